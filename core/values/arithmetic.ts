@@ -1,0 +1,134 @@
+import { isTrue, type Present, toDouble, toInteger, toNumeric, toText } from './convert.js';
+import { checkValueLength } from './limits.js';
+import { fitsInteger, type Integer, integer, isInteger, type Numeric, real, type Value, WholeReal } from './value.js';
+
+// Two integers give an integer, unless that overflows 64 bits. Anything else gives a real.
+// Each operator settles plain numbers itself and leaves the rest to a function that V8 need not inline.
+
+const { isSafeInteger } = Number;
+
+export function add(a: Value, b: Value): Numeric | null {
+  if (typeof a === 'number' && typeof b === 'number') {
+    const sum = a + b;
+    if (isSettled(a, b, sum)) return sum;
+  }
+  return calculate(a, b, ADDITION);
+}
+
+export function subtract(a: Value, b: Value): Numeric | null {
+  if (typeof a === 'number' && typeof b === 'number') {
+    const difference = a - b;
+    if (isSettled(a, b, difference)) return difference;
+  }
+  return calculate(a, b, SUBTRACTION);
+}
+
+export function multiply(a: Value, b: Value): Numeric | null {
+  if (typeof a === 'number' && typeof b === 'number') {
+    // Adding zero turns -0 into 0.
+    const product = a * b + 0;
+    if (isSettled(a, b, product)) return product;
+  }
+  return calculate(a, b, MULTIPLICATION);
+}
+
+/** Whether the double that JavaScript computed is already the SQL result, in its one form. */
+function isSettled(a: number, b: number, result: number): boolean {
+  return isSafeInteger(result) ? isSafeInteger(a) && isSafeInteger(b) : Math.abs(result) < 2 ** 52;
+}
+
+export function divide(a: Value, b: Value): Numeric | null {
+  if (typeof a === 'number' && typeof b === 'number' && b !== 0) {
+    return isSafeInteger(a) && isSafeInteger(b) ? (a - (a % b)) / b + 0 : real(a / b);
+  }
+  return b === null || toDouble(b) === 0 ? null : calculate(a, b, DIVISION);
+}
+
+/** Reals are cut to integers first, and make the result a real. */
+export function remainder(a: Value, b: Value): Numeric | null {
+  if (typeof a === 'number' && typeof b === 'number' && isSafeInteger(a) && isSafeInteger(b)) {
+    return b === 0 ? null : (a % b) + 0;
+  }
+  if (a === null || b === null) return null;
+  const divisor = BigInt(toInteger(b));
+  if (divisor === 0n) return null;
+  const rest = BigInt(toInteger(a)) % divisor;
+  return isInteger(toNumeric(a)) && isInteger(toNumeric(b)) ? integer(rest) : real(Number(rest));
+}
+
+export function negate(value: Value): Numeric | null {
+  return subtract(0, value);
+}
+
+interface Operation {
+  exact(a: bigint, b: bigint): bigint;
+  rounded(a: number, b: number): number;
+}
+
+const ADDITION: Operation = { exact: (a, b) => a + b, rounded: (a, b) => a + b };
+const SUBTRACTION: Operation = { exact: (a, b) => a - b, rounded: (a, b) => a - b };
+const MULTIPLICATION: Operation = { exact: (a, b) => a * b, rounded: (a, b) => a * b };
+const DIVISION: Operation = { exact: (a, b) => a / b, rounded: (a, b) => a / b };
+
+function calculate(left: Value, right: Value, operation: Operation): Numeric | null {
+  if (left === null || right === null) return null;
+  const a = toNumeric(left);
+  const b = toNumeric(right);
+  if (!(a instanceof WholeReal || b instanceof WholeReal) && isInteger(a) && isInteger(b)) {
+    const exact = operation.exact(BigInt(a), BigInt(b));
+    if (fitsInteger(exact)) return integer(exact);
+  }
+  return real(operation.rounded(toDouble(a), toDouble(b)));
+}
+
+function isInt32(value: Value): value is number {
+  return typeof value === 'number' && (value | 0) === value;
+}
+
+function bitsOf(value: Present): bigint {
+  return BigInt(toInteger(value));
+}
+
+export function bitAnd(a: Value, b: Value): Integer | null {
+  if (isInt32(a) && isInt32(b)) return a & b;
+  return a === null || b === null ? null : integer(bitsOf(a) & bitsOf(b));
+}
+
+export function bitOr(a: Value, b: Value): Integer | null {
+  if (isInt32(a) && isInt32(b)) return a | b;
+  return a === null || b === null ? null : integer(bitsOf(a) | bitsOf(b));
+}
+
+export function bitXor(a: Value, b: Value): Integer | null {
+  if (isInt32(a) && isInt32(b)) return a ^ b;
+  return a === null || b === null ? null : integer(bitsOf(a) ^ bitsOf(b));
+}
+
+export function bitNot(value: Value): Integer | null {
+  return bitXor(value, -1);
+}
+
+export function shiftLeft(a: Value, b: Value): Integer | null {
+  return a === null || b === null ? null : shift(bitsOf(a), bitsOf(b));
+}
+
+export function shiftRight(a: Value, b: Value): Integer | null {
+  return a === null || b === null ? null : shift(bitsOf(a), -bitsOf(b));
+}
+
+function shift(bits: bigint, left: bigint): Integer {
+  if (left >= 64n) return 0;
+  return integer(BigInt.asIntN(64, bits << (left < -64n ? -64n : left)));
+}
+
+export function concatenate(a: Value, b: Value): string | null {
+  if (a === null || b === null) return null;
+  const left = toText(a);
+  const right = toText(b);
+  checkValueLength(left.length + right.length);
+  return left + right;
+}
+
+export function not(value: Value): boolean | null {
+  return value === null ? null : !isTrue(value);
+}

@@ -1,0 +1,94 @@
+import { type Affinity, affinityOf, baseTypeName, type Conversion, STORING } from './affinity.js';
+import { type Present, toBlob, toDouble, toInteger, toNumeric, toText } from './convert.js';
+import { SheafError } from './error.js';
+import { Timestamp } from './timestamp.js';
+import { type DataType, dataTypeOf, isNumeric, real, type Value } from './value.js';
+
+/** What a declared type does to the values that are stored under it. */
+export interface ColumnType {
+  readonly affinity: Affinity;
+  readonly convert: Conversion;
+  /** In a strict table, the only type besides NULL that may be left after conversion. */
+  readonly holds?: DataType;
+}
+
+const ANYTHING: ColumnType = { affinity: 'blob', convert: STORING.blob };
+
+export function flexibleType(declared: string): ColumnType {
+  const affinity = affinityOf(declared);
+  return { affinity, convert: STORING[affinity] };
+}
+
+/** The type as a strict table reads it, or `undefined` for a name that means nothing there. */
+export function strictType(declared: string): ColumnType | undefined {
+  const name = baseTypeName(declared);
+  const flexible = flexibleType(declared);
+  switch (flexible.affinity) {
+    case 'integer':
+    case 'real':
+    case 'text':
+    case 'boolean':
+      return { ...flexible, holds: flexible.affinity };
+    case 'timestamp':
+      return { ...flexible, convert: strictTimestamp, holds: 'timestamp' };
+    case 'json':
+      if (name === 'ARRAY') return { ...flexible, holds: 'array' };
+      return name === 'DOCUMENT' ? { ...flexible, holds: 'document' } : flexible;
+    case 'blob':
+      return name === 'BLOB' ? { ...ANYTHING, holds: 'blob' } : undefined;
+    case 'numeric':
+      return name === 'ANY' ? ANYTHING : undefined;
+  }
+}
+
+/** The type in a table that is strict because it uses documents. A name that means nothing there does nothing. */
+export function documentTableType(declared: string): ColumnType {
+  return strictType(declared) ?? ANYTHING;
+}
+
+function strictTimestamp(value: Value): Value {
+  return (typeof value === 'string' && Timestamp.parseDateOrTime(value)) || value;
+}
+
+/** `CAST(… AS declared)`, and the affinity of its result. */
+export function castTo(declared: string): { readonly affinity: Affinity; readonly convert: Conversion } {
+  const name = baseTypeName(declared);
+  const strict = ['BOOLEAN', 'TIMESTAMP', 'ARRAY', 'DOCUMENT'].includes(name) ? strictType(name) : undefined;
+  if (strict !== undefined) return { affinity: strict.affinity, convert: (value) => castStrictly(value, strict, name) };
+
+  const preferred = name === '' ? 'numeric' : affinityOf(name);
+  const affinity = preferred === 'boolean' || preferred === 'timestamp' || preferred === 'json' ? 'numeric' : preferred;
+  const cast = SQLITE_CASTS[affinity];
+  return { affinity, convert: (value) => (value === null ? null : cast(value)) };
+}
+
+function castStrictly(value: Value, type: ColumnType, name: string): Value {
+  const converted = type.convert(value);
+  if (converted === null || dataTypeOf(converted) === type.holds) return converted;
+  throw new SheafError(`cannot cast ${describeValue(value)} to ${name}`, 'SQLITE_MISMATCH');
+}
+
+const SQLITE_CASTS = {
+  blob: toBlob,
+  text: toText,
+  integer: toInteger,
+  real: (value: Present): Value => real(toDouble(value)),
+  numeric: castToNumeric,
+};
+
+/** A number stays as it is. Text becomes an integer if it spells a whole number that a double holds with bits to spare. */
+function castToNumeric(value: Present): Value {
+  if (isNumeric(value)) return value;
+  const number = toNumeric(value);
+  const double = toDouble(number);
+  return Number.isInteger(double) && Math.abs(double) < 2 ** 51 ? double + 0 : number;
+}
+
+/** A value's type and the start of its text, for an error message. */
+export function describeValue(value: Value): string {
+  const type = dataTypeOf(value);
+  if (value === null || value instanceof Uint8Array) return type;
+  const text = typeof value === 'boolean' ? String(value) : toText(value);
+  const shown = text.length > 40 ? `${text.slice(0, 40).toWellFormed()}…` : text;
+  return type === 'text' ? `text '${shown}'` : `${type} ${shown}`;
+}

@@ -1,0 +1,76 @@
+/** SQLite's extended result codes, as far as Sheaf raises them. */
+export type ErrorCode =
+  | 'SQLITE_ERROR'
+  | 'SQLITE_ABORT'
+  | 'SQLITE_ABORT_ROLLBACK'
+  | 'SQLITE_AUTH'
+  | 'SQLITE_BUSY'
+  | 'SQLITE_BUSY_SNAPSHOT'
+  | 'SQLITE_CANTOPEN'
+  | 'SQLITE_CONSTRAINT_CHECK'
+  | 'SQLITE_CONSTRAINT_DATATYPE'
+  | 'SQLITE_CONSTRAINT_FOREIGNKEY'
+  | 'SQLITE_CONSTRAINT_NOTNULL'
+  | 'SQLITE_CONSTRAINT_PRIMARYKEY'
+  | 'SQLITE_CONSTRAINT_ROWID'
+  | 'SQLITE_CONSTRAINT_TRIGGER'
+  | 'SQLITE_CONSTRAINT_UNIQUE'
+  | 'SQLITE_CORRUPT'
+  | 'SQLITE_FULL'
+  | 'SQLITE_INTERRUPT'
+  | 'SQLITE_IOERR'
+  | 'SQLITE_LOCKED'
+  | 'SQLITE_MISMATCH'
+  | 'SQLITE_MISUSE'
+  | 'SQLITE_NOTADB'
+  | 'SQLITE_RANGE'
+  | 'SQLITE_READONLY'
+  | 'SQLITE_TOOBIG';
+
+/** What an error says about its cause, beyond the message. */
+export interface ErrorDetails {
+  /** The table whose constraint failed. */
+  readonly table?: string;
+  /** The columns or paths that the failed constraint covers. */
+  readonly columns?: readonly string[];
+  /** The name of the failed constraint or index. */
+  readonly constraint?: string;
+  /** Where in the SQL text the fault is, counted from 1. */
+  readonly line?: number;
+  readonly column?: number;
+  readonly cause?: unknown;
+}
+
+/**
+ * Every error that SQL or storage raises.
+ *
+ * @example
+ * try {
+ *   insert.run('ada@example.com');
+ * } catch (error) {
+ *   if (error instanceof SheafError && error.code === 'SQLITE_CONSTRAINT_UNIQUE') console.log(error.columns);
+ * }
+ */
+export class SheafError extends Error implements ErrorDetails {
+  readonly code: ErrorCode;
+  declare readonly table?: string;
+  declare readonly columns?: readonly string[];
+  declare readonly constraint?: string;
+  declare readonly line?: number;
+  declare readonly column?: number;
+
+  constructor(message: string, code: ErrorCode = 'SQLITE_ERROR', { cause, ...details }: ErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    Object.assign(this, details);
+  }
+
+  static {
+    SheafError.prototype.name = 'SheafError';
+  }
+}
+
+/** The error for stored bytes that cannot be what Sheaf wrote. */
+export function corrupt(what: string): SheafError {
+  return new SheafError(`database disk image is malformed: ${what}`, 'SQLITE_CORRUPT');
+}

@@ -1,0 +1,57 @@
+// Fails when a source file imports against the direction of the pipeline. Tests may import anything.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, normalize } from 'node:path/posix';
+
+/** A folder of `core/` may import those before it. */
+const PIPELINE = [
+  'values',
+  'sql',
+  'storage',
+  'catalog',
+  'functions',
+  'planner',
+  'executor',
+  'collections',
+  'database',
+  'driver',
+];
+
+const ENGINE = 'core/index.js';
+const DRIVER = 'core/driver/index.js';
+const ADAPTERS = ['knex', 'kysely', 'drizzle'].map((tool) => `adapters/${tool}/index.js`);
+
+/** What each part outside `core/` may import, beside its own files: public entry points only. */
+const ENTRY_POINTS = {
+  adapters: [DRIVER],
+  server: [ENGINE, DRIVER],
+  conformance: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],
+  cli: [ENGINE, DRIVER, 'server/index.js', 'conformance/index.js'],
+  bench: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],
+};
+
+function isAllowed(file, target) {
+  const [part, folder] = file.split('/');
+  const [targetPart, targetFolder] = target.split('/');
+  if (part !== 'core') {
+    const isOwn = part === targetPart && (part !== 'adapters' || folder === targetFolder);
+    return isOwn || ENTRY_POINTS[part].includes(target);
+  }
+  if (targetPart !== 'core' || !PIPELINE.includes(targetFolder)) return false;
+  if (file === 'core/index.ts') return targetFolder !== 'driver';
+  if (folder === 'storage' && targetFolder === 'sql') return false;
+  return PIPELINE.indexOf(targetFolder) <= PIPELINE.indexOf(folder);
+}
+
+const sources = ['core', ...Object.keys(ENTRY_POINTS)]
+  .filter((part) => existsSync(part))
+  .flatMap((part) => readdirSync(part, { recursive: true }).map((name) => join(part, name.replaceAll('\\', '/'))))
+  .filter((file) => file.endsWith('.ts') && !/\.(test|fixture)\.ts$/.test(file));
+
+for (const file of sources) {
+  for (const [, specifier] of readFileSync(file, 'utf8').matchAll(/(?:from|import)[ (]'(\.[^']*)'/g)) {
+    const target = normalize(join(dirname(file), specifier));
+    if (isAllowed(file, target)) continue;
+    console.error(`${file} must not import ${target}`);
+    process.exitCode = 1;
+  }
+}
