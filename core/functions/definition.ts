@@ -31,6 +31,8 @@ export interface CallSite {
   readonly argumentCount: number;
   /** Set inside a CHECK, an index or a generated column, whose values must never change: `a CHECK constraint`. */
   readonly mustBeDeterministicIn?: string;
+  /** Set for a window frame whose start moves. Some aggregates have an `inverse` only then, because it costs memory. */
+  readonly moving?: boolean;
 }
 
 export interface ScalarFunction extends Described {
