@@ -1,0 +1,129 @@
+import { toText } from '../../values/convert.js';
+import { SheafError } from '../../values/error.js';
+import { checkValueLength } from '../../values/limits.js';
+import { Timestamp } from '../../values/timestamp.js';
+import { isNested, type Value } from '../../values/value.js';
+import { type Accumulator, type FunctionDefinition, type JsonArgument, JsonText } from '../definition.js';
+import { TextBuilder } from '../text-builder.js';
+import { encode, type PresentArgument, plain } from './arguments.js';
+import { ANY_COUNT, jsonFunction } from './define.js';
+import { escapeText, untilNul } from './spelling.js';
+
+// The functions that make JSON of SQL values. They write text directly, and never need a tree.
+
+function jsonArray(...elements: JsonArgument[]): JsonText {
+  let text = '[';
+  for (let i = 0; i < elements.length; i++) {
+    text = i === 0 ? text + encode(elements[i]) : `${text},${encode(elements[i])}`;
+    checkValueLength(text.length);
+  }
+  return new JsonText(`${text}]`);
+}
+
+/** Labels are nearly always constants, so a call site remembers the text that goes before each value. */
+function objectBuilder(): (...args: JsonArgument[]) => JsonText {
+  const labels: JsonArgument[] = [];
+  const prefixes: string[] = [];
+  return (...args) => {
+    if (args.length % 2 !== 0) throw new SheafError('json_object() requires an even number of arguments');
+    for (let field = 0; 2 * field < args.length; field++) {
+      const label = args[2 * field];
+      if (labels[field] === label) continue;
+      prefixes[field] = [field === 0 ? '{"' : ',"', escapeText(labelText(plain(label))), '":'].join('');
+      labels[field] = label;
+    }
+    let text = '';
+    for (let field = 0; 2 * field < args.length; field++) {
+      const value = encode(args[2 * field + 1]);
+      checkValueLength(text.length + prefixes[field].length + value.length);
+      text = text + prefixes[field] + value;
+    }
+    return new JsonText(args.length === 0 ? '{}' : `${text}}`);
+  };
+}
+
+function labelText(label: Value): string {
+  if (typeof label === 'string' || label instanceof Timestamp || isNested(label)) return toText(label);
+  throw new SheafError('json_object() labels must be TEXT');
+}
+
+/** The items of an array or object, with commas between them. */
+class ItemList extends TextBuilder {
+  #count = 0;
+
+  add(item: string): void {
+    if (this.#count++ > 0) this.append(',');
+    this.append(item);
+  }
+
+  removeFirst(item: string): void {
+    this.#count--;
+    this.dropStart(item.length + ','.length);
+  }
+}
+
+class GroupArray implements Accumulator<JsonArgument> {
+  readonly #elements = new ItemList();
+
+  step(value: JsonArgument): void {
+    this.#elements.add(encode(value));
+  }
+
+  inverse(value: JsonArgument): void {
+    this.#elements.removeFirst(encode(value));
+  }
+
+  result(): Value {
+    return `[${this.#elements.toString()}]`;
+  }
+}
+
+/** A row whose label is NULL is left out. */
+class GroupObject implements Accumulator<JsonArgument> {
+  readonly #fields = new ItemList();
+
+  step(label: JsonArgument, value: JsonArgument): void {
+    if (label !== null) this.#fields.add(encodeField(label, value));
+  }
+
+  inverse(label: JsonArgument, value: JsonArgument): void {
+    if (label !== null) this.#fields.removeFirst(encodeField(label, value));
+  }
+
+  result(): Value {
+    return `{${this.#fields.toString()}}`;
+  }
+}
+
+function encodeField(label: PresentArgument, value: JsonArgument): string {
+  return `"${escapeText(untilNul(toText(plain(label))))}":${encode(value)}`;
+}
+
+export const BUILDING_FUNCTIONS: readonly FunctionDefinition[] = [
+  jsonFunction('json_array', ANY_COUNT, 'json_array(value, …): a JSON array of the values', () => jsonArray),
+  jsonFunction('json_object', ANY_COUNT, 'json_object(label, value, …): a JSON object of the pairs', objectBuilder),
+  jsonFunction(
+    'json_quote',
+    [1, 1],
+    'json_quote(value): the value as JSON',
+    () => (value) => new JsonText(encode(value)),
+  ),
+  {
+    kind: 'aggregate',
+    name: 'json_group_array',
+    arity: [1, 1],
+    help: 'json_group_array(value): a JSON array of the values of a group',
+    json: true,
+    collects: true,
+    create: () => () => new GroupArray(),
+  },
+  {
+    kind: 'aggregate',
+    name: 'json_group_object',
+    arity: [2, 2],
+    help: 'json_group_object(label, value): a JSON object of the pairs of a group',
+    json: true,
+    collects: true,
+    create: () => () => new GroupObject(),
+  },
+];

@@ -1,0 +1,14 @@
+import { LIMITS } from '../../values/limits.js';
+import type { JsonFunction } from '../definition.js';
+
+/** SQLite's variadic JSON functions take any count, and give NULL or an error of their own for one that makes no sense. */
+export const ANY_COUNT = [0, LIMITS.functionArguments] as const;
+
+export function jsonFunction(
+  name: string,
+  arity: readonly [number, number],
+  help: string,
+  create: JsonFunction['create'],
+): JsonFunction {
+  return { kind: 'json', name, arity, help, create };
+}

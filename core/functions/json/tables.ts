@@ -1,0 +1,110 @@
+import { toInteger, toText } from '../../values/convert.js';
+import type { Value } from '../../values/value.js';
+import type { TableFunction } from '../definition.js';
+import { readInput } from './arguments.js';
+import { itemOffsets, labelSize } from './binary.js';
+import { JsonPath } from './path.js';
+import { printJson } from './printer.js';
+import { untilNul } from './spelling.js';
+import { JsonContainer, type JsonNode } from './tree.js';
+
+/** A node and where it is. */
+interface Place {
+  readonly node: JsonNode;
+  readonly key: Value;
+  /** The offset in JSONB of its label, or of the node if it has none. */
+  readonly id: number;
+  /** The offset in JSONB of the node. */
+  readonly offset: number;
+  readonly fullKey: string;
+  /** The path of its container. */
+  readonly path: string;
+}
+
+const COLUMNS = ['key', 'value', 'type', 'atom', 'id', 'parent', 'fullkey', 'path'];
+
+function rowOf({ node, key, id, fullKey, path }: Place, parent: number | null): Value[] {
+  if (node instanceof JsonContainer) return [key, printJson(node), node.type, null, id, parent, fullKey, path];
+  const atom = node.toSql();
+  return [key, atom, node.type, atom, id, parent, fullKey, path];
+}
+
+const BARE_NAME = /^[a-zA-Z][a-zA-Z\d]*$/;
+
+/** The places of a container's items, by position. */
+function placesWithin(container: JsonContainer, { offset, fullKey: path }: Place): (position: number) => Place {
+  const offsets = itemOffsets(container);
+  return (position) => {
+    const node = container.items[position];
+    const id = offset + offsets[position];
+    const label = container.labels?.[position];
+    if (label === undefined) return { node, key: position, id, offset: id, fullKey: `${path}[${position}]`, path };
+    const fullKey = BARE_NAME.test(label.written) ? `${path}.${label.written}` : `${path}."${label.written}"`;
+    return { node, key: label.content, id, offset: id + labelSize(container, position), fullKey, path };
+  };
+}
+
+/** Where a walk starts. `path` is the container's only if the node is its first item, and else `$`, as SQLite has it. */
+function findStart([input = null, root = '$']: readonly (Value | undefined)[]): Place | undefined {
+  if (input === null) return undefined;
+  let place: Place = { node: readInput(input), key: null, id: 0, offset: 0, fullKey: '$', path: '$' };
+  if (root === null) return undefined;
+  const path = JsonPath.parse(untilNul(toText(root)));
+  if (path.find(place.node) === undefined) return undefined;
+  for (const [depth, step] of path.steps.entries()) {
+    const { node, fullKey } = place;
+    if (!(node instanceof JsonContainer)) break;
+    const position = path.positionIn(node, depth);
+    const item = placesWithin(node, place)(position);
+    place = { ...item, fullKey: fullKey + step.written, path: position === 0 ? fullKey : '$' };
+  }
+  return place;
+}
+
+/** The key that SQLite gives the first row of `json_tree`: all of the root path that follows the row's `path`. */
+function startKey({ fullKey, path }: Place): Value {
+  const rest = fullKey.slice(path.length);
+  if (rest === '') return null;
+  if (rest.startsWith('[')) return toInteger(rest.slice(1));
+  return rest.startsWith('."') ? rest.slice(2, -1).toWellFormed() : rest.slice(1);
+}
+
+function* eachRows(args: readonly (Value | undefined)[]): Iterable<Value[]> {
+  const start = findStart(args);
+  if (start === undefined) return;
+  if (!(start.node instanceof JsonContainer)) {
+    yield rowOf({ ...start, key: null, path: start.fullKey }, null);
+    return;
+  }
+  const placeAt = placesWithin(start.node, start);
+  for (let position = 0; position < start.node.items.length; position++) yield rowOf(placeAt(position), null);
+}
+
+/** Walks with a stack of its own, so that a row does not pass through a generator for each level above it. */
+function* treeRows(args: readonly (Value | undefined)[]): Iterable<Value[]> {
+  const start = findStart(args);
+  if (start === undefined) return;
+  const levels: { readonly id: number; readonly size: number; placeAt(position: number): Place; next: number }[] = [];
+  const visit = (place: Place, parent: number | null): Value[] => {
+    const { node, id } = place;
+    if (node instanceof JsonContainer) {
+      levels.push({ id, size: node.items.length, placeAt: placesWithin(node, place), next: 0 });
+    }
+    return rowOf(place, parent);
+  };
+  yield visit({ ...start, key: startKey(start) }, null);
+  for (let level = levels.at(-1); level !== undefined; level = levels.at(-1)) {
+    if (level.next === level.size) levels.pop();
+    else yield visit(level.placeAt(level.next++), level.id);
+  }
+}
+
+function walk(name: string, help: string, rows: TableFunction['rows']): TableFunction {
+  const json = { column: 'value', typeColumn: 'type' };
+  return { name, help, columns: COLUMNS, parameters: ['json', 'root'], json, rows };
+}
+
+export const WALKING_FUNCTIONS: readonly TableFunction[] = [
+  walk('json_each', 'json_each(json, root?): a row for each item of an array or object', eachRows),
+  walk('json_tree', 'json_tree(json, root?): a row for the value and for each one inside it, at any depth', treeRows),
+];

@@ -1,0 +1,109 @@
+import { SheafError } from '../../values/error.js';
+import { unescapeJsonString } from '../../values/json-text.js';
+import { parseNumberPrefix } from '../../values/number-text.js';
+import { real, type SqliteValue } from '../../values/value.js';
+
+/**
+ * Parsed JSON. It keeps what a `Document` would lose and SQLite's functions give back: repeated names, and the
+ * spelling of numbers and escapes. Nodes are immutable, so an edit copies only the containers on its path.
+ */
+export type JsonNode = JsonScalar | JsonContainer;
+
+/** Containers inside one another, and steps in a path. */
+export const MAX_DEPTH = 1000;
+
+/** A node takes about a hundred bytes of heap, however short its text. */
+const MAX_NODES = 10_000_000;
+
+export function checkNodeCount(count: number): void {
+  if (count > MAX_NODES) throw new SheafError(`JSON holds more than ${MAX_NODES} values`, 'SQLITE_TOOBIG');
+}
+
+export class JsonScalar {
+  static readonly NULL: JsonScalar = new JsonScalar('null', 'null', '');
+  static readonly TRUE: JsonScalar = new JsonScalar('true', 'true', '');
+  static readonly FALSE: JsonScalar = new JsonScalar('false', 'false', '');
+
+  /**
+   * @param spelling in standard JSON, without a string's quotes
+   * @param written as the input had it, which may be JSON5. Empty for the three words.
+   * @param hasEscapes whether a string's spelling may differ from its content
+   */
+  constructor(
+    readonly type: 'null' | 'true' | 'false' | 'integer' | 'real' | 'text',
+    readonly spelling: string,
+    readonly written: string = spelling,
+    readonly hasEscapes: boolean = false,
+  ) {}
+
+  /** What a string says. */
+  get content(): string {
+    return this.hasEscapes ? (unescapeJsonString(`"${this.spelling}"`) ?? this.spelling) : this.spelling;
+  }
+
+  toSql(): SqliteValue {
+    switch (this.type) {
+      case 'null':
+        return null;
+      case 'true':
+        return 1;
+      case 'false':
+        return 0;
+      case 'text':
+        return this.content;
+      case 'real':
+        return real(Number(this.spelling));
+      case 'integer': {
+        const number = Number(this.spelling);
+        return Number.isSafeInteger(number) ? number + 0 : parseNumberPrefix(this.spelling);
+      }
+    }
+  }
+}
+
+export class JsonContainer {
+  static readonly EMPTY_ARRAY: JsonContainer = new JsonContainer([], undefined);
+  static readonly EMPTY_OBJECT: JsonContainer = new JsonContainer([], []);
+
+  /** How many containers lie inside one another here, this one included. */
+  readonly height: number;
+
+  /**
+   * @param labels an object's names, one for each item. An array has none.
+   * @param minified the container's text, where the input already had it as standard JSON with no spaces
+   */
+  constructor(
+    readonly items: readonly JsonNode[],
+    readonly labels: readonly JsonScalar[] | undefined,
+    readonly minified?: string,
+  ) {
+    let tallest = 0;
+    for (const item of items) if (item instanceof JsonContainer && item.height > tallest) tallest = item.height;
+    this.height = tallest + 1;
+  }
+
+  get type(): 'array' | 'object' {
+    return this.labels === undefined ? 'array' : 'object';
+  }
+
+  with(index: number, item: JsonNode): JsonContainer {
+    return new JsonContainer(this.items.with(index, item), this.labels);
+  }
+
+  without(index: number): JsonContainer {
+    return new JsonContainer(this.items.toSpliced(index, 1), this.labels?.toSpliced(index, 1));
+  }
+
+  /** An item of an object needs its label. */
+  inserting(index: number, item: JsonNode, label?: JsonScalar): JsonContainer {
+    return new JsonContainer(this.items.toSpliced(index, 0, item), label && this.labels?.toSpliced(index, 0, label));
+  }
+}
+
+export function malformedJson(): SheafError {
+  return new SheafError('malformed JSON');
+}
+
+export function nestedTooDeep(): SheafError {
+  return new SheafError('JSON nested too deep');
+}
