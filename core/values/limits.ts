@@ -24,6 +24,8 @@ export const LIMITS = {
   parameters: 2_000_000,
   /** Characters in a LIKE or GLOB pattern. */
   patternLength: 50_000,
+  /** Conversions, and stretches of text between them, in a format of `printf` or `strftime`. */
+  formatParts: 1_000_000,
 } as const;
 
 /** Refuses a text or blob of this length before it is built. */
@@ -34,5 +36,11 @@ export function checkValueLength(length: number): void {
 export function checkDocumentDepth(depth: number): void {
   if (depth > LIMITS.documentDepth) {
     throw new SheafError(`arrays and documents nest more than ${LIMITS.documentDepth} deep`, 'SQLITE_TOOBIG');
+  }
+}
+
+export function checkFormatParts(count: number): void {
+  if (count > LIMITS.formatParts) {
+    throw new SheafError(`a format has more than ${LIMITS.formatParts} parts`, 'SQLITE_TOOBIG');
   }
 }
