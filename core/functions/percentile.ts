@@ -19,7 +19,7 @@ const FRACTION_TOLERANCE = 0.001;
 /** Holds every number. They are sorted when first needed in order, and kept so, because a window asks again on each row. */
 export class Percentile implements Accumulator {
   readonly #kind: PercentileKind;
-  #numbers: number[] = [];
+  readonly #numbers: number[] = [];
   #isSorted = false;
   #fraction = -1;
 
@@ -67,8 +67,10 @@ export class Percentile implements Accumulator {
   }
 
   #sorted(): number[] {
+    if (this.#isSorted) return this.#numbers;
     // A typed array sorts without calling back for each comparison.
-    if (!this.#isSorted) this.#numbers = Array.from(new Float64Array(this.#numbers).sort());
+    const sorted = new Float64Array(this.#numbers).sort();
+    for (let i = 0; i < sorted.length; i++) this.#numbers[i] = sorted[i];
     this.#isSorted = true;
     return this.#numbers;
   }

@@ -1,7 +1,7 @@
 import { checkValueLength } from '../values/limits.js';
 
 const SHORT_TEXT = 2048;
-const BATCH_PIECES = 1024;
+const BATCH_PIECES = 256;
 
 /**
  * Text that grows by many small pieces. V8 keeps a node for every `+`, which is the cheapest way to build short text

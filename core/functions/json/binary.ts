@@ -178,8 +178,15 @@ function headerSize(payloadSize: number): number {
   return payloadSize <= 0xffff ? 3 : 5;
 }
 
+/** For text as short as most labels and values, a loop is quicker than a call to `Buffer.byteLength`. */
+function utf8Length(text: string): number {
+  if (text.length > 32) return Buffer.byteLength(text);
+  for (let i = 0; i < text.length; i++) if (text.charCodeAt(i) > 0x7f) return Buffer.byteLength(text);
+  return text.length;
+}
+
 function payloadSize(node: JsonNode): number {
-  if (node instanceof JsonScalar) return node.type === 'text' ? Buffer.byteLength(node.written) : node.written.length;
+  if (node instanceof JsonScalar) return utf8Length(node.written);
   let size = 0;
   for (let i = 0; i < node.items.length; i++) size += labelSize(node, i) + binarySize(node.items[i]);
   return size;
@@ -204,5 +211,6 @@ export function itemOffsets(container: JsonContainer): number[] {
     size += labelSize(container, index) + binarySize(item);
     return offset;
   });
-  return offsets.map((offset) => headerSize(size) + offset);
+  for (let i = 0; i < offsets.length; i++) offsets[i] += headerSize(size);
+  return offsets;
 }

@@ -22,7 +22,7 @@ const standardScalar = fc.oneof(
 
 const json5Scalar = fc.oneof(
   words(
-    '+1 .5 -.5 +.5e1 5. 5.e2 0x1F -0xa +0X0 0xFFFFFFFFFFFFFFFF -0x7FFFFFFFFFFFFFFF Infinity -inf +INF NaN qnan SNaN',
+    '+1 .5 -.5 +.5e1 5. 5.e2 0x1F -0xa +0X0 0xFFFFFFFFFFFFFFFF -0x7FFFFFFFFFFFFFFF -0x8000000000000000 0x10000000000000000 Infinity -inf +INF NaN qnan SNaN',
   ),
   textOf(['a', '"', '\t', "\\'", '\\v', '\\x41', '\\0a', '\\\nb', '\\\r\nc', '\\\u2028d', '\\n'], 4).map(
     (text) => `'${text}'`,

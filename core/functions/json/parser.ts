@@ -38,11 +38,11 @@ const CLOSE_BRACKET = 0x5d;
 const OPEN_BRACE = 0x7b;
 const CLOSE_BRACE = 0x7d;
 const END = 0;
+const LOWER_CASE = 0x20;
 
 const JSON5_SPACE = /[\t-\r \xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000\ufeff]|\/\/.*|\/\*/y;
-const STANDARD_WORD = /(?:true|false|null)(?![a-zA-Z\d])/y;
 const JSON5_WORD = /[+-]inf(?:inity)?|(?:inf|infinity|[qs]?nan)(?![a-z\d])/iy;
-const HEXADECIMAL = /0x[\da-f]+/iy;
+const HEXADECIMAL_DIGITS = /x[\da-f]+/iy;
 const STANDARD_ESCAPE = /["\\/bfnrt]|u[\da-fA-F]{4}/y;
 const JSON5_ESCAPE = /['v\n\u2028\u2029]|\r\n?|0(?!\d)|x[\da-fA-F]{2}/y;
 /** Letters, digits, `_`, `$` and all beyond ASCII but its spaces; or one escape. */
@@ -52,9 +52,15 @@ function isDigit(code: number): boolean {
   return code >= ZERO && code <= ZERO + 9;
 }
 
-function isExponent(code: number): boolean {
-  return code === 0x65 || code === 0x45;
+function isLetter(code: number): boolean {
+  return (code | LOWER_CASE) >= 0x61 && (code | LOWER_CASE) <= 0x7a;
 }
+
+function isExponent(code: number): boolean {
+  return (code | LOWER_CASE) === 0x65;
+}
+
+const STANDARD_WORDS = [JsonScalar.NULL, JsonScalar.TRUE, JsonScalar.FALSE];
 
 class Parser {
   readonly #text: string;
@@ -193,9 +199,14 @@ class Parser {
   }
 
   #word(): JsonScalar | undefined {
-    const standard = this.#take(STANDARD_WORD);
-    if (standard === 'null') return JsonScalar.NULL;
-    if (standard !== undefined) return standard === 'true' ? JsonScalar.TRUE : JsonScalar.FALSE;
+    const start = this.#position;
+    for (const standard of STANDARD_WORDS) {
+      const { spelling } = standard;
+      if (this.#code() !== spelling.charCodeAt(0) || !this.#text.startsWith(spelling, start)) continue;
+      this.#position += spelling.length;
+      if (!isLetter(this.#code()) && !isDigit(this.#code())) return standard;
+      this.#position = start;
+    }
     const word = this.#take(JSON5_WORD);
     if (word === undefined) return undefined;
     this.#noteJson5();
@@ -210,12 +221,12 @@ class Parser {
     const kept = sign === PLUS ? start + 1 : start;
 
     const first = this.#code();
-    if (first === ZERO && this.#take(HEXADECIMAL) !== undefined) {
+    const wholeDigits = this.#skipDigits();
+    if (first === ZERO && wholeDigits > 1) throw new SyntaxFault(start + 1);
+    if (first === ZERO && isLetter(this.#code()) && this.#take(HEXADECIMAL_DIGITS) !== undefined) {
       this.#noteJson5();
       return hexadecimalInteger(this.#text.slice(kept, this.#position));
     }
-    const wholeDigits = this.#skipDigits();
-    if (first === ZERO && wholeDigits > 1) throw new SyntaxFault(start + 1);
     if (wholeDigits === 0 && first !== POINT) throw new SyntaxFault(start);
     const wholeEnd = this.#position;
 

@@ -1,11 +1,9 @@
-import { toInteger, toText } from '../../values/convert.js';
+import { toInteger } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
 import type { TableFunction } from '../definition.js';
-import { readInput } from './arguments.js';
+import { pathReader, readInput } from './arguments.js';
 import { itemOffsets, labelSize } from './binary.js';
-import { JsonPath } from './path.js';
 import { printJson } from './printer.js';
-import { untilNul } from './spelling.js';
 import { JsonContainer, type JsonNode } from './tree.js';
 
 /** A node and where it is. */
@@ -44,19 +42,28 @@ function placesWithin(container: JsonContainer, { offset, fullKey: path }: Place
   };
 }
 
+const readRoot = pathReader();
+
 /** Where a walk starts. `path` is the container's only if the node is its first item, and else `$`, as SQLite has it. */
 function findStart([input = null, root = '$']: readonly (Value | undefined)[]): Place | undefined {
   if (input === null) return undefined;
   let place: Place = { node: readInput(input), key: null, id: 0, offset: 0, fullKey: '$', path: '$' };
   if (root === null) return undefined;
-  const path = JsonPath.parse(untilNul(toText(root)));
+  const path = readRoot(root, 0);
   if (path.find(place.node) === undefined) return undefined;
   for (const [depth, step] of path.steps.entries()) {
     const { node, fullKey } = place;
     if (!(node instanceof JsonContainer)) break;
     const position = path.positionIn(node, depth);
-    const item = placesWithin(node, place)(position);
-    place = { ...item, fullKey: fullKey + step.written, path: position === 0 ? fullKey : '$' };
+    const id: number = place.offset + itemOffsets(node)[position];
+    place = {
+      node: node.items[position],
+      key: null,
+      id,
+      offset: id + labelSize(node, position),
+      fullKey: fullKey + step.written,
+      path: position === 0 ? fullKey : '$',
+    };
   }
   return place;
 }
@@ -73,7 +80,7 @@ function* eachRows(args: readonly (Value | undefined)[]): Iterable<Value[]> {
   const start = findStart(args);
   if (start === undefined) return;
   if (!(start.node instanceof JsonContainer)) {
-    yield rowOf({ ...start, key: null, path: start.fullKey }, null);
+    yield rowOf({ ...start, path: start.fullKey }, null);
     return;
   }
   const placeAt = placesWithin(start.node, start);

@@ -1,7 +1,7 @@
 import { SheafError } from '../../values/error.js';
 import { unescapeJsonString } from '../../values/json-text.js';
 import { parseNumberPrefix } from '../../values/number-text.js';
-import { real, type SqliteValue } from '../../values/value.js';
+import { MIN_INTEGER, real, type SqliteValue } from '../../values/value.js';
 
 /**
  * Parsed JSON. It keeps what a `Document` would lose and SQLite's functions give back: repeated names, and the
@@ -53,11 +53,19 @@ export class JsonScalar {
         return this.content;
       case 'real':
         return real(Number(this.spelling));
-      case 'integer': {
-        const number = Number(this.spelling);
-        return Number.isSafeInteger(number) ? number + 0 : parseNumberPrefix(this.spelling);
-      }
+      case 'integer':
+        return this.#toInteger();
     }
+  }
+
+  /** An integer beyond 64 bits is read as a real. A hexadecimal one is so from 63 bits, and is malformed beyond 64. */
+  #toInteger(): SqliteValue {
+    const number = Number(this.spelling);
+    if (Number.isSafeInteger(number)) return number + 0;
+    const exact = parseNumberPrefix(this.spelling);
+    if (this.written === this.spelling) return exact;
+    if (!Number.isFinite(number)) throw malformedJson();
+    return exact === MIN_INTEGER ? number : exact;
   }
 }
 
