@@ -3,6 +3,7 @@ import { LIMITS } from '../values/limits.js';
 import { checkNesting, elementsOf } from '../values/path.js';
 import { Document, isArray, type Value } from '../values/value.js';
 import { ARRAY_FUNCTIONS } from './arrays.js';
+import { countCharacters } from './characters.js';
 import { type CallSite, type ScalarFunction, scalar, type TableFunction } from './definition.js';
 import { checkCombinedSize, expectDocument, expectFieldName } from './nested-arguments.js';
 
@@ -32,13 +33,7 @@ function documentBuilder({ argumentCount }: CallSite): (...args: Value[]) => Val
 function len(value: Value): Value {
   if (isArray(value) || value instanceof Uint8Array) return value.length;
   if (value instanceof Document) return value.names.length;
-  if (typeof value !== 'string') return null;
-  let characters = value.length;
-  for (let i = 0; i < value.length; i++) {
-    const isSecondOfPair = (value.charCodeAt(i) & 0xfc00) === 0xdc00;
-    if (isSecondOfPair) characters--;
-  }
-  return characters;
+  return typeof value === 'string' ? countCharacters(value) : null;
 }
 
 function hasField(document: Value, name: Value): Value {

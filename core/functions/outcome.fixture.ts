@@ -1,6 +1,7 @@
 import Sqlite from 'better-sqlite3';
 import { BINARY } from '../values/collation.js';
 import { SheafError } from '../values/error.js';
+import { oracle } from '../values/oracle.fixture.js';
 import { integer, real, type Value, WholeReal } from '../values/value.js';
 import { type CallSite, type FunctionDefinition, JsonText } from './definition.js';
 
@@ -29,7 +30,6 @@ export function outcome(run: () => unknown): unknown {
   }
 }
 
-const database = new Sqlite(':memory:');
 const statements = new Map();
 
 function bind(value) {
@@ -44,7 +44,7 @@ function unbind(value): Value {
 }
 
 export function sqliteRows(sql: string, parameters: readonly (Value | JsonText)[]): Value[][] {
-  if (!statements.has(sql)) statements.set(sql, database.prepare(sql).safeIntegers().raw());
+  if (!statements.has(sql)) statements.set(sql, oracle.prepare(sql).safeIntegers().raw());
   const rows = statements.get(sql).all(parameters.map(bind));
   return rows.map((row) => row.map(unbind));
 }

@@ -3,12 +3,13 @@ import { SheafError } from '../../values/error.js';
 import { formatJson } from '../../values/json-text.js';
 import { Timestamp } from '../../values/timestamp.js';
 import { isInteger, isNested, type Value } from '../../values/value.js';
+import { textBeforeNul } from '../characters.js';
 import { type JsonArgument, JsonText } from '../definition.js';
 import { BinaryJson } from './binary.js';
 import { parseJson, SyntaxFault } from './parser.js';
 import { JsonPath } from './path.js';
 import { printJson } from './printer.js';
-import { escapeText, infinity, stringOf, untilNul } from './spelling.js';
+import { escapeText, infinity, stringOf } from './spelling.js';
 import { type JsonNode, JsonScalar, malformedJson } from './tree.js';
 
 // An argument is read in one of three ways: as the JSON to work on, as a value to put into JSON, or as a path.
@@ -64,7 +65,7 @@ export function pathReader(parse: (text: string, isInteger: boolean) => JsonPath
   return (argument, place) => {
     const input = plain(argument);
     if (remembered[place]?.input !== input) {
-      const path = parse(untilNul(toText(input)), isInteger(input) || typeof input === 'boolean');
+      const path = parse(textBeforeNul(input), isInteger(input) || typeof input === 'boolean');
       remembered[place] = { input, path };
     }
     return remembered[place].path;

@@ -3,11 +3,12 @@ import { SheafError } from '../../values/error.js';
 import { checkValueLength } from '../../values/limits.js';
 import { Timestamp } from '../../values/timestamp.js';
 import { isNested, type Value } from '../../values/value.js';
+import { textBeforeNul } from '../characters.js';
 import { type Accumulator, type FunctionDefinition, type JsonArgument, JsonText } from '../definition.js';
 import { TextBuilder } from '../text-builder.js';
 import { encode, type PresentArgument, plain } from './arguments.js';
 import { ANY_COUNT, jsonFunction } from './define.js';
-import { escapeText, untilNul } from './spelling.js';
+import { escapeText } from './spelling.js';
 
 // The functions that make JSON of SQL values. They write text directly, and never need a tree.
 
@@ -96,7 +97,7 @@ class GroupObject implements Accumulator<JsonArgument> {
 }
 
 function encodeField(label: PresentArgument, value: JsonArgument): string {
-  return `"${escapeText(untilNul(toText(plain(label))))}":${encode(value)}`;
+  return `"${escapeText(textBeforeNul(plain(label)))}":${encode(value)}`;
 }
 
 export const BUILDING_FUNCTIONS: readonly FunctionDefinition[] = [

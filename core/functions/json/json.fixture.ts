@@ -6,10 +6,7 @@ import { JSON_FUNCTIONS, JSON_TABLE_FUNCTIONS } from './index.js';
 
 const words = (list: string) => fc.constantFrom(...list.split(' '));
 
-/** No blobs, and no reals so large or small that SQLite prints their last digit inexactly. */
-const plainValue = sqliteValue.filter(
-  (value) => !(value instanceof Uint8Array) && !(typeof value === 'number' && /e[+-]\d\d/.test(String(value))),
-);
+const plainValue = sqliteValue.filter((value) => !(value instanceof Uint8Array));
 
 const standardScalar = fc.oneof(
   words('null true false 0 -0 1 -12 1.0 1.50 -0.0 1e2 1E+2 2.5e-3 9e999 0.1 9007199254740993 9223372036854775807'),

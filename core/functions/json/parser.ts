@@ -1,4 +1,5 @@
-import { hexadecimalInteger, infinity, json5Real, json5String, untilNul } from './spelling.js';
+import { textBeforeNul } from '../characters.js';
+import { hexadecimalInteger, infinity, json5Real, json5String } from './spelling.js';
 import { checkNodeCount, JsonContainer, type JsonNode, JsonScalar, MAX_DEPTH } from './tree.js';
 
 export interface ParsedJson {
@@ -16,7 +17,7 @@ export class SyntaxFault {
 /** Parses JSON5, with SQLite's further names for infinity and NaN. */
 export function parseJson(text: string): ParsedJson | SyntaxFault {
   try {
-    return new Parser(untilNul(text)).parse();
+    return new Parser(textBeforeNul(text)).parse();
   } catch (error) {
     if (error instanceof SyntaxFault) return error;
     throw error;

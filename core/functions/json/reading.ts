@@ -4,13 +4,13 @@ import { formatJson } from '../../values/json-text.js';
 import { checkValueLength } from '../../values/limits.js';
 import { Timestamp } from '../../values/timestamp.js';
 import { dataTypeOf, isArray, isNested, type Value } from '../../values/value.js';
+import { countCharacters, textBeforeNul } from '../characters.js';
 import { type JsonArgument, type JsonFunction, JsonText } from '../definition.js';
 import { asBinary, inputReader, type PresentArgument, pathReader, plain } from './arguments.js';
 import { ANY_COUNT, jsonFunction } from './define.js';
 import { parseJson, SyntaxFault } from './parser.js';
 import { JsonPath } from './path.js';
 import { printIndented, printJson } from './printer.js';
-import { untilNul } from './spelling.js';
 import { JsonContainer, type JsonNode, JsonScalar } from './tree.js';
 
 type Call = (...args: JsonArgument[]) => JsonArgument;
@@ -101,7 +101,7 @@ function minifier(): Call {
 function prettifier(): Call {
   const read = inputReader();
   return (input, indent = null) =>
-    input === null ? null : printIndented(read(input), indent === null ? '    ' : untilNul(toText(plain(indent))));
+    input === null ? null : printIndented(read(input), indent === null ? '    ' : textBeforeNul(plain(indent)));
 }
 
 /** The bits of the second argument of `json_valid`, each of which lets one kind of input pass. */
@@ -126,7 +126,7 @@ function errorPosition(input: JsonArgument): Value {
   if (binary !== undefined) return (binary.faultOffset() ?? -1) + 1;
   const text = toText(plain(input));
   const parsed = parseJson(text);
-  return parsed instanceof SyntaxFault ? Array.from(text.slice(0, parsed.offset)).length + 1 : 0;
+  return parsed instanceof SyntaxFault ? countCharacters(text.slice(0, parsed.offset)) + 1 : 0;
 }
 
 export const READING_FUNCTIONS: readonly JsonFunction[] = [

@@ -1,5 +1,5 @@
 import { checkValueLength, LIMITS } from '../../values/limits.js';
-import { TextBuilder } from '../text-builder.js';
+import { replaceMatches } from '../characters.js';
 import { JsonScalar } from './tree.js';
 
 // How text and JSON5's strings and numbers are written in standard JSON.
@@ -25,6 +25,9 @@ export function stringOf(content: string): JsonScalar {
   return new JsonScalar('text', spelling, content, spelling.length !== content.length);
 }
 
+/** An escape, a double quote or a control character. */
+const JSON5_SPECIAL = /\\(?:\r\n|.)|[^ !#-\uffff]/gs;
+
 const JSON5_ESCAPES: ReadonlyMap<string, string> = new Map([
   ["'", "'"],
   ['v', '\\u000b'],
@@ -39,15 +42,10 @@ const JSON5_ESCAPES: ReadonlyMap<string, string> = new Map([
 
 /** A string that may have JSON5's escapes, bare double quotes and control characters. */
 export function json5String(written: string): JsonScalar {
-  const spelling = new TextBuilder();
-  let copied = 0;
-  for (const { 0: special, 1: escaped, index } of written.matchAll(/\\(\r\n|.)|[^ !#-\uffff]/gs)) {
-    spelling.append(written.slice(copied, index));
-    spelling.append(escaped === undefined ? escapeText(special) : (JSON5_ESCAPES.get(escaped) ?? special));
-    copied = index + special.length;
-  }
-  spelling.append(written.slice(copied));
-  return new JsonScalar('text', spelling.toString(), written, true);
+  const spelling = replaceMatches(written, JSON5_SPECIAL, (special) =>
+    special.startsWith('\\') ? (JSON5_ESCAPES.get(special.slice(1)) ?? special) : escapeText(special),
+  );
+  return new JsonScalar('text', spelling, written, true);
 }
 
 /** An integer such as `-0x1F`. One beyond 64 bits is spelled as infinity. */
@@ -64,10 +62,4 @@ export function json5Real(written: string): JsonScalar {
 
 export function infinity(isNegative: boolean): JsonScalar {
   return new JsonScalar('real', isNegative ? '-9e999' : '9e999');
-}
-
-/** SQLite reads JSON, paths and some names as C strings, which end at the first NUL. */
-export function untilNul(text: string): string {
-  const end = text.indexOf('\0');
-  return end < 0 ? text : text.slice(0, end);
 }

@@ -12,8 +12,8 @@ export type JsonNode = JsonScalar | JsonContainer;
 /** Containers inside one another, and steps in a path. */
 export const MAX_DEPTH = 1000;
 
-/** A node takes about a hundred bytes of heap, however short its text. */
-const MAX_NODES = 10_000_000;
+/** A node takes over a hundred bytes of heap, however short its text. */
+const MAX_NODES = 5_000_000;
 
 export function checkNodeCount(count: number): void {
   if (count > MAX_NODES) throw new SheafError(`JSON holds more than ${MAX_NODES} values`, 'SQLITE_TOOBIG');
