@@ -1,0 +1,58 @@
+import { LIMITS } from '../values/limits.js';
+import type { Cursor } from './cursor.js';
+import { LimitFault } from './fault.js';
+import { parseExpression } from './parse-expression.js';
+import { literal } from './parse-literal.js';
+import { parseName } from './parse-name.js';
+import type { Expression, PathStep, Target } from './syntax.js';
+
+const POSITION = /^\.\d{1,15}$/;
+
+/** What may begin a path. After a call, parentheses or a parameter, SQLite reads `[x]` as an alias. */
+type FirstStep = 'dots' | 'subscripts';
+
+/** The path that follows `base`, which was written from `start`, or `base` itself if none does. */
+export function parsePath(cursor: Cursor, base: Expression, start: number, first: FirstStep = 'dots'): Expression {
+  if (!atStep(cursor, first)) return base;
+  cursor.nesting.height++;
+  const steps = parseSteps(cursor);
+  return { kind: 'path', base, steps, start, end: cursor.end };
+}
+
+/** A column or a path inside one, as SET, UNSET and FOREIGN KEY name it. */
+export function parseTarget(cursor: Cursor): Target {
+  const name = parseName(cursor);
+  return { name, steps: parseSteps(cursor), start: name.start, end: cursor.end };
+}
+
+function atStep(cursor: Cursor, allowed: FirstStep): boolean {
+  const { kind, text } = cursor.token;
+  if (kind === '.') return true;
+  // The lexer takes the `.1` of `tags.1` for a number.
+  if (kind === 'number') return cursor.touches() && POSITION.test(text);
+  return kind === 'bracketed' && allowed === 'subscripts' && cursor.touches();
+}
+
+function parseSteps(cursor: Cursor): PathStep[] {
+  const steps: PathStep[] = [];
+  while (atStep(cursor, 'subscripts')) {
+    if (steps.length === LIMITS.documentDepth) {
+      throw new LimitFault(`a path has more than ${LIMITS.documentDepth} steps`, cursor.token.start);
+    }
+    steps.push(parseStep(cursor));
+  }
+  return steps;
+}
+
+function parseStep(cursor: Cursor): PathStep {
+  const { kind, text, start, end } = cursor.token;
+  if (cursor.accept('.')) return { kind: 'field', name: parseName(cursor) };
+  if (kind === 'number') {
+    cursor.advance();
+    return { kind: 'element', index: literal(Number(text.slice(1)), start + 1, end) };
+  }
+  cursor.seek(start + 1);
+  const step: PathStep = cursor.accept('*') ? { kind: 'each' } : { kind: 'element', index: parseExpression(cursor) };
+  cursor.expect(']');
+  return step;
+}

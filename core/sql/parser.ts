@@ -1,0 +1,69 @@
+import { SheafError } from '../values/error.js';
+import { LIMITS } from '../values/limits.js';
+import { Cursor } from './cursor.js';
+import { Fault, LimitFault } from './fault.js';
+import { parseExpression as parseExpressionAt } from './parse-expression.js';
+import { parseExplainable } from './parse-statement.js';
+import { errorAt } from './position.js';
+import type { Expression, ParsedStatement } from './syntax.js';
+
+/** Exactly one statement. Semicolons and comments may surround it. */
+export function parseStatement(source: string): ParsedStatement {
+  const cursor = open(source);
+  if (!findStatement(cursor)) throw new SheafError('The supplied SQL string contains no statements', 'SQLITE_MISUSE');
+  const parsed = reportingFaults(cursor, parseTerminated);
+  if (findStatement(cursor)) {
+    throw new SheafError('The supplied SQL string contains more than one statement', 'SQLITE_MISUSE');
+  }
+  return parsed;
+}
+
+/** Each statement is parsed when it is asked for, so those before a syntax error can run. */
+export function* parseScript(source: string): Generator<ParsedStatement> {
+  const cursor = open(source);
+  while (findStatement(cursor)) {
+    yield reportingFaults(cursor, parseTerminated);
+    cursor.startStatement();
+  }
+}
+
+export function parseExpression(source: string): Expression {
+  return reportingFaults(open(source), (cursor) => {
+    const expression = parseExpressionAt(cursor);
+    if (!cursor.at('eof')) throw cursor.unexpected();
+    return expression;
+  });
+}
+
+/** A lone surrogate becomes U+FFFD, which moves no offset, so that every literal and name is well-formed text. */
+function open(source: string): Cursor {
+  return new Cursor(source.toWellFormed());
+}
+
+/** Skips semicolons, and says whether a statement follows them. */
+function findStatement(cursor: Cursor): boolean {
+  while (cursor.at(';')) cursor.advance();
+  return !cursor.at('eof');
+}
+
+function parseTerminated(cursor: Cursor): ParsedStatement {
+  const { start } = cursor.token;
+  const statement = parseExplainable(cursor);
+  const { source, end, parameters } = cursor;
+  if (!cursor.at(';') && !cursor.at('eof')) throw cursor.unexpected();
+  if (end - start > LIMITS.statementLength) throw new LimitFault('statement too long', start, 'SQLITE_TOOBIG');
+  return { statement, source, parameters: parameters.names, start, end };
+}
+
+function reportingFaults<Result>(cursor: Cursor, parse: (cursor: Cursor) => Result): Result {
+  try {
+    return parse(cursor);
+  } catch (error) {
+    const { source, abandoned, token } = cursor;
+    // Each limit fits the stack, but several reached at once, or from a caller that is itself deep, may not.
+    if (error instanceof RangeError) throw errorAt(source, token.start, 'parser stack overflow');
+    if (!(error instanceof Fault)) throw error;
+    const { offset, message, code } = abandoned !== undefined && abandoned.offset > error.offset ? abandoned : error;
+    throw errorAt(source, offset, message, code);
+  }
+}
