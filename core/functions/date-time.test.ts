@@ -108,6 +108,10 @@ describe('date functions agree with SQLite', () => {
       2000,
     );
     expectAgrees('strftime', fc.tuple(mostly(textOf(['%Y', '%m', '%d', '%H', '%%', '%', '-', 'é', '\0'], 4)), time));
+    expectAgrees('strftime', [
+      [everyField, '2024-12-31 24:00'],
+      [everyField, '2024-01-01 00:00:00.4995'],
+    ]);
     expectAgrees('strftime', [[], ['%Y-%m', '2024-01-31'], ['%Y-%m', '2024-02-01'], ['%Y-%m', '2023-02-01']]);
   });
 

@@ -41,7 +41,7 @@ function hourOfTwelve({ hour }: Moment): number {
 
 /** Counted from 0. The hour 24 does not make it a day later. */
 function dayOfYear({ year, days, hour }: Moment): number {
-  return days - daysFromDate(year, 1, 1) - (hour === 24 ? 1 : 0);
+  return Math.max(days - daysFromDate(year, 1, 1) - (hour === 24 ? 1 : 0), 0);
 }
 
 function daysSinceMonday({ weekday }: Moment): number {
@@ -59,6 +59,13 @@ function thursdayOf(moment: Moment): Moment {
 
 function weekNumber(day: number, daysIntoWeek: number): string {
   return TWO_DIGITS[Math.trunc((day - daysIntoWeek + 7) / 7)];
+}
+
+/** A fraction finer than milliseconds is rounded as `printf` would round it. */
+function secondWithFraction({ second }: Moment): string {
+  const milliseconds = Math.round(second * 1000);
+  if (milliseconds / 1000 === second) return `${TWO_DIGITS[second | 0]}.${padded(milliseconds % 1000, 3)}`;
+  return formatFloat(second, { ...PLAIN_DIRECTIVE, conversion: 'f', padsWithZeros: true, width: 6, precision: 3 });
 }
 
 function julianDayText({ julianDay }: Moment): string {
@@ -83,7 +90,7 @@ const FIELDS: ReadonlyMap<string, Formatter> = new Map<string, Formatter>([
   ['P', ({ hour }) => (hour < 12 ? 'am' : 'pm')],
   ['M', ({ minute }) => TWO_DIGITS[minute]],
   ['S', wholeSecond],
-  ['f', ({ second }) => second.toFixed(3).padStart(6, '0')],
+  ['f', secondWithFraction],
   ['R', hourAndMinute],
   ['T', wholeClock],
   ['j', (moment) => padded(dayOfYear(moment) + 1, 3)],
@@ -91,7 +98,7 @@ const FIELDS: ReadonlyMap<string, Formatter> = new Map<string, Formatter>([
   ['u', ({ weekday }) => String(weekday || 7)],
   ['U', (moment) => weekNumber(dayOfYear(moment), moment.weekday)],
   ['W', (moment) => weekNumber(dayOfYear(moment), daysSinceMonday(moment))],
-  ['V', (moment) => weekNumber(Math.max(dayOfYear(thursdayOf(moment)), 0), 0)],
+  ['V', (moment) => weekNumber(dayOfYear(thursdayOf(moment)), 0)],
   ['G', (moment) => padded(thursdayOf(moment).year, 4)],
   ['g', (moment) => padded(thursdayOf(moment).year % 100, 2)],
   ['J', julianDayText],

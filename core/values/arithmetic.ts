@@ -78,7 +78,7 @@ function calculate(left: Value, right: Value, operation: Operation): Numeric | n
     const exact = operation.exact(BigInt(a), BigInt(b));
     if (fitsInteger(exact)) return integer(exact);
   }
-  return real(operation.rounded(toDouble(a), toDouble(b)));
+  return real(operation.rounded(toDouble(left), toDouble(right)));
 }
 
 function isInt32(value: Value): value is number {

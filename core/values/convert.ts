@@ -1,5 +1,5 @@
 import { formatJson } from './json-text.js';
-import { formatReal, parseIntegerPrefix, parseNumberPrefix } from './number-text.js';
+import { formatReal, parseDoublePrefix, parseIntegerPrefix, parseNumberPrefix } from './number-text.js';
 import { Timestamp } from './timestamp.js';
 import {
   type Integer,
@@ -60,8 +60,8 @@ export function toNumeric(value: Present): Numeric {
 /** The nearest double, unboxed. Pass it through `real()` to make it a value again. */
 export function toDouble(value: Present): number {
   if (typeof value === 'number') return value;
-  const numeric = toNumeric(value);
-  return numeric instanceof WholeReal ? numeric.value : Number(numeric);
+  if (value instanceof WholeReal) return value.value;
+  return typeof value === 'bigint' || typeof value === 'boolean' ? Number(value) : parseDoublePrefix(toText(value));
 }
 
 /** A real loses its fraction and is held to 64 bits. Text gives the digits that it starts with, so `'1e3'` is 1. */

@@ -84,10 +84,12 @@ function importNested(input: object, ancestors: object[]): Value {
     for (step of Object.keys(input)) {
       const field: unknown = Reflect.get(input, step);
       if (field === undefined) continue;
-      names.push(step.toWellFormed());
+      names.push(step);
       values.push(importValue(field, ancestors));
     }
-    return new Document(names, values);
+    if (names.every((name) => name.isWellFormed())) return new Document(names, values);
+    // Mending lone surrogates can make two names the same.
+    return Document.of(names.map((name, index) => [name.toWellFormed(), values[index]]));
   } catch (error) {
     if (error instanceof Unconvertible && step !== undefined && error.path.length < LIMITS.documentDepth) {
       error.path.unshift(step);

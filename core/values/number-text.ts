@@ -15,7 +15,15 @@ export function parseNumber(text: string): Numeric | undefined {
 /** The number that the text starts with, or zero: how arithmetic reads text. */
 export function parseNumberPrefix(text: string): Numeric {
   const match = NUMBER_PREFIX.exec(text);
-  return match === null ? 0 : numberOf(match);
+  if (match === null) return 0;
+  // SQLite takes digits that a NUL follows for a real.
+  return text[match[0].length] === '\0' ? (real(doubleOf(match[1])) ?? 0) : numberOf(match);
+}
+
+/** The same number as a double, in which zero keeps its sign. */
+export function parseDoublePrefix(text: string): number {
+  const match = NUMBER_PREFIX.exec(text);
+  return match === null ? 0 : doubleOf(match[1]);
 }
 
 /** The integer that the text starts with, or zero, held to 64 bits. */
@@ -27,8 +35,23 @@ export function parseIntegerPrefix(text: string): Integer {
   return value < 0 ? MIN_INTEGER : MAX_INTEGER;
 }
 
-function numberOf([, text, point, leadingPoint, exponent]: RegExpExecArray): Numeric {
+const DECIMAL_PARTS = /^([+-]?)(\d*)\.?(\d*)(?:[eE](.*))?$/;
+/** The least nineteen digits that leave no room for a twentieth in 64 bits. */
+const FULL_SIGNIFICAND = '1844674407370955160';
+
+/** SQLite ignores the digits that do not fit 64 bits, which now and then rounds a long number the other way. */
+function doubleOf(text: string): number {
   const value = Number(text);
+  const parts = text.length < 20 || value === 0 || !Number.isFinite(value) ? null : DECIMAL_PARTS.exec(text);
+  if (parts === null) return value;
+  const [, sign, whole, fraction, exponent = '0'] = parts;
+  const digits = (whole + fraction).replace(/^0+/, '');
+  const kept = digits.slice(0, digits < FULL_SIGNIFICAND ? 20 : 19);
+  return Number(`${sign}${kept}e${Number(exponent) - fraction.length + digits.length - kept.length}`);
+}
+
+function numberOf([, text, point, leadingPoint, exponent]: RegExpExecArray): Numeric {
+  const value = doubleOf(text);
   if (point === undefined && leadingPoint === undefined && exponent === undefined) {
     if (Number.isSafeInteger(value)) return value + 0;
     if (Math.abs(value) < 1e19 && fitsInteger(BigInt(text))) return BigInt(text);
