@@ -40,13 +40,17 @@ export class TextBuilder {
   add(piece: string): void {
     this.#length += piece.length;
     checkValueLength(this.#length);
-    if (this.#pieces.push(piece) < 4096) return;
-    this.#joined += this.#pieces.join('');
-    this.#pieces = [];
+    // Adding to a string is quickest, but keeps a node in memory for each piece.
+    if (this.#length < 1024) {
+      this.#joined += piece;
+    } else if (this.#pieces.push(piece) === 4096) {
+      this.#joined += this.#pieces.join('');
+      this.#pieces = [];
+    }
   }
 
   finish(): string {
-    return this.#joined + this.#pieces.join('');
+    return this.#pieces.length === 0 ? this.#joined : this.#joined + this.#pieces.join('');
   }
 }
 

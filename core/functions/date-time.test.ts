@@ -115,6 +115,10 @@ describe('date functions agree with SQLite', () => {
     expectAgrees('strftime', [[], ['%Y-%m', '2024-01-31'], ['%Y-%m', '2024-02-01'], ['%Y-%m', '2023-02-01']]);
   });
 
+  it('strftime with one format for many dates', () => {
+    expectAgrees('strftime', fc.tuple(fc.constant('%Y/%m/%d'), time), 3000);
+  });
+
   it('timediff', () => {
     expectAgrees('timediff', fc.tuple(mostly(time), time), 2000);
   });
@@ -127,6 +131,11 @@ describe('date functions agree with SQLite', () => {
     );
     const modern = joined(digits(1900, 2100, 4), '-', digits(1, 12), '-', digits(1, 28), ' ', clock, zone);
     expectAgrees('datetime', withModifiers(zoned, modern), 1500);
+    expectAgrees('datetime', [
+      [1_700_000_000, 'unixepoch', 'localtime'],
+      [1_700_000_000, 'localtime'],
+      [-1, 'localtime'],
+    ]);
   });
 });
 

@@ -1,5 +1,5 @@
 import { toDouble, toInteger, toSqlite } from '../values/convert.js';
-import { fixedDecimal } from '../values/decimal.js';
+import { EXACT_POWERS_OF_TEN, fixedDecimal, roundScaled } from '../values/decimal.js';
 import { SheafError } from '../values/error.js';
 import { parseNumber } from '../values/number-text.js';
 import { isInteger, MIN_INTEGER, type Numeric, real, type Value } from '../values/value.js';
@@ -31,9 +31,6 @@ function sign(value: Value): Value {
   return number === null ? null : Math.sign(toDouble(number)) + 0;
 }
 
-/** The powers of ten that a double holds exactly. */
-const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
-
 function round(value: Value, digits: Value = 0): Value {
   if (value === null || digits === null) return null;
   const double = toDouble(value);
@@ -44,12 +41,8 @@ function round(value: Value, digits: Value = 0): Value {
 }
 
 function roundToPlaces(magnitude: number, places: number): number {
-  if (places < POWERS_OF_TEN.length) {
-    // Scaling errs by far less than this margin, so only what lies near a half needs its decimal digits.
-    const scaled = magnitude * POWERS_OF_TEN[places];
-    const nearest = Math.round(scaled);
-    if (scaled < 2 ** 40 && Math.abs(scaled - nearest) < 0.499) return nearest / POWERS_OF_TEN[places];
-  }
+  const scaled = roundScaled(magnitude, places);
+  if (scaled !== undefined) return scaled / EXACT_POWERS_OF_TEN[places];
   const { digits, point } = fixedDecimal(magnitude, places, 20);
   return Number(`0.${digits}e${point}`);
 }

@@ -109,19 +109,25 @@ const FIELDS: ReadonlyMap<string, Formatter> = new Map<string, Formatter>([
 /** The fields that show nothing but the year, the month and the day. */
 const DATE_FIELDS = 'YmdeF%';
 
-/** More than ten years of days. */
+/** Eleven years of days. Dates that lie further apart may share a place, and take turns in it. */
 const REMEMBERED_DATES = 4096;
 
 /** Rows share few dates, so each date's text is built once. It is then also quick to hash and compare, as a group's key. */
 export function rememberByDate(format: Formatter): Formatter {
-  const texts = new Map<number, string>();
+  let calls = 0;
+  let remembered: ({ readonly date: number; readonly text: string } | undefined)[] | undefined;
   return (moment) => {
-    const key = (moment.year * 16 + moment.month) * 32 + moment.day;
-    let text = texts.get(key);
-    if (text === undefined) {
-      text = format(moment);
-      if (texts.size < REMEMBERED_DATES && text.length <= 64) texts.set(key, text);
+    // A statement that formats only a few dates should not pay for the table.
+    if (remembered === undefined) {
+      if (++calls < 100) return format(moment);
+      remembered = new Array(REMEMBERED_DATES).fill(undefined);
     }
+    const date = (moment.year * 12 + moment.month) * 31 + moment.day;
+    const place = date & (REMEMBERED_DATES - 1);
+    const entry = remembered[place];
+    if (entry !== undefined && entry.date === date) return entry.text;
+    const text = format(moment);
+    remembered[place] = { date, text };
     return text;
   };
 }
@@ -147,7 +153,7 @@ export function compileFormat(format: string): Formatter | undefined {
     checkValueLength(text.length + ending.length);
     return text + ending;
   };
-  return showsOnlyDate ? rememberByDate(formatter) : formatter;
+  return showsOnlyDate && format.length <= 64 ? rememberByDate(formatter) : formatter;
 }
 
 /** A span of months and milliseconds, in the form that a modifier takes: `+0001-02-03 04:05:06.789`. */

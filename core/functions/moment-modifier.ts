@@ -44,6 +44,15 @@ function always(change: (moment: Moment) => void): Modifier {
   };
 }
 
+/** Given a number that is no Julian day, such as a Unix time without `unixepoch`, SQLite converts `fallback` instead. */
+function betweenZones(convert: (moment: Moment) => void, fallback: number): Modifier {
+  const modify = onFields(convert);
+  return (moment) => {
+    if (Number.isNaN(moment.time) && !Number.isNaN(moment.number)) moment.setTime(fallback);
+    return modify(moment);
+  };
+}
+
 function startOfDay(moment: Moment, month: number, day: number): void {
   moment.setClock(0, 0, 0);
   moment.setDate(moment.year, month, day);
@@ -61,8 +70,8 @@ const NAMED_MODIFIERS: ReadonlyMap<string, Modifier> = new Map([
   ['ceiling', always(keepOverrunDays)],
   ['subsec', showMilliseconds],
   ['subsecond', showMilliseconds],
-  ['localtime', onFields(toLocalTime)],
-  ['utc', onFields(toUtc)],
+  ['localtime', betweenZones(toLocalTime, Date.UTC(2000, 0, 1))],
+  ['utc', betweenZones(toUtc, JULIAN_EPOCH)],
 ]);
 
 function keepOverrunDays(moment: Moment): void {

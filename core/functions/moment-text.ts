@@ -33,8 +33,9 @@ function skipSpaces(text: string, from: number): number {
 const NOT_DIGITS = 10_000;
 
 function twoDigits(text: string, offset: number): number {
-  const tens = codeAt(text, offset);
-  const ones = codeAt(text, offset + 1);
+  if (offset + 2 > text.length) return NOT_DIGITS;
+  const tens = text.charCodeAt(offset);
+  const ones = text.charCodeAt(offset + 1);
   return isDigit(tens) && isDigit(ones) ? (tens - 0x30) * 10 + ones - 0x30 : NOT_DIGITS;
 }
 

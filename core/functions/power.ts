@@ -37,6 +37,7 @@ function wholePower(base: number, exponent: number): number {
 
 /** C's `pow`. */
 export function power(base: number, exponent: number): number {
+  if (exponent === 2) return base * base;
   if (Math.abs(base) === 1 && !Number.isFinite(exponent)) return 1;
   const rough = base ** exponent;
   if ((exponent | 0) !== exponent || rough === 0 || !Number.isFinite(rough)) return rough;

@@ -20,6 +20,10 @@ describe('text functions agree with SQLite', () => {
     expectAgrees(name, fc.tuple(text, part));
   });
 
+  it.each(['lower', 'upper'])('%s leaves other scripts alone', (name) => {
+    expectAgrees(name, [['@AZ[`az{ Łš ÀÉ ß']]);
+  });
+
   it('substr', () => {
     const whole = fc.oneof(text, text, blobValue);
     expectAgrees('substr', fc.tuple(whole, place));

@@ -1,42 +1,10 @@
-import { foldCase, lowerAscii } from '../values/collation.js';
+import { foldCase } from '../values/collation.js';
 import { textBeforeNul, widthAt } from './characters.js';
+import { Literal } from './wildcard-literal.js';
 import { ANY_CHARACTER, ANY_RUN, type CharacterSet, type Piece } from './wildcard-syntax.js';
 
 /** Whether the text, up to its first NUL, matches a pattern. */
 export type Matcher = (text: string) => boolean;
-
-/** Literal text, to be compared unit by unit. */
-class Literal {
-  readonly length: number;
-  readonly #units: Uint16Array;
-  /** The bit that tells a letter's two cases apart, where case is ignored. */
-  readonly #caseBits: Uint16Array;
-
-  constructor(text: string, ignoresCase: boolean) {
-    const folded = ignoresCase ? lowerAscii(text) : text;
-    this.length = text.length;
-    this.#units = Uint16Array.from({ length: text.length }, (_, i) => folded.charCodeAt(i));
-    this.#caseBits = this.#units.map((unit) => (ignoresCase && unit >= 0x61 && unit <= 0x7a ? 0x20 : 0));
-  }
-
-  isAt(text: string, offset: number): boolean {
-    const units = this.#units;
-    const caseBits = this.#caseBits;
-    if (offset < 0 || offset + units.length > text.length) return false;
-    for (let i = 0; i < units.length; i++) if ((text.charCodeAt(offset + i) | caseBits[i]) !== units[i]) return false;
-    return true;
-  }
-
-  /** Where it first occurs at or after `from`, or -1. */
-  find(text: string, from: number): number {
-    const first = this.#units[0];
-    const caseBit = this.#caseBits[0];
-    for (let offset = from, last = text.length - this.length; offset <= last; offset++) {
-      if ((text.charCodeAt(offset) | caseBit) === first && this.isAt(text, offset)) return offset;
-    }
-    return -1;
-  }
-}
 
 type Step = Literal | typeof ANY_RUN | CharacterSet;
 
@@ -107,19 +75,24 @@ function matchOneLiteral(steps: readonly Step[]): Matcher | undefined {
     if (isOpenAtEnd) return (text) => literal.isAt(text, 0);
     return (text) => literal.isAt(text, 0) && (text.length === length || text.charCodeAt(length) === 0);
   }
-  if (isOpenAtEnd) {
-    return (text) => {
-      const offset = literal.find(text, 0);
-      return offset >= 0 && offset < textBeforeNul(text).length;
-    };
-  }
+  if (isOpenAtEnd) return (text) => literal.isIn(text) && (!text.includes('\0') || literal.isIn(textBeforeNul(text)));
   return (text) => literal.isAt(text, textBeforeNul(text).length - length);
+}
+
+function matchAnySteps(steps: readonly Step[]): Matcher {
+  const matches: Matcher = (text) => matchSteps(steps, textBeforeNul(text), widthAt);
+  // Most rows of a scan lack one of the literals, and that is quick to find out.
+  const literals = steps[0] === ANY_RUN ? steps.filter((step) => step instanceof Literal) : [];
+  return (text) => {
+    for (const literal of literals) if (!literal.isIn(text)) return false;
+    return matches(text);
+  };
 }
 
 /** With `ignoresCase`, the letters A to Z match in either case. */
 export function compileMatcher(pieces: readonly Piece[], ignoresCase: boolean): Matcher {
   const steps = stepsOf(pieces, ignoresCase);
-  return matchOneLiteral(steps) ?? ((text) => matchSteps(steps, textBeforeNul(text), widthAt));
+  return matchOneLiteral(steps) ?? matchAnySteps(steps);
 }
 
 /** A matcher that ignores case in every script. */

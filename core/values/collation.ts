@@ -9,13 +9,22 @@ export interface Collation {
 
 const NOT_ASCII = /[^\0-\x7f]/;
 
+/** Swaps the case of the 26 letters from the code `first` on, in memory proportional to the text. */
+function swapCase(text: string, first: number): string {
+  const bytes = Buffer.from(text, 'utf16le');
+  for (let i = 0; i < bytes.length; i += 2) {
+    if (bytes[i] >= first && bytes[i] < first + 26 && bytes[i + 1] === 0) bytes[i] ^= 0x20;
+  }
+  return bytes.toString('utf16le');
+}
+
 /** Lowers A to Z and nothing else, which is how SQLite ignores case in names, LIKE and NOCASE. */
 export function lowerAscii(text: string): string {
-  return NOT_ASCII.test(text) ? text.replace(/[A-Z]+/g, (run) => run.toLowerCase()) : text.toLowerCase();
+  return NOT_ASCII.test(text) ? swapCase(text, 0x41) : text.toLowerCase();
 }
 
 export function upperAscii(text: string): string {
-  return NOT_ASCII.test(text) ? text.replace(/[a-z]+/g, (run) => run.toUpperCase()) : text.toUpperCase();
+  return NOT_ASCII.test(text) ? swapCase(text, 0x61) : text.toUpperCase();
 }
 
 /** Removes case in every script. Going through upper case joins `ß` with `ss`; a final sigma must not depend on its place. */

@@ -55,7 +55,7 @@ function leadingDigits(value: number, count: number): Decimal {
 
 /** Keeps `count` significant digits, with halves rounded up. What rounds to zero has no digits. */
 export function roundDecimal({ digits, point }: Decimal, count: number): Decimal {
-  const roundsUp = digits[count] >= '5';
+  const roundsUp = digits.charAt(count) >= '5';
   let end = Math.max(0, Math.min(count, digits.length));
   while (digits[end - 1] === (roundsUp ? '9' : '0')) end--;
   if (!roundsUp) return { digits: digits.slice(0, end), point };
@@ -82,8 +82,27 @@ export function printedDecimal(value: number, count = 17, limit = count): Decima
   return roundForPrinting(value, leadingDigits(value, Math.min(count + 1, FULL_PRECISION)), Math.min(count, limit));
 }
 
+/** The powers of ten that a double holds exactly. */
+export const EXACT_POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/**
+ * The whole number nearest to `value` × 10 ^ `places`, or nothing if that is large or lies near a half. Elsewhere
+ * the error of scaling a double is too small to matter.
+ */
+export function roundScaled(value: number, places: number): number | undefined {
+  if (places >= EXACT_POWERS_OF_TEN.length) return undefined;
+  const scaled = value * EXACT_POWERS_OF_TEN[places];
+  const nearest = Math.round(scaled);
+  return scaled < 2 ** 40 && Math.abs(scaled - nearest) < 0.499 ? nearest : undefined;
+}
+
 /** The real to `places` digits after the point, with at most `limit` significant digits. */
 export function fixedDecimal(value: number, places: number, limit: number): Decimal {
+  const scaled = roundScaled(value, places);
+  if (scaled !== undefined) {
+    const digits = String(scaled);
+    return roundDecimal({ digits, point: digits.length - places }, digits.length);
+  }
   const long = leadingDigits(value, FULL_PRECISION);
   return roundForPrinting(value, long, Math.min(long.point + places, limit));
 }
