@@ -1,0 +1,93 @@
+import { corrupt } from '../../values/error.js';
+import type { Value } from '../../values/value.js';
+import { ByteReader, ByteWriter } from './bytes.js';
+import { CHECKSUM_BYTES } from './checksum.js';
+import { MAX_ROWS } from './column-format.js';
+import { type ColumnReader, openColumn } from './column-reader.js';
+import { writeColumn } from './column-writer.js';
+import type { FieldNames } from './field-names.js';
+import { keepBytes } from './slab.js';
+
+/*
+ * A block is stored column by column, so that a query decodes only the columns that it reads, a commit encodes only
+ * those that changed, and like values pack well together.
+ *
+ *   4 bytes    checksum
+ *   1 byte     level: 0 for a leaf, and one more than its children's for a branch
+ *   2 bytes    rows
+ *   2 bytes    columns
+ *   4 bytes    for each column, where it ends
+ *   the columns
+ *
+ * A branch has a row for each child: the least key that the child may hold, then the child's id as one more column.
+ */
+const LEVEL = CHECKSUM_BYTES;
+const SIZE = LEVEL + 1;
+const WIDTH = SIZE + 2;
+const ENDS = WIDTH + 2;
+
+const out = new ByteWriter(1 << 16);
+
+/** Each column is given as its values, or as bytes that are already encoded. The checksum is left for `seal`. */
+export function encodeBlock(
+  level: number,
+  size: number,
+  columns: readonly (readonly Value[] | Uint8Array)[],
+  names: FieldNames,
+): Buffer {
+  out.reset();
+  out.reserve(ENDS + 4 * columns.length);
+  out.bytes[LEVEL] = level;
+  out.bytes.writeUInt16LE(size, SIZE);
+  out.bytes.writeUInt16LE(columns.length, WIDTH);
+  out.length = ENDS + 4 * columns.length;
+  columns.forEach((column, index) => {
+    if (column instanceof Uint8Array) out.raw(column);
+    else writeColumn(out, column, names);
+    out.bytes.writeUInt32LE(out.length, ENDS + 4 * index);
+  });
+  const bytes = keepBytes(out.bytes, out.length);
+  out.reset();
+  return bytes;
+}
+
+/** An encoded block, whose columns are opened as they are asked for. */
+export class BlockImage {
+  readonly level: number;
+  readonly size: number;
+  readonly width: number;
+  readonly #names: FieldNames;
+  readonly #readers: (ColumnReader | undefined)[];
+
+  constructor(
+    readonly bytes: Buffer,
+    names: FieldNames,
+  ) {
+    if (bytes.length < ENDS) throw corrupt('a block is too short');
+    this.level = bytes[LEVEL];
+    this.size = bytes[SIZE] | (bytes[SIZE + 1] << 8);
+    this.width = bytes[WIDTH] | (bytes[WIDTH + 1] << 8);
+    if (this.size === 0 || this.size > MAX_ROWS || this.width === 0 || ENDS + 4 * this.width > bytes.length) {
+      throw corrupt('a block has an impossible size');
+    }
+    this.#names = names;
+    this.#readers = new Array(this.width);
+  }
+
+  column(index: number): ColumnReader {
+    this.#readers[index] ??= openColumn(this.#input(index), this.size, this.#names);
+    return this.#readers[index];
+  }
+
+  encodedColumn(index: number): Uint8Array {
+    const { position, end } = this.#input(index);
+    return this.bytes.subarray(position, end);
+  }
+
+  #input(index: number): ByteReader {
+    const start = index === 0 ? ENDS + 4 * this.width : this.bytes.readUInt32LE(ENDS + 4 * index - 4);
+    const end = this.bytes.readUInt32LE(ENDS + 4 * index);
+    if (start > end || end > this.bytes.length) throw corrupt('a column lies outside its block');
+    return new ByteReader(this.bytes, start, end);
+  }
+}

@@ -1,0 +1,26 @@
+/*
+ * A column of a block starts with one byte that names its encoding. The writer picks the first that fits all the values.
+ * Every encoding reads one cell in constant time, so a lookup in a cold block decodes one row and not five hundred.
+ *
+ *   SEQUENCE      double first. Row n holds the integer first + n.
+ *   INTEGERS, BOOLEANS, TIMESTAMPS, WHOLE_REALS
+ *                 double least, then packed codes: 0 is NULL, and n is least + n - 1.
+ *   REALS         a double for each row, NaN for NULL.
+ *   DICTIONARY    varint count, that many distinct texts as in TEXTS, then packed codes: 0 is NULL, and n the nth text.
+ *   TEXTS         packed ends, then all the texts joined. An end counts UTF-16 units, times two, plus one for NULL.
+ *   TAGGED        varint count and that many shapes, each a varint count of names; packed starts; the tagged values.
+ */
+export const Encoding = {
+  SEQUENCE: 0,
+  INTEGERS: 1,
+  BOOLEANS: 2,
+  TIMESTAMPS: 3,
+  WHOLE_REALS: 4,
+  REALS: 5,
+  DICTIONARY: 6,
+  TEXTS: 7,
+  TAGGED: 8,
+} as const;
+
+/** The most rows in a leaf, or children in a branch. */
+export const MAX_ROWS = 512;

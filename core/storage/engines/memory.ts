@@ -1,0 +1,60 @@
+import sortedBtree from 'sorted-btree';
+import { SheafError } from '../../values/error.js';
+import type { EngineCommit, EngineSnapshot, StorageEngine } from '../engine.js';
+
+// Node gives a CommonJS module's exports as its default, and bundlers give its own default.
+const BTree: typeof sortedBtree.default = typeof sortedBtree === 'function' ? sortedBtree : sortedBtree.default;
+
+interface Version {
+  readonly version: number;
+  readonly manifest: Uint8Array | undefined;
+  /** Cloned in constant time, and never changed once it is a version. */
+  readonly blocks: InstanceType<typeof BTree<number, Uint8Array>>;
+}
+
+/** Keeps a database in this thread's memory. */
+export class MemoryEngine implements StorageEngine {
+  #latest: Version = { version: 0, manifest: undefined, blocks: new BTree() };
+  #isLocked = false;
+
+  snapshot(): EngineSnapshot {
+    const held = this.#latest;
+    return {
+      version: held.version,
+      manifest: held.manifest,
+      read: (id) => held.blocks.get(id),
+      isLatest: () => held === this.#latest,
+      release: () => {},
+    };
+  }
+
+  commit(commit: EngineCommit): void {
+    if (commit.base !== this.#latest.version) throw new SheafError('database is locked', 'SQLITE_BUSY_SNAPSHOT');
+    const blocks = this.#latest.blocks.clone();
+    // Each block gets memory of its own, or it would keep its neighbours' bytes alive.
+    for (const [id, bytes] of commit.blocks) blocks.set(id, new Uint8Array(bytes));
+    for (const id of commit.removed) blocks.delete(id);
+    this.#latest = { version: commit.base + 1, manifest: commit.manifest(), blocks };
+  }
+
+  tryLock(): boolean {
+    if (this.#isLocked) return false;
+    this.#isLocked = true;
+    return true;
+  }
+
+  unlock(): void {
+    this.#isLocked = false;
+  }
+
+  close(): void {
+    this.#latest = { version: 0, manifest: undefined, blocks: new BTree() };
+  }
+
+  /** An independent copy, in constant time. */
+  clone(): MemoryEngine {
+    const copy = new MemoryEngine();
+    copy.#latest = this.#latest;
+    return copy;
+  }
+}

@@ -1,0 +1,83 @@
+import { COLLATIONS } from '../values/collation.js';
+import { corrupt, SheafError } from '../values/error.js';
+import type { Ordering } from '../values/order.js';
+import { ByteReader, ByteWriter } from './encoding/bytes.js';
+import { CHECKSUM_BYTES, seal, verify } from './encoding/checksum.js';
+import { KeyOrder } from './key-order.js';
+import type { TreeRecord } from './tree.js';
+
+/** The version of everything that a database stores. A release reads its own and every earlier one. */
+export const FORMAT_VERSION = 1;
+
+/** One version of a database. */
+export interface Manifest {
+  readonly nextBlock: number;
+  readonly nextTree: number;
+  /** Numbers that belong to the whole database, such as the user's version. */
+  readonly settings: ReadonlyMap<string, number>;
+  readonly trees: ReadonlyMap<number, TreeRecord>;
+}
+
+export const EMPTY_MANIFEST: Manifest = { nextBlock: 1, nextTree: 1, settings: new Map(), trees: new Map() };
+
+/*
+ *   4 bytes   checksum, as of block 0
+ *   5 bytes   "Sheaf"
+ *   varints   format version, next block id, next tree id
+ *   settings  varint count; for each, text name and double
+ *   trees     varint count; for each, varints id, root, rows, names block and key width, then a byte for each column of
+ *             the key: twice its collation (BINARY, NOCASE, RTRIM, UNICODE), plus one if it descends
+ */
+const MAGIC = Buffer.from('Sheaf');
+
+/** Every root must be stored by now. */
+export function encodeManifest({ nextBlock, nextTree, settings, trees }: Manifest): Buffer {
+  const out = new ByteWriter(256 + 24 * trees.size);
+  out.length = CHECKSUM_BYTES;
+  out.raw(MAGIC);
+  for (const number of [FORMAT_VERSION, nextBlock, nextTree, settings.size]) out.varint(number);
+  for (const [name, value] of settings) {
+    out.text(name);
+    out.double(value);
+  }
+  out.varint(trees.size);
+  for (const [id, { root, count, names, order }] of trees) {
+    if (typeof root !== 'number' || root < 0) throw new Error(`tree ${id} is not stored`);
+    for (const number of [id, root, count, names, order.width]) out.varint(number);
+    for (const { collation, descending } of order.orderings) {
+      out.byte(2 * COLLATIONS.indexOf(collation) + (descending ? 1 : 0));
+    }
+  }
+  return seal(out.view(), 0);
+}
+
+export function decodeManifest(bytes: Buffer): Manifest {
+  const start = CHECKSUM_BYTES + MAGIC.length;
+  if (!bytes.subarray(CHECKSUM_BYTES, start).equals(MAGIC)) {
+    throw new SheafError('file is not a database', 'SQLITE_NOTADB');
+  }
+  const input = new ByteReader(verify(bytes, 0), start);
+  const format = input.varint();
+  if (format > FORMAT_VERSION) {
+    const message = `the database has format ${format}, and this release of Sheaf reads up to format ${FORMAT_VERSION}`;
+    throw new SheafError(`${message}: upgrade sheafdb to open it`, 'SQLITE_NOTADB');
+  }
+  const nextBlock = input.varint();
+  const nextTree = input.varint();
+  const settings = new Map<string, number>();
+  for (let left = input.count(); left > 0; left--) settings.set(input.text(), input.double());
+  const trees = new Map<number, TreeRecord>();
+  for (let left = input.count(); left > 0; left--) {
+    const [id, root, count, names] = [input.varint(), input.varint(), input.varint(), input.varint()];
+    const orderings: Ordering[] = [];
+    for (let columns = input.count(); columns > 0; columns--) orderings.push(decodeOrdering(input.byte()));
+    trees.set(id, { root, count, names, order: new KeyOrder(orderings) });
+  }
+  return { nextBlock, nextTree, settings, trees };
+}
+
+function decodeOrdering(byte: number): Ordering {
+  const collation = COLLATIONS[byte >> 1];
+  if (collation === undefined) throw corrupt('a key has an unknown collation');
+  return { collation, descending: (byte & 1) === 1 };
+}

@@ -1,0 +1,214 @@
+import { asBuffer } from '../values/convert.js';
+import { SheafError } from '../values/error.js';
+import { BlockCache, CacheBudget } from './block-cache.js';
+import type { Durability, StorageEngine } from './engine.js';
+import { MemoryEngine } from './engines/memory.js';
+import { Flush } from './flush.js';
+import { decodeManifest, EMPTY_MANIFEST, encodeManifest, type Manifest } from './manifest.js';
+import { Snapshot } from './snapshot.js';
+import type { Spill } from './spill.js';
+import { StoredBlocks } from './stored-blocks.js';
+import { Transaction } from './transaction.js';
+
+/** An idle snapshot is let go after this long, because it keeps other processes from reusing the file's free pages. */
+const IDLE_MILLISECONDS = 200;
+
+/** A private store encodes its changes once they hold this much memory. */
+const MAX_UNFLUSHED_WEIGHT = 32 * 2 ** 20;
+
+export interface StoreOptions {
+  readonly cacheBytes?: number;
+  /** Nothing else uses the engine and nothing outlasts it, so a commit need not reach it at once. */
+  readonly isPrivate?: boolean;
+}
+
+/** Commits that the next writer builds on, but that the engine does not have yet. */
+interface Unflushed {
+  readonly snapshot: Snapshot;
+  readonly retired: number[];
+  readonly weight: number;
+  readonly spill: Spill | undefined;
+}
+
+/**
+ * One database in one thread: its snapshots, its cache and its writer. All the thread's connections to it share one.
+ *
+ * A commit has two steps. `accept` makes a transaction the base of the next one, and `flush` hands all that was accepted
+ * to the engine, so that writers who were waiting together share one trip to the disk.
+ */
+export class Store {
+  readonly #cache: BlockCache;
+  readonly #knownNames: StoredBlocks['knownNames'] = new Map();
+  readonly #options: StoreOptions;
+  /** The engine's latest version as last seen. It outlives `#head`, so that waking from idle decodes nothing. */
+  #known = { version: 0, manifest: EMPTY_MANIFEST, generation: 0 };
+  #head: Snapshot | undefined;
+  #unflushed: Unflushed | undefined;
+  #generations = 0;
+  #isLocked = false;
+  #idleTimer: NodeJS.Timeout | undefined;
+
+  constructor(
+    readonly engine: StorageEngine,
+    options: StoreOptions = {},
+  ) {
+    this.#options = options;
+    this.#cache = new BlockCache(options.cacheBytes ? new CacheBudget(options.cacheBytes) : CacheBudget.SHARED);
+  }
+
+  static inMemory(cacheBytes?: number): Store {
+    return new Store(new MemoryEngine(), { cacheBytes, isPrivate: true });
+  }
+
+  /** The latest commit. The caller releases it. */
+  snapshot(): Snapshot {
+    if (this.#options.isPrivate && this.#unflushed !== undefined) return this.#unflushed.snapshot.retain();
+    // While this thread has the writer's turn, nobody else can commit.
+    const head = this.#head;
+    return (
+      head !== undefined && (this.#isLocked || head.stored.snapshot.isLatest()) ? head : this.#refresh()
+    ).retain();
+  }
+
+  #refresh(): Snapshot {
+    this.dropHead();
+    const snapshot = this.engine.snapshot();
+    try {
+      if (snapshot.version !== this.#known.version) {
+        const manifest = snapshot.manifest === undefined ? EMPTY_MANIFEST : decodeManifest(asBuffer(snapshot.manifest));
+        this.#known = { version: snapshot.version, manifest, generation: ++this.#generations };
+      }
+    } catch (error) {
+      snapshot.release();
+      throw error;
+    }
+    const { manifest, generation } = this.#known;
+    this.#head = new Snapshot(
+      manifest,
+      generation,
+      new StoredBlocks(snapshot, manifest, this.#cache, this.#knownNames),
+    );
+    if (!this.#options.isPrivate) this.#idleTimer ??= setTimeout(() => this.#idle(), IDLE_MILLISECONDS).unref();
+    return this.#head;
+  }
+
+  #idle(): void {
+    this.#idleTimer = undefined;
+    this.dropHead();
+  }
+
+  /** Lets go of the snapshot that is kept for the next statement. */
+  dropHead(): void {
+    this.#head?.release();
+    this.#head = undefined;
+  }
+
+  /** Takes the writer's turn for this thread, without waiting. After a refusal, ask again or call `unlock`. */
+  tryLock(): boolean {
+    if (this.#isLocked) return true;
+    if (!this.engine.tryLock()) return false;
+    if (this.#head?.stored.snapshot.isLatest() === false) this.dropHead();
+    this.#isLocked = true;
+    return true;
+  }
+
+  /** Whatever was accepted must have been flushed, unless the store is private. */
+  unlock(): void {
+    this.#isLocked = false;
+    this.engine.unlock();
+  }
+
+  /** Starts a transaction on all that has been accepted. The caller has the writer's turn, and releases the transaction. */
+  begin(workBytes: number): Transaction {
+    return new Transaction(this.#unflushed?.snapshot.retain() ?? this.snapshot(), workBytes);
+  }
+
+  accept(transaction: Transaction): void {
+    const manifest = transaction.freeze();
+    if (manifest === transaction.base.manifest) return;
+    const before = this.#unflushed;
+    if (before?.spill !== undefined) throw new Error('a commit that spilled must be flushed before the next');
+    const spill = transaction.spill?.names.size ? transaction.spill.retain() : undefined;
+    const retired = before?.retired ?? [];
+    for (const id of transaction.retired) retired.push(id);
+    this.#unflushed = {
+      snapshot: new Snapshot(manifest, ++this.#generations, transaction.base.stored.retain(), spill),
+      retired,
+      weight: (before?.weight ?? 0) + transaction.weight,
+      spill,
+    };
+    before?.snapshot.release();
+  }
+
+  /** Whether commits wait for a flush before readers can see them. */
+  get owesFlush(): boolean {
+    return this.#unflushed !== undefined && (!this.#options.isPrivate || this.isFlushUrgent);
+  }
+
+  /** Whether the accepted commits hold too much to wait for more. */
+  get isFlushUrgent(): boolean {
+    const unflushed = this.#unflushed;
+    return unflushed !== undefined && (unflushed.spill !== undefined || unflushed.weight > MAX_UNFLUSHED_WEIGHT);
+  }
+
+  /** Hands the accepted commits to the engine. If that fails they are all undone, except in a private store. */
+  flush(durability: Durability): void {
+    const unflushed = this.#unflushed;
+    if (unflushed === undefined) return;
+    const { snapshot, retired, spill } = unflushed;
+    const base = snapshot.stored.snapshot.version;
+    if (!this.#options.isPrivate) this.#unflushed = undefined;
+    try {
+      const flush = new Flush(snapshot.manifest, snapshot.stored, spill);
+      let manifest: Manifest = snapshot.manifest;
+      this.engine.commit({
+        base,
+        durability,
+        blocks: flush.blocks(),
+        removed: concatenated(retired, flush.retired),
+        manifest: () => {
+          manifest = flush.manifest;
+          return encodeManifest(manifest);
+        },
+      });
+      this.#unflushed = undefined;
+      this.#known = { version: base + 1, manifest, generation: snapshot.generation };
+      for (const id of retired) this.#cache.delete(id);
+      for (const [id, block] of flush.written) this.#cache.add(id, block);
+    } catch (cause) {
+      if (cause instanceof SheafError) throw cause;
+      const detail = cause instanceof Error ? cause.message : String(cause);
+      throw new SheafError(`disk I/O error, while committing: ${detail}`, 'SQLITE_IOERR', { cause });
+    } finally {
+      if (this.#unflushed === undefined) snapshot.release();
+      this.dropHead();
+    }
+  }
+
+  /** An independent copy of a store in memory, in constant time. Any other store gives `undefined`. */
+  cloneInMemory(): Store | undefined {
+    if (!(this.engine instanceof MemoryEngine)) return undefined;
+    const copy = new Store(this.engine.clone(), { ...this.#options, isPrivate: true });
+    const unflushed = this.#unflushed;
+    if (unflushed === undefined || !this.#options.isPrivate) return copy;
+    const { stored } = copy.#refresh();
+    const snapshot = new Snapshot(unflushed.snapshot.manifest, ++copy.#generations, stored.retain());
+    copy.#unflushed = { ...unflushed, snapshot, retired: unflushed.retired.slice() };
+    return copy;
+  }
+
+  /** Every snapshot and transaction has been released. */
+  close(): void {
+    clearTimeout(this.#idleTimer);
+    this.#unflushed?.snapshot.release();
+    this.#unflushed = undefined;
+    this.dropHead();
+    this.#cache.clear();
+    this.engine.close();
+  }
+}
+
+function* concatenated(first: Iterable<number>, second: Iterable<number>): Generator<number> {
+  yield* first;
+  yield* second;
+}

@@ -1,0 +1,215 @@
+import type { Ordering } from '../values/order.js';
+import type { Block } from './block.js';
+import type { FieldNames } from './encoding/field-names.js';
+import { KeyOrder } from './key-order.js';
+import type { Manifest } from './manifest.js';
+import { loadBlock, recordOf, Snapshot, type View } from './snapshot.js';
+import { Spill } from './spill.js';
+import { TreeWriter, type Undo, type Workspace } from './tree-writer.js';
+
+/** A point to go back to. */
+export interface Savepoint {
+  readonly manifest: Manifest;
+  readonly retired: number;
+}
+
+/** A statement that changes more rows than this takes a savepoint, and stops listing them. */
+const MAX_UNDO = 256;
+
+let lastEpoch = 0;
+
+/**
+ * Changes over a snapshot, seen by nobody else until the store commits them.
+ *
+ * A savepoint starts a new epoch, which freezes every block so far, so going back is only a matter of roots. That costs a
+ * copy of each block that is next written, which is too much for a loop of one-row statements. So a statement first lists
+ * how to undo each of its changes, and takes a savepoint only if the list grows long.
+ */
+export class Transaction implements View, Workspace {
+  epoch = ++lastEpoch;
+  /** Stored blocks that the changes have replaced. */
+  readonly retired: number[] = [];
+  /** About how much memory the changed blocks hold. */
+  weight = 0;
+  spill: Spill | undefined;
+  readonly #firstEpoch = this.epoch;
+  readonly #budget: number;
+  readonly #writers = new Map<number, TreeWriter>();
+  /** The database, but for the trees in `#writers`, which know better. */
+  #manifest: Manifest;
+  #undo: { readonly tree: TreeWriter; readonly undo: Undo }[] | undefined;
+  #statementSavepoint: Savepoint | undefined;
+
+  /** It takes over one hold on `base`. */
+  constructor(
+    readonly base: Snapshot,
+    budget: number,
+  ) {
+    this.#manifest = base.manifest;
+    this.#budget = budget;
+  }
+
+  tree(id: number): TreeWriter {
+    let writer = this.#writers.get(id);
+    if (writer === undefined) {
+      writer = new TreeWriter(id, recordOf(this.#manifest.trees, id), this);
+      this.#writers.set(id, writer);
+    }
+    return writer;
+  }
+
+  hasTree(id: number): boolean {
+    return this.#manifest.trees.has(id);
+  }
+
+  setting(name: string): number {
+    return this.#manifest.settings.get(name) ?? 0;
+  }
+
+  changeSetting(name: string, value: number): void {
+    this.#amend({ settings: new Map(this.#manifest.settings).set(name, value) });
+  }
+
+  /** Returns the new tree's id. The first is 1. */
+  createTree(key: readonly Ordering[]): number {
+    const id = this.#manifest.nextTree;
+    const record = { order: new KeyOrder(key), root: 0, count: 0, names: 0 };
+    this.#amend({ nextTree: id + 1, trees: new Map(this.#manifest.trees).set(id, record) });
+    return id;
+  }
+
+  clearTree(id: number): void {
+    this.#stopListing();
+    const tree = this.tree(id);
+    for (const block of [...tree.blockIds()]) this.retire(block);
+    tree.reset({ root: 0, count: 0 });
+  }
+
+  dropTree(id: number): void {
+    this.clearTree(id);
+    const { names } = this.tree(id).record;
+    if (names !== 0) this.retire(names);
+    const trees = new Map(this.#manifest.trees);
+    trees.delete(id);
+    this.#writers.delete(id);
+    this.#amend({ trees });
+  }
+
+  #amend(changes: Partial<Manifest>): void {
+    this.#stopListing();
+    this.#manifest = { ...this.#manifest, ...changes };
+  }
+
+  /** The database as it is now. Nothing that it holds is changed afterwards. */
+  freeze(): Manifest {
+    this.epoch = ++lastEpoch;
+    let trees: Map<number, TreeWriter['record']> | undefined;
+    for (const [id, writer] of this.#writers) {
+      if (writer.root === this.#manifest.trees.get(id)?.root) continue;
+      trees ??= new Map(this.#manifest.trees);
+      trees.set(id, writer.record);
+    }
+    if (trees !== undefined) this.#manifest = { ...this.#manifest, trees };
+    return this.#manifest;
+  }
+
+  /** A snapshot with the changes so far, which outlives the transaction. */
+  fork(): Snapshot {
+    // A spill may yet take leaves from under the snapshot's branches.
+    this.spill ??= new Spill(this.base.stored.cache);
+    return new Snapshot(this.freeze(), Number.NaN, this.base.stored.retain(), this.spill.retain());
+  }
+
+  savepoint(): Savepoint {
+    return { manifest: this.freeze(), retired: this.retired.length };
+  }
+
+  rollBackTo({ manifest, retired }: Savepoint): void {
+    this.epoch = ++lastEpoch;
+    this.#manifest = manifest;
+    this.retired.length = retired;
+    for (const [id, writer] of this.#writers) {
+      const record = manifest.trees.get(id);
+      if (record === undefined) this.#writers.delete(id);
+      else writer.reset(record);
+    }
+  }
+
+  beginStatement(): void {
+    this.#undo = [];
+    this.#statementSavepoint = undefined;
+  }
+
+  endStatement(): void {
+    this.#undo = undefined;
+    this.#statementSavepoint = undefined;
+  }
+
+  /** Takes back all since `beginStatement`. If this throws, the transaction is in no state to commit. */
+  rollBackStatement(): void {
+    const changes = this.#undo ?? [];
+    if (this.#statementSavepoint !== undefined) this.rollBackTo(this.#statementSavepoint);
+    this.endStatement();
+    for (const { tree: writer, undo } of changes.reverse()) {
+      const tree = this.tree(writer.id);
+      if (undo.kind === 'update') tree.update(undo.row, undo.columns);
+      else tree[undo.kind](undo.row);
+    }
+  }
+
+  wantsUndo(): boolean {
+    if (this.#undo === undefined || this.#statementSavepoint !== undefined) return false;
+    if (this.#undo.length < MAX_UNDO) return true;
+    this.#stopListing();
+    return false;
+  }
+
+  remember(tree: TreeWriter, undo: Undo): void {
+    this.#undo?.push({ tree, undo });
+  }
+
+  #stopListing(): void {
+    if (this.#undo !== undefined) this.#statementSavepoint ??= this.savepoint();
+  }
+
+  load(id: number, tree: number): Block {
+    return loadBlock(id, tree, this.base.stored, this.spill);
+  }
+
+  retire(id: number): void {
+    if (id > 0) this.retired.push(id);
+    else this.spill?.retire(id, this.epoch);
+  }
+
+  charge(weight: number): void {
+    this.weight += weight;
+    if (this.weight > this.#budget) this.#spillLeaves();
+  }
+
+  #spillLeaves(): void {
+    this.spill ??= new Spill(this.base.stored.cache);
+    const { spill } = this;
+    // Swapping a leaf for its id changes no data, so it may be done to a frozen branch, if that is this transaction's.
+    const spillBelow = ({ children = [], epoch }: Block, names: FieldNames): void => {
+      if (epoch < this.#firstEpoch) return;
+      children.forEach((child, index) => {
+        if (typeof child === 'number') return;
+        if (child.level > 0) spillBelow(child, names);
+        else children[index] = spill.add(child, names);
+      });
+    };
+    for (const [id, writer] of this.#writers) {
+      if (typeof writer.root === 'number') continue;
+      const names = spill.names.get(id) ?? this.base.stored.names(id).draft();
+      spill.names.set(id, names);
+      writer.forgetPosition();
+      spillBelow(writer.root, names);
+    }
+    this.weight = 0;
+  }
+
+  release(): void {
+    this.base.release();
+    this.spill?.release();
+  }
+}

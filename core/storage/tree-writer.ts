@@ -1,0 +1,238 @@
+import { type Value, weigh } from '../values/value.js';
+import { Block, type Child } from './block.js';
+import { MAX_ROWS } from './encoding/column-format.js';
+import type { Key } from './key-order.js';
+import { type BlockSource, EMPTY_LEAF, Tree, type TreeRecord } from './tree.js';
+
+/** Three of LMDB's pages. Larger blocks waste less of their last page, and smaller ones make a cold lookup cheaper. */
+const MAX_BYTES = 3 * 4096 - 24;
+
+/** What a tree needs of the transaction that it is changed in. */
+export interface Workspace extends BlockSource {
+  /** Blocks of this epoch may be changed in place. */
+  readonly epoch: number;
+  /** Whether the next change must be told to `remember`. Asking may start a new epoch. */
+  wantsUndo(): boolean;
+  remember(tree: TreeWriter, undo: Undo): void;
+  /** The stored or spilled block is no part of the tree any more. */
+  retire(id: number): void;
+  /** Changed blocks have come to hold this much more memory. This may spill them, so the tree must be whole. */
+  charge(weight: number): void;
+}
+
+/** How to take one change back. */
+export type Undo =
+  | { readonly kind: 'insert' | 'delete'; readonly row: readonly Value[] }
+  | { readonly kind: 'update'; readonly row: readonly Value[]; readonly columns: readonly number[] };
+
+/** A tree inside a transaction. A change copies the blocks above it, once in each epoch. */
+export class TreeWriter extends Tree {
+  readonly #workspace: Workspace;
+  readonly #names: number;
+  /** The last leaf, if it has been changed: where appends go. */
+  #tail: Block = EMPTY_LEAF;
+  #copiedWeight = 0;
+
+  constructor(id: number, record: TreeRecord, workspace: Workspace) {
+    super(id, record, workspace);
+    this.#workspace = workspace;
+    this.#names = record.names;
+  }
+
+  get record(): TreeRecord {
+    return { order: this.order, root: this.root, count: this.count, names: this.#names };
+  }
+
+  /** Adds the row, unless its key is there already. The caller must not change the row afterwards. */
+  insert(row: readonly Value[]): boolean {
+    const workspace = this.#workspace;
+    const wantsUndo = workspace.wantsUndo();
+    const tail = this.#tail;
+    if (tail.epoch === workspace.epoch && this.order.compare(tail, tail.size - 1, row, this.order.width) < 0) {
+      this.leaf = tail;
+      this.row = tail.size;
+    } else {
+      if (this.find(row)) return false;
+      this.#ownLeaf(row);
+    }
+    const { leaf } = this;
+    leaf.insert(this.row, row);
+    this.count++;
+    if (wantsUndo) workspace.remember(this, { kind: 'delete', row });
+    if (isOverfull(leaf)) this.#split(row, leaf === this.#tail && this.row === leaf.size - 1);
+    let weight = 0;
+    for (let column = 0; column < row.length; column++) weight += weigh(row[column]);
+    this.#charge(weight);
+    return true;
+  }
+
+  /** Sets some columns, none of them part of the key, in the row that has the same key. */
+  update(row: readonly Value[], columns: readonly number[]): boolean {
+    const wantsUndo = this.#workspace.wantsUndo();
+    if (!this.find(row)) return false;
+    const leaf = this.#ownLeaf(row);
+    if (wantsUndo) {
+      const before = row.slice();
+      for (const column of columns) before[column] = leaf.cell(column, this.row);
+      this.#workspace.remember(this, { kind: 'update', row: before, columns });
+    }
+    let weight = 0;
+    for (const column of columns) {
+      weight += weigh(row[column]);
+      leaf.set(column, this.row, row[column]);
+    }
+    if (isOverfull(leaf)) this.#split(row, false);
+    this.#charge(weight);
+    return true;
+  }
+
+  delete(key: Key): boolean {
+    const wantsUndo = this.#workspace.wantsUndo();
+    if (!this.find(key)) return false;
+    const leaf = this.#ownLeaf(key);
+    if (wantsUndo) this.#workspace.remember(this, { kind: 'insert', row: leaf.row(this.row) });
+    leaf.remove(this.row);
+    this.count--;
+    // A neighbour may have no room, so try again only each time that the leaf has halved.
+    if (isUnderfull(leaf) && (leaf.size & (leaf.size - 1)) === 0) this.#merge(key);
+    this.#charge(0);
+    return true;
+  }
+
+  /** The leaf with the greatest key. */
+  lastLeaf(): Block {
+    return this.#tail.epoch === this.#workspace.epoch ? this.#tail : this.leafAt(1);
+  }
+
+  /** Goes back to, or on to, another version of the tree. */
+  reset({ root, count }: Pick<TreeRecord, 'root' | 'count'>): void {
+    this.root = root;
+    this.count = count;
+    this.forgetPosition();
+  }
+
+  /** Called when the leaves that the tree remembers may have left it. */
+  forgetPosition(): void {
+    this.leaf = EMPTY_LEAF;
+    this.#tail = EMPTY_LEAF;
+  }
+
+  #charge(weight: number): void {
+    const total = weight + this.#copiedWeight;
+    this.#copiedWeight = 0;
+    this.#workspace.charge(total);
+  }
+
+  /** Makes the leaf that `find` ended in, and all above it, this epoch's own. */
+  #ownLeaf(key: Key): Block {
+    if (this.leaf.epoch !== this.#workspace.epoch) this.#ownPath(key);
+    return this.leaf;
+  }
+
+  /** The branches from the root down to the key's leaf, with the child taken in each. */
+  #ownPath(key: Key): { branch: Block; children: Child[]; position: number }[] {
+    const path = [];
+    let block = this.#own(this.root, this.resolve(this.root));
+    let isLast = true;
+    this.root = block;
+    while (block.children !== undefined) {
+      const position = this.order.childFor(block, key, this.order.width, true);
+      path.push({ branch: block, children: block.children, position });
+      isLast &&= position === block.size - 1;
+      block = this.#ownChild(block, block.children, position);
+    }
+    this.leaf = block;
+    if (isLast) this.#tail = block;
+    return path;
+  }
+
+  #ownChild(branch: Block, children: Child[], position: number): Block {
+    const child = this.#own(children[position], this.child(branch, position));
+    children[position] = child;
+    return child;
+  }
+
+  #own(reference: Child, block: Block): Block {
+    const workspace = this.#workspace;
+    if (block.epoch === workspace.epoch) return block;
+    if (typeof reference === 'number' && reference !== 0) workspace.retire(reference);
+    this.#copiedWeight += 3 * block.bytes + 16 * block.size * block.vectors.length;
+    return block.copy(workspace.epoch);
+  }
+
+  /** An append leaves the old leaf full, since nothing more is likely to go into it. */
+  #split(key: Key, isAppend: boolean): void {
+    const path = this.#ownPath(key);
+    for (let block = this.leaf; isOverfull(block); ) {
+      const right = block.split(isAppend ? block.size - 1 : middleOf(block));
+      const { branch, children, position } = path.pop() ?? this.#growRoot(block);
+      branch.insert(position + 1, right.row(0, this.order.width));
+      children.splice(position + 1, 0, right);
+      if (block === this.#tail) this.#tail = right;
+      block = branch;
+    }
+  }
+
+  #growRoot(only: Block): { branch: Block; children: Child[]; position: number } {
+    const branch = Block.empty(only.level + 1, only.epoch, this.order.width);
+    const children = [only];
+    branch.insert(0, only.row(0, this.order.width));
+    branch.children = children;
+    this.root = branch;
+    return { branch, children, position: 0 };
+  }
+
+  #merge(key: Key): void {
+    const path = this.#ownPath(key);
+    let block = this.leaf;
+    for (const { branch, children, position } of path.reverse()) {
+      if (block.size === 0) branch.remove(position);
+      else if (isUnderfull(block)) {
+        this.#join(branch, children, position - 1) || this.#join(branch, children, position);
+      }
+      block = branch;
+    }
+    while (block.children?.length === 1) {
+      this.root = block.children[0];
+      block = typeof this.root === 'number' ? EMPTY_LEAF : this.root;
+    }
+    if (this.count === 0) this.root = 0;
+    this.forgetPosition();
+  }
+
+  /** Joins a child with the next, if there are two and they fit with room to spare. */
+  #join(branch: Block, children: Child[], position: number): boolean {
+    if (position < 0 || position + 1 >= branch.size) return false;
+    const [a, b] = [this.child(branch, position), this.child(branch, position + 1)];
+    if (a.size + b.size > MAX_ROWS * 0.85 || a.bytes + b.bytes > MAX_BYTES * 0.85) return false;
+    const left = this.#ownChild(branch, children, position);
+    const right = this.#ownChild(branch, children, position + 1);
+    // A branch's first key may be stale, and is about to be consulted.
+    for (let column = 0; right.level > 0 && column < this.order.width; column++) {
+      right.set(column, 0, branch.cell(column, position + 1));
+    }
+    left.absorb(right);
+    branch.remove(position + 1);
+    return true;
+  }
+}
+
+/** A leaf may be a single row, and a branch a few keys, of any size. */
+function isOverfull(block: Block): boolean {
+  return block.size > MAX_ROWS || (block.bytes > MAX_BYTES && block.size > (block.level === 0 ? 1 : 7));
+}
+
+function isUnderfull(block: Block): boolean {
+  return block.size === 0 || (block.size <= MAX_ROWS / 4 && block.bytes <= MAX_BYTES / 3);
+}
+
+/** Where to split so that the halves are about equal in whichever measure is full. */
+function middleOf(block: Block): number {
+  if (block.size > MAX_ROWS || block.level > 0) return block.size >> 1;
+  let row = 1;
+  for (let bytes = block.rowBytes(0); row < block.size - 1; row++) {
+    bytes += block.rowBytes(row);
+    if (bytes > block.bytes / 2) break;
+  }
+  return row;
+}

@@ -1,0 +1,96 @@
+import { corrupt } from '../values/error.js';
+import { Block, type Child } from './block.js';
+import type { Key, KeyOrder } from './key-order.js';
+
+/** A tree as one version of the database has it. */
+export interface TreeRecord {
+  readonly order: KeyOrder;
+  /** Zero when the tree is empty. */
+  readonly root: Child;
+  readonly count: number;
+  /** The block with its field names, or zero. */
+  readonly names: number;
+}
+
+export interface BlockSource {
+  load(id: number, tree: number): Block;
+}
+
+export const EMPTY_LEAF: Block = Block.empty(0, 0, 0);
+
+/** Rows in key order, in a B+tree of immutable blocks. Every table and index is one. */
+export class Tree {
+  readonly order: KeyOrder;
+  root: Child;
+  count: number;
+  /** Where `find` ended. The next search starts there too, since keys often come in order. */
+  leaf: Block = EMPTY_LEAF;
+  row = 0;
+  readonly #source: BlockSource;
+
+  constructor(
+    readonly id: number,
+    record: TreeRecord,
+    source: BlockSource,
+  ) {
+    this.order = record.order;
+    this.root = record.root;
+    this.count = record.count;
+    this.#source = source;
+  }
+
+  resolve(child: Child): Block {
+    if (typeof child !== 'number') return child;
+    return child === 0 ? EMPTY_LEAF : this.#source.load(child, this.id);
+  }
+
+  child(branch: Block, index: number): Block {
+    const child = this.resolve(branch.children?.[index] ?? 0);
+    if (child.level !== branch.level - 1) throw corrupt('a block lies at the wrong level of its tree');
+    return child;
+  }
+
+  /** Whether a row has this whole key. Either way, `leaf` and `row` then say where it is or would go. */
+  find(key: Key): boolean {
+    const { order } = this;
+    let { leaf } = this;
+    if (!this.covers(leaf, key)) {
+      leaf = this.resolve(this.root);
+      while (leaf.level > 0) leaf = this.child(leaf, order.childFor(leaf, key, order.width, true));
+      this.leaf = leaf;
+    }
+    const row = order.locate(leaf, key);
+    this.row = row < 0 ? ~row : row;
+    return row >= 0;
+  }
+
+  protected covers(leaf: Block, key: Key): boolean {
+    const { order } = this;
+    const last = leaf.size - 1;
+    return (
+      last > 0 && order.compare(leaf, 0, key, order.width) <= 0 && order.compare(leaf, last, key, order.width) >= 0
+    );
+  }
+
+  /** The leaf that lies this far through the tree: 0 gives the first and 1 the last. */
+  leafAt(fraction: number): Block {
+    let block = this.resolve(this.root);
+    let rest = fraction;
+    while (block.level > 0) {
+      const index = Math.min(block.size - 1, Math.floor(rest * block.size));
+      rest = rest * block.size - index;
+      block = this.child(block, index);
+    }
+    return block;
+  }
+
+  /** The id of every stored or spilled block. Only branches are read. */
+  *blockIds(from: Child = this.root): Generator<number> {
+    if (typeof from === 'number' && from !== 0) yield from;
+    const { level, children = [] } = this.resolve(from);
+    for (const child of children) {
+      if (level > 1) yield* this.blockIds(child);
+      else if (typeof child === 'number') yield child;
+    }
+  }
+}
