@@ -1,6 +1,6 @@
 import { COLLATIONS } from '../values/collation.js';
 import { corrupt, SheafError } from '../values/error.js';
-import type { Ordering } from '../values/order.js';
+import { ASCENDING, type Ordering } from '../values/order.js';
 import { ByteReader, ByteWriter } from './encoding/bytes.js';
 import { CHECKSUM_BYTES, seal, verify } from './encoding/checksum.js';
 import { KeyOrder } from './key-order.js';
@@ -18,7 +18,15 @@ export interface Manifest {
   readonly trees: ReadonlyMap<number, TreeRecord>;
 }
 
-export const EMPTY_MANIFEST: Manifest = { nextBlock: 1, nextTree: 1, settings: new Map(), trees: new Map() };
+/** The one tree that a new database has, keyed by its first column. Its user lists the other trees there. */
+export const FIRST_TREE = 1;
+
+export const EMPTY_MANIFEST: Manifest = {
+  nextBlock: 1,
+  nextTree: FIRST_TREE + 1,
+  settings: new Map(),
+  trees: new Map([[FIRST_TREE, { order: new KeyOrder([ASCENDING]), root: 0, count: 0, names: 0 }]]),
+};
 
 /*
  *   4 bytes   checksum, as of block 0

@@ -152,7 +152,7 @@ test('the engine keeps exactly the blocks that the trees use, and few once most 
   };
   const rows = Array.from({ length: 50_000 }, (_, key) => [key, `row ${key}`]);
   const full = write((transaction) => {
-    const tree = transaction.tree(transaction.createTree([ASCENDING]));
+    const tree = transaction.tree(1);
     for (const row of rows) tree.insert(row);
   });
   expect(full).toBe(Math.ceil(rows.length / 512) + 1);

@@ -70,7 +70,7 @@ export class Transaction implements View, Workspace {
     this.#amend({ settings: new Map(this.#manifest.settings).set(name, value) });
   }
 
-  /** Returns the new tree's id. The first is 1. */
+  /** Returns the new tree's id. */
   createTree(key: readonly Ordering[]): number {
     const id = this.#manifest.nextTree;
     const record = { order: new KeyOrder(key), root: 0, count: 0, names: 0 };

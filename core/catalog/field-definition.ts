@@ -1,0 +1,67 @@
+import type { ColumnConstraint, ColumnDefinition, FieldList } from '../sql/syntax.js';
+import { baseTypeName } from '../values/affinity.js';
+import { type ColumnType, documentTableType, flexibleType, strictType } from '../values/column-type.js';
+import { SheafError } from '../values/error.js';
+import { nameKey } from './names.js';
+import type { Field, Fields } from './objects.js';
+import { collationNamed } from './place.js';
+
+/** `declared` is a table that says STRICT, and `documents` one that is strict because it uses them. */
+export type Strictness = 'flexible' | 'declared' | 'documents';
+
+export function strictnessOf(list: FieldList | undefined, saysStrict: boolean): Strictness {
+  if (saysStrict) return 'declared';
+  const holdsNested = ({ fields, type }: ColumnDefinition): boolean =>
+    fields !== undefined || ['ARRAY', 'DOCUMENT'].includes(baseTypeName(type.text));
+  return list === undefined || list.open !== undefined || list.columns.some(holdsNested) ? 'documents' : 'flexible';
+}
+
+/** Where a constraint is repeated, the last one counts. */
+export function lastConstraint<Kind extends ColumnConstraint['kind']>(
+  { constraints }: ColumnDefinition,
+  kind: Kind,
+): (ColumnConstraint & { readonly kind: Kind }) | undefined {
+  return constraints.findLast(
+    (constraint): constraint is ColumnConstraint & { kind: Kind } => constraint.kind === kind,
+  );
+}
+
+/** `parent` is the table's name, or the path of the document that the field is in. */
+export function defineField(definition: ColumnDefinition, strictness: Strictness, parent: string): Field {
+  const path = `${parent}.${definition.name.text}`;
+  const list = definition.fields;
+  const nested = list?.columns.map((child) => {
+    if (lastConstraint(child, 'generated'))
+      throw new SheafError(`nested field ${path}.${child.name.text} cannot be generated`);
+    return defineField(child, strictness, path);
+  });
+  return {
+    name: definition.name.text,
+    declaredType: definition.type.text,
+    type: typeOf(definition, strictness, path),
+    collation: collationNamed(lastConstraint(definition, 'collate')?.collation),
+    notNull: lastConstraint(definition, 'not null'),
+    default: lastConstraint(definition, 'default'),
+    nested: nested && fieldsOf(nested, list?.open !== undefined),
+  };
+}
+
+function typeOf({ type: { text }, fields }: ColumnDefinition, strictness: Strictness, path: string): ColumnType {
+  if (fields !== undefined) {
+    if (text === '' || baseTypeName(text) === 'DOCUMENT') return documentTableType('DOCUMENT');
+    throw new SheafError(`${path} has nested fields, so its type must be DOCUMENT, not ${text}`);
+  }
+  if (strictness !== 'declared') return strictness === 'flexible' ? flexibleType(text) : documentTableType(text);
+  const type = strictType(text);
+  if (type !== undefined) return type;
+  throw new SheafError(text === '' ? `missing datatype for ${path}` : `unknown datatype for ${path}: "${text}"`);
+}
+
+export function fieldsOf<Member extends Field>(all: readonly Member[], isOpen: boolean): Fields<Member> {
+  const byName = new Map<string, Member>();
+  for (const field of all) {
+    if (byName.has(nameKey(field.name))) throw new SheafError(`duplicate column name: ${field.name}`);
+    byName.set(nameKey(field.name), field);
+  }
+  return { all, byName, isOpen };
+}

@@ -1,0 +1,58 @@
+import type { CreateIndex, Expression, OrderTerm } from '../sql/syntax.js';
+import { BINARY } from '../values/collation.js';
+import { SheafError } from '../values/error.js';
+import type { Ordering } from '../values/order.js';
+import type { Index, IndexTerm, Table, UniqueKey } from './objects.js';
+import { collationNamed, findPlace, namesOfExpression, referenceTo } from './place.js';
+
+/** A term sorts by its own COLLATE, or else by that of the column which it is. */
+export function defineTerm(
+  table: Pick<Table, 'columns' | 'restSlot'>,
+  { expression, descending }: OrderTerm,
+): IndexTerm {
+  const explicit = expression.kind === 'collate' ? collationNamed(expression.collation) : undefined;
+  let bare = expression;
+  while (bare.kind === 'collate') bare = bare.operand;
+  const names = namesOfExpression(bare);
+  const place = names && findPlace(table, names);
+  return {
+    expression: names !== undefined && bare.kind === 'literal' ? referenceTo(names) : bare,
+    place,
+    isEach: hasEachStep(bare),
+    collation: explicit ?? place?.field?.collation ?? BINARY,
+    descending,
+  };
+}
+
+function hasEachStep(expression: Expression): boolean {
+  return expression.kind === 'path' && expression.steps.some((step) => step.kind === 'each');
+}
+
+export function defineIndex(name: string, tree: number, table: Table, definition: CreateIndex): Index {
+  const terms = definition.terms.map((term) => defineTerm(table, term));
+  if (terms.filter((term) => term.isEach).length > 1) {
+    throw new SheafError(`index ${name} may have only one term with [*]`);
+  }
+  const { unique: isUnique, where } = definition;
+  return { kind: 'index', database: table.database, name, tree, table, isUnique, terms, where };
+}
+
+/** The name that SQLite gives to the index of one of the table's unique keys. */
+export function keyIndexName(table: Table, key: UniqueKey): string {
+  return `sqlite_autoindex_${table.name}_${table.uniqueKeys.indexOf(key) + 1}`;
+}
+
+/** The unique keys that have a tree of their own: all but a primary key that the rows themselves are ordered by. */
+export function indexedKeys(table: Table): UniqueKey[] {
+  return table.uniqueKeys.filter((key) => table.hasRowid || !key.isPrimary);
+}
+
+export function defineKeyIndex(tree: number, table: Table, key: UniqueKey): Index {
+  const name = keyIndexName(table, key);
+  return { kind: 'index', database: table.database, name, tree, table, isUnique: true, terms: key.terms, key };
+}
+
+/** The order of an index's tree. */
+export function entryOrder(table: Table, terms: readonly IndexTerm[]): Ordering[] {
+  return [...terms.map(({ collation, descending }) => ({ collation, descending })), ...table.key];
+}

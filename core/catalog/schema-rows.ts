@@ -1,0 +1,63 @@
+import { randomInt } from 'node:crypto';
+import type { ObjectType } from '../sql/syntax.js';
+import { Cursor } from '../storage/cursor.js';
+import { FIRST_TREE } from '../storage/manifest.js';
+import type { View } from '../storage/snapshot.js';
+import type { Transaction } from '../storage/transaction.js';
+import { corrupt } from '../values/error.js';
+import type { Value } from '../values/value.js';
+
+/** A row of `sqlite_schema`. These are all that a database stores of its schema: the rest is parsed from them. */
+export interface SchemaRow {
+  readonly rowid: number;
+  readonly type: ObjectType;
+  readonly name: string;
+  readonly tableName: string;
+  /** The object's tree, shown as `rootpage`, or zero. */
+  readonly tree: number;
+  /** NULL for the index of a constraint. */
+  readonly sql: string | null;
+}
+
+/**
+ * The setting that changes with the schema. It is random, not counted, so that it names one schema for good: across
+ * rollbacks, clones and files.
+ */
+export const SCHEMA_COOKIE = 'schema_cookie';
+export const SCHEMA_VERSION = 'schema_version';
+
+const OBJECT_TYPES: readonly ObjectType[] = ['table', 'index', 'view', 'trigger', 'sequence'];
+
+export function readSchemaRows(view: View): SchemaRow[] {
+  const rows: SchemaRow[] = [];
+  for (const cursor = new Cursor(view.tree(FIRST_TREE)).open(); cursor.next(); ) {
+    for (let row = cursor.start; row < cursor.end; row++) rows.push(decodeRow(cursor.leaf.row(row)));
+  }
+  return rows;
+}
+
+function decodeRow([rowid, typeName, name, tableName, tree, sql]: readonly Value[]): SchemaRow {
+  const type = OBJECT_TYPES.find((known) => known === typeName);
+  const hasNames = typeof name === 'string' && typeof tableName === 'string';
+  const hasNumbers = typeof rowid === 'number' && typeof tree === 'number';
+  if (type && hasNames && hasNumbers && (sql === null || typeof sql === 'string')) {
+    return { rowid, type, name, tableName, tree, sql };
+  }
+  throw corrupt('a row of the schema is damaged');
+}
+
+export function addSchemaRow(transaction: Transaction, row: Omit<SchemaRow, 'rowid'>): void {
+  const last = transaction.tree(FIRST_TREE).lastLeaf();
+  putSchemaRow(transaction, { ...row, rowid: last.size === 0 ? 1 : Number(last.cell(0, last.size - 1)) + 1 });
+}
+
+/** Adds the row, or replaces the one with its rowid. */
+export function putSchemaRow(transaction: Transaction, { rowid, type, name, tableName, tree, sql }: SchemaRow): void {
+  removeSchemaRow(transaction, rowid);
+  transaction.tree(FIRST_TREE).insert([rowid, type, name, tableName, tree, sql]);
+}
+
+export function removeSchemaRow(transaction: Transaction, rowid: number): void {
+  transaction.changeSetting(SCHEMA_COOKIE, randomInt(1, 2 ** 48));
+  transaction.tree(FIRST_TREE).delete([rowid]);
+}
