@@ -3,6 +3,9 @@ import { Lexer, type Token, type TokenKind } from './lexer.js';
 import { Parameters } from './parameters.js';
 import { cite } from './position.js';
 
+/** The tree of a longer statement might not fit in Node's default heap. */
+const MAX_TOKENS = 16_000_000;
+
 /** How far the parser is inside each kind of construct that it recurses into. */
 export interface Nesting {
   /** Expression nodes above the one being read. */
@@ -24,11 +27,11 @@ export class Cursor {
   end = 0;
   nesting: Nesting = outermost();
   parameters = new Parameters();
-  operands = 0;
   /** Why a `[` that ran on past its first `]` was no array. If the statement fails sooner, this is the likelier cause. */
   abandoned: Fault | undefined;
   /** Characters that such attempts have read in vain, in the whole text. */
   reread = 0;
+  #tokens = 0;
   readonly #lexer: Lexer;
   readonly #ahead: Token[] = [];
 
@@ -37,15 +40,28 @@ export class Cursor {
     this.token = this.#lexer.next();
   }
 
+  /** Whether what is being read will be stored in the schema, rather than run. */
+  get inSchema(): boolean {
+    return this.parameters.refusal !== undefined;
+  }
+
   startStatement(): void {
     this.nesting = outermost();
     this.parameters = new Parameters();
-    this.operands = 0;
+    this.#tokens = 0;
     this.abandoned = undefined;
   }
 
   /** Consumes the current token and returns it. */
   advance(): Token {
+    if (++this.#tokens > MAX_TOKENS) {
+      throw new LimitFault(`statement too long: more than ${MAX_TOKENS} tokens`, this.token.start, 'SQLITE_TOOBIG');
+    }
+    return this.skip();
+  }
+
+  /** Consumes a token from which nothing is built, so that it counts against no limit. */
+  skip(): Token {
     const { token } = this;
     this.end = token.end;
     this.token = this.#ahead.shift() ?? this.#lexer.next();

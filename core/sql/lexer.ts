@@ -84,8 +84,8 @@ const RULES = moo.compile({
 
 const WELL_FORMED_NUMBER = /^(?:0[xX][\da-fA-F]+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)$/;
 const WELL_FORMED_BLOB = /^.'[\da-fA-F]*'$/;
-const DECIMAL_SEPARATORS = /(?<=\d)_(?=\d)/g;
-const HEX_SEPARATORS = /(?<=[\da-fA-F])_(?=[\da-fA-F])/g;
+const STRAY_SEPARATOR = /(?<!\d)_|_(?!\d)/;
+const STRAY_HEX_SEPARATOR = /(?<![\da-f])_|_(?![\da-f])/i;
 
 const SYMBOLS = new Map<string, Punctuation>([
   ...[...LONE_SYMBOLS, ...OTHER_SYMBOLS].map((symbol) => [symbol, symbol] as const),
@@ -101,6 +101,8 @@ for (const kind of RESERVED_KEYWORDS) WORDS.set(kind, { kind, naming: 'none' });
 
 /** The one letter beyond ASCII whose lower case is in ASCII. */
 const KELVIN_SIGN = '\u212a';
+
+const BATCH = 4096;
 
 /** Reads tokens on demand, from any offset. It never throws: what it cannot read is an `illegal` token. */
 export class Lexer {
@@ -143,7 +145,7 @@ export class Lexer {
         case 'bracket':
           return this.#bracketed(start);
         case 'number':
-          return token(WELL_FORMED_NUMBER.test(withoutSeparators(text)) ? 'number' : 'illegal', 'none', text, start);
+          return token(isWellFormedNumber(text) ? 'number' : 'illegal', 'none', text, start);
         default:
           return token(text.length % 2 === 1 && WELL_FORMED_BLOB.test(text) ? 'blob' : 'illegal', 'none', text, start);
       }
@@ -200,16 +202,37 @@ export function isHex(number: string): boolean {
   return number[1] === 'x' || number[1] === 'X';
 }
 
-/** A number less its digit separators. An underscore that is not between two digits stays. */
+function isWellFormedNumber(text: string): boolean {
+  if (WELL_FORMED_NUMBER.test(text)) return true;
+  const stray = isHex(text) ? STRAY_HEX_SEPARATOR : STRAY_SEPARATOR;
+  return !stray.test(text) && WELL_FORMED_NUMBER.test(withoutSeparators(text));
+}
+
 export function withoutSeparators(number: string): string {
-  return number.includes('_') ? number.replace(isHex(number) ? HEX_SEPARATORS : DECIMAL_SEPARATORS, '') : number;
+  return withoutMarks(number, '_');
 }
 
 /** The text between a token's quotes, with each doubled quote made single. */
 export function unquote({ text }: Token): string {
-  const quote = text[0];
   const inner = text.slice(1, -1);
-  return quote === '[' || !inner.includes(quote) ? inner : inner.replaceAll(quote + quote, quote);
+  return text[0] === '[' ? inner : withoutMarks(inner, text[0]);
+}
+
+/**
+ * Drops each mark, and keeps the character after it. The pieces are joined in batches, because `replaceAll` holds tens
+ * of bytes for each match, and a literal may have millions.
+ */
+function withoutMarks(text: string, mark: string): string {
+  let found = text.indexOf(mark);
+  if (found < 0) return text;
+  let result = '';
+  let from = 0;
+  const pieces: string[] = [];
+  for (; found >= 0; found = text.indexOf(mark, found + 2)) {
+    if (pieces.push(text.slice(from, found)) === BATCH) result += pieces.splice(0).join('');
+    from = found + 1;
+  }
+  return result + pieces.join('') + text.slice(from);
 }
 
 /** The offset just past the JSON string that opens at `start`, or `undefined` if it is never closed. */

@@ -1,5 +1,6 @@
+import { LIMITS } from '../values/limits.js';
 import type { Cursor } from './cursor.js';
-import { Fault } from './fault.js';
+import { Fault, LimitFault } from './fault.js';
 import { parseExpression } from './parse-expression.js';
 import { literal, parseLiteral, signed } from './parse-literal.js';
 import { nameOf, parseCollation, parseName, parsePlainColumns } from './parse-name.js';
@@ -55,6 +56,8 @@ export function parseColumnConstraints(cursor: Cursor, column: Name, label: Cons
     }
     const body = parseColumnConstraintBody(cursor, column);
     if (body === undefined) return constraints;
+    if (constraints.length === LIMITS.columns)
+      throw new LimitFault(`too many constraints on ${cite(column.text)}`, start);
     constraints.push({ ...body, name: body.kind === 'check' ? label.name : name, start, end: cursor.end });
   }
 }
@@ -159,25 +162,21 @@ function parseWrittenExpression(cursor: Cursor): WrittenExpression {
 
 /** What follows DEFAULT: an expression in parentheses, a constant with an optional sign, or a word. */
 export function parseDefault(cursor: Cursor, column: Name): WrittenExpression {
-  if (cursor.at('(')) {
-    return withoutParameters(cursor, defaultRefusal(column), parseWrittenExpression);
-  }
-  const { start } = cursor.token;
-  let expression: Expression;
-  if (atDefaultOperand(cursor)) {
-    expression = withoutParameters(cursor, defaultRefusal(column), parseOperand);
-  } else {
-    const sign = cursor.acceptOneOf(['+', '-']);
-    const constant = parseConstant(cursor);
-    if (constant !== undefined) expression = sign === undefined ? constant : signed(cursor, sign, constant, start);
-    else if (sign === undefined) expression = parseDefaultWord(cursor);
-    else throw cursor.unexpected('a number');
-  }
-  return { expression, text: cursor.source.slice(start, cursor.end) };
+  return withoutParameters(cursor, `default value of column [${cite(column.text)}] is not constant`, () => {
+    if (cursor.at('(')) return parseWrittenExpression(cursor);
+    const { start } = cursor.token;
+    return { expression: parseBareDefault(cursor), text: cursor.source.slice(start, cursor.end) };
+  });
 }
 
-function defaultRefusal(column: Name): string {
-  return `default value of column [${cite(column.text)}] is not constant`;
+function parseBareDefault(cursor: Cursor): Expression {
+  if (atDefaultOperand(cursor)) return parseOperand(cursor);
+  const { start } = cursor.token;
+  const sign = cursor.acceptOneOf(['+', '-']);
+  const constant = parseConstant(cursor);
+  if (sign === undefined) return constant ?? parseDefaultWord(cursor);
+  if (constant === undefined) throw cursor.unexpected('a number');
+  return signed(cursor, sign, constant, start);
 }
 
 /** A document, an array or NEXT VALUE FOR. `DEFAULT [x]` is the text `x` in SQLite, unless it begins as an array does. */

@@ -69,18 +69,12 @@ function parseJsonString(cursor: Cursor): Expression | undefined {
   const { start, end: nameEnd } = cursor.token;
   if (source[start] !== '"') return undefined;
   const end = jsonStringEnd(source, start);
-  if (end !== undefined) {
-    cursor.seek(end);
-    if (endsItem(cursor)) return literal(jsonText(source, start, end), start, end);
-  }
-  if (end !== nameEnd) {
-    // `"a""b"` and `"a\"` are whole items only as names, and a whole item is never read as a name.
-    cursor.seek(nameEnd);
-    if (end === undefined ? endsItem(cursor) : cursor.at(',') || cursor.at(']') || cursor.at('}')) {
-      cursor.seek(start);
-      throw end === undefined ? unterminated(cursor) : malformed(source, start, nameEnd);
-    }
-  }
+  if (end === undefined) throw unterminated(cursor);
+  cursor.seek(end);
+  if (endsItem(cursor)) return literal(jsonText(source, start, end), start, end);
+  // `"a""b"` is a whole item only as a name, and a whole item is never read as a name.
+  cursor.seek(nameEnd);
+  if (endsItem(cursor)) throw malformed(source, start, nameEnd);
   cursor.seek(start);
   return undefined;
 }

@@ -43,9 +43,6 @@ const EXPRESSION_STARTS: readonly TokenKind[] = [
   ...(['(', '{', '+', '-', '~', 'not', 'case', 'exists', 'all'] as const),
 ];
 
-/** The tree of a statement with more would not fit in Node's default heap, beside what is built from it. */
-const MAX_OPERANDS = 8_000_000;
-
 export const TOO_DEEP = `Expression tree is too large (maximum depth ${LIMITS.expressionDepth})`;
 
 /**
@@ -58,9 +55,6 @@ export function parseExpression(cursor: Cursor, level = OR): Expression {
   const { nesting } = cursor;
   const { start } = cursor.token;
   if (++nesting.expressions > LIMITS.expressionDepth) throw new LimitFault(TOO_DEEP, start);
-  if (++cursor.operands > MAX_OPERANDS) {
-    throw new LimitFault(`statement too long: it has more than ${MAX_OPERANDS} operands`, start, 'SQLITE_TOOBIG');
-  }
   const siblingHeight = nesting.height;
   nesting.height = 0;
 

@@ -7,8 +7,8 @@ import type { Expression, Literal } from './syntax.js';
 
 /** Any run of this many digits is a safe integer. */
 const SAFE_DIGITS = 15;
-const AT_MOST_19_DIGITS = /^0*(\d{1,19})$/;
-const AT_MOST_16_HEX_DIGITS = /^0[xX]0*([\da-fA-F]{1,16})$/;
+const LEADING_ZEROS = /^0+(?=.)/;
+const REAL_MARK = /[.eE]/;
 const MAGNITUDE_OF_MIN_INTEGER = /^0*9223372036854775808$/;
 
 export function literal(value: Value, start: number, end: number): Literal {
@@ -43,12 +43,13 @@ function valueOfToken(token: Token): Value | undefined {
 function numberOf(token: Token): Value {
   const text = withoutSeparators(token.text);
   if (isHex(text)) {
-    const digits = AT_MOST_16_HEX_DIGITS.exec(text)?.[1];
-    if (digits === undefined) throw new Fault(`hex literal too big: ${cite(text)}`, token.start);
+    const digits = text.slice(2).replace(LEADING_ZEROS, '');
+    if (digits.length > 16) throw new Fault(`hex literal too big: ${cite(text)}`, token.start);
     return integer(BigInt.asIntN(64, BigInt(`0x${digits}`)));
   }
-  const digits = AT_MOST_19_DIGITS.exec(text)?.[1];
-  return digits !== undefined && fitsInteger(BigInt(digits)) ? integer(BigInt(digits)) : real(Number(text));
+  if (REAL_MARK.test(text)) return real(Number(text));
+  const digits = text.replace(LEADING_ZEROS, '');
+  return digits.length <= 19 && fitsInteger(BigInt(digits)) ? integer(BigInt(digits)) : real(Number(digits));
 }
 
 /** The node for a sign that stood at `start`. The least integer is one literal, since its digits alone are a real. */
@@ -57,7 +58,9 @@ export function signed(cursor: Cursor, operator: '+' | '-', operand: Expression,
   if (operator === '-' && operand.kind === 'literal' && (operand.value === 2 ** 63 || operand.value === MIN_INTEGER)) {
     const text = withoutSeparators(source.slice(operand.start, operand.end));
     if (MAGNITUDE_OF_MIN_INTEGER.test(text)) return literal(MIN_INTEGER, start, end);
-    if (text[0] === '0' && isHex(text)) throw new Fault(`hex literal too big: -${cite(text)}`, start);
+    // SQLite refuses this when it compiles a statement, so a schema may hold it.
+    if (text[0] === '0' && isHex(text) && !cursor.inSchema)
+      throw new Fault(`hex literal too big: -${cite(text)}`, start);
   }
   return { kind: 'unary', operator, operand, start, end };
 }

@@ -75,6 +75,7 @@ export function parseQueryAfter(
     if (compounds.length + 1 === LIMITS.compoundTerms) {
       throw new LimitFault('too many terms in compound SELECT', cursor.token.start);
     }
+    if (core === first && core.kind === 'values') refuseDefaults(core);
     core = parseCore(cursor, parseExpression);
     if (orderBy.length > 0 || limit !== undefined) {
       const clause = orderBy.length > 0 ? 'ORDER BY' : 'LIMIT';
@@ -82,6 +83,11 @@ export function parseQueryAfter(
     }
     compounds.push({ operator, core });
   }
+}
+
+function refuseDefaults({ rows }: Values): void {
+  const found = rows.flat().find((item) => item.kind === 'default');
+  if (found !== undefined) throw new Fault('DEFAULT is not allowed in a compound SELECT', found.start);
 }
 
 function parseCompoundOperator(cursor: Cursor): CompoundOperator | undefined {

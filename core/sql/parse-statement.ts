@@ -81,7 +81,7 @@ function parseTransactionStatement(cursor: Cursor): TransactionStatement {
 
 function parseBegin(cursor: Cursor): TransactionStatement {
   const locking = cursor.acceptOneOf(['deferred', 'immediate', 'exclusive']) ?? 'deferred';
-  if (cursor.accept('transaction') && isName(cursor.token) && !isName(cursor.peek())) cursor.advance();
+  skipTransactionName(cursor);
   if (locking === 'deferred' && cursor.acceptPair('read', 'only')) return { kind: 'begin', mode: 'read only' };
   cursor.acceptPair('read', 'write');
   return { kind: 'begin', mode: locking === 'deferred' ? 'deferred' : 'immediate' };
@@ -89,7 +89,8 @@ function parseBegin(cursor: Cursor): TransactionStatement {
 
 /** SQLite lets a transaction have a name, and ignores it. */
 function skipTransactionName(cursor: Cursor): void {
-  if (cursor.accept('transaction') && isName(cursor.token)) cursor.advance();
+  if (!cursor.accept('transaction') || !isName(cursor.token)) return;
+  if (!cursor.at('read') || !isName(cursor.peek())) cursor.advance();
 }
 
 function parseSavepointName(cursor: Cursor): Name {

@@ -3,7 +3,7 @@ import type { Cursor } from './cursor.js';
 import { Fault } from './fault.js';
 import { parseClause, parseExpression, parseStoredValue } from './parse-expression.js';
 import { parseFrom, parseIndexedBy } from './parse-from.js';
-import { isName, parseColumnList, parseName, parseQualifiedName } from './parse-name.js';
+import { parseColumnList, parseName, parseQualifiedName } from './parse-name.js';
 import { parseTarget } from './parse-path.js';
 import { parseIndexTerms, parseLimit, parseOrderBy, parseQuery, parseResultColumns } from './parse-query.js';
 import type {
@@ -89,9 +89,9 @@ function parseInsert(cursor: Cursor, place: WritePlace, commonTables: CommonTabl
   };
 }
 
-/** A document literal, a parameter or a call. Anything else is more likely a row that lacks its parentheses. */
+/** A document literal, a parameter or `document(…)`. Anything else is more likely a row that lacks its parentheses. */
 function parseDocumentRow(cursor: Cursor): Expression {
-  const isCall = isName(cursor.token) && cursor.peek().kind === '(';
+  const isCall = cursor.at('document') && cursor.peek().kind === '(';
   if (!cursor.at('{') && !cursor.at('parameter') && !isCall) throw cursor.unexpected('a row or a document');
   return parseExpression(cursor);
 }

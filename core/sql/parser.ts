@@ -42,7 +42,7 @@ function open(source: string): Cursor {
 
 /** Skips semicolons, and says whether a statement follows them. */
 function findStatement(cursor: Cursor): boolean {
-  while (cursor.at(';')) cursor.advance();
+  while (cursor.at(';')) cursor.skip();
   return !cursor.at('eof');
 }
 

@@ -15,7 +15,7 @@ export function statementEnds(text: string): number[] {
   const cursor = new Cursor(text);
   const ends: number[] = [];
   while (skipStatement(cursor)) {
-    ends.push(cursor.advance().end);
+    ends.push(cursor.skip().end);
     cursor.startStatement();
   }
   return ends;
@@ -24,7 +24,7 @@ export function statementEnds(text: string): number[] {
 /** Whether the text holds nothing but spaces, comments and semicolons. */
 export function isBlank(text: string): boolean {
   const cursor = new Cursor(text);
-  while (cursor.at(';')) cursor.advance();
+  while (cursor.at(';')) cursor.skip();
   return cursor.at('eof');
 }
 
@@ -36,7 +36,7 @@ function skipStatement(cursor: Cursor): boolean {
   if (!isCreate || !cursor.at('trigger')) return skipToSemicolon(cursor);
   // Only the END of a trigger can follow a semicolon: that of a CASE cannot.
   while (skipToSemicolon(cursor)) {
-    cursor.advance();
+    cursor.skip();
     if (cursor.at('end')) return skipToSemicolon(cursor);
   }
   return false;
@@ -47,7 +47,7 @@ function skipToSemicolon(cursor: Cursor): boolean {
   while (!cursor.at(';')) {
     const { token } = cursor;
     if (token.kind === 'eof') return false;
-    if (token.kind !== '{' && !(token.kind === 'bracketed' && mayRunOn(token))) cursor.advance();
+    if (token.kind !== '{' && !(token.kind === 'bracketed' && mayRunOn(token))) cursor.skip();
     else if (!skipLiteral(cursor, previous)) return false;
     previous = token;
   }
