@@ -1,0 +1,22 @@
+export { quoteName, quoteString } from '../sql/quote.js';
+export { type ErrorCode, SheafError } from '../values/error.js';
+export { interrupted } from './abort.js';
+export type {
+  AbortOptions,
+  ArrayQueryOptions,
+  Column,
+  Connection,
+  Description,
+  Driver,
+  ObjectRow,
+  Params,
+  Queryable,
+  QueryOptions,
+  Result,
+  RowStream,
+  Statement,
+  TransactionOptions,
+} from './api.js';
+export type { Awaitable, Backend, BackendConnection, BackendCursor, BackendStatement } from './backend.js';
+export { createDriver, type DriverSource } from './create-driver.js';
+export type { DriverOptions } from './options.js';
