@@ -1,0 +1,186 @@
+import { DISCARD, type RowFormat } from '../executor/compile/compiler.js';
+import { parseScript } from '../sql/parser.js';
+import { SheafError } from '../values/error.js';
+import { type Types, toJavaScript } from '../values/javascript.js';
+import { type DatabaseOptions, settingsFor } from './options.js';
+import { Session } from './session.js';
+import { SharedStore } from './shared-store.js';
+import { Statement } from './statement.js';
+import { type TransactionFunction, transactionFunction } from './transaction-function.js';
+import {
+  type AggregateOptions,
+  type FunctionOptions,
+  type UserFunction,
+  userAggregate,
+  userFunction,
+} from './user-functions.js';
+
+const UNWANTED_ROWS: RowFormat = { shape: 'value', exporter: toJavaScript };
+
+let readSession: (database: Database) => Session;
+
+/** For the driver, which opens further connections beside a user's. It is no part of the package's API. */
+export function sessionOf(database: Database): Session {
+  return readSession(database);
+}
+
+function requireText(what: string, given: unknown): void {
+  if (typeof given !== 'string')
+    throw new SheafError(`${what} must be a string, not ${given === null ? 'null' : typeof given}`, 'SQLITE_MISUSE');
+}
+
+/**
+ * A synchronous connection to a database.
+ *
+ * @example
+ * const db = new Database('app.sheaf');
+ * db.exec('CREATE TABLE IF NOT EXISTS users (id INTEGER PRIMARY KEY, ...)');
+ * db.prepare('INSERT INTO users VALUES ?').run({ name: 'Ada', address: { city: 'Lyon' } });
+ * db.prepare('SELECT name FROM users WHERE address.city = ?').all('Lyon');
+ */
+export class Database implements Disposable {
+  /** The file name that it was opened with. */
+  readonly name: string;
+  readonly #session: Session;
+  readonly #types: Types;
+  #safeIntegers = false;
+
+  static {
+    readSession = (database) => database.#session;
+  }
+
+  /** Opens the file, and creates it if need be. `':memory:'` is a new database that is kept in memory. */
+  constructor(filename = ':memory:', options: DatabaseOptions = {}) {
+    requireText('the file name', filename);
+    const settings = settingsFor(options);
+    this.name = filename;
+    this.#types = options.types ?? 'native';
+    this.#session = new Session(SharedStore.open(filename, options), settings, options.readonly ?? false);
+    try {
+      // A file that is not a database is refused now, and not at the first statement.
+      this.#session.prepare('SELECT 1');
+    } catch (error) {
+      this.#session.close();
+      throw error;
+    }
+  }
+
+  get open(): boolean {
+    return this.#session.isOpen;
+  }
+
+  get inTransaction(): boolean {
+    return this.#session.inTransaction;
+  }
+
+  get readonly(): boolean {
+    return this.#session.isReadOnly;
+  }
+
+  get memory(): boolean {
+    return this.name === ':memory:' || this.name === '';
+  }
+
+  /**
+   * Prepares one statement. Plans are cached by their text, so preparing the same one again is cheap.
+   *
+   * @example
+   * db.prepare<{ name: string }>('SELECT name FROM users WHERE id = :id').get({ id: 1 })?.name;
+   */
+  prepare<Row = unknown>(sql: string): Statement<Row> {
+    requireText('the SQL', sql);
+    return new Statement(sql, this.#session, this.#types, this.#safeIntegers);
+  }
+
+  /** Runs a script. If a statement fails, those before it stand and those after it are not run. */
+  exec(script: string): this {
+    requireText('the SQL', script);
+    const session = this.#session;
+    for (const parsed of parseScript(script)) {
+      const prepared = session.prepareParsed(parsed);
+      session.execute(prepared, prepared.parameters.bind([], this.#types), UNWANTED_ROWS, DISCARD);
+    }
+    return this;
+  }
+
+  /**
+   * Wraps a function in a transaction, which commits when it returns and rolls back when it throws.
+   * Inside another transaction it is a savepoint. The function must be synchronous.
+   *
+   * @example
+   * const transfer = db.transaction((from, to, amount) => {
+   *   debit.run(amount, from);
+   *   credit.run(amount, to);
+   * });
+   * transfer.immediate(1, 2, 50);
+   */
+  transaction<Args extends unknown[], Result>(body: (...args: Args) => Result): TransactionFunction<Args, Result> {
+    const session = this.#session;
+    return transactionFunction(body, {
+      get inTransaction() {
+        return session.inTransaction;
+      },
+      run: (sql) => session.execute(session.prepare(sql), [], UNWANTED_ROWS, DISCARD),
+    });
+  }
+
+  /**
+   * Runs a pragma and gives its rows, or with `simple` its first value.
+   *
+   * @example
+   * db.pragma('user_version', { simple: true });
+   */
+  pragma(pragma: string, { simple = false }: { readonly simple?: boolean } = {}): unknown {
+    requireText('the pragma', pragma);
+    const statement = this.prepare(`PRAGMA ${pragma}`);
+    return simple ? statement.pluck().get() : statement.all();
+  }
+
+  /**
+   * Defines a function for this connection's SQL.
+   *
+   * @example
+   * db.function('initials', { deterministic: true }, (name: string) => name.replace(/\B\w|\s/g, ''));
+   */
+  function(name: string, implementation: UserFunction): this;
+  function(name: string, options: FunctionOptions, implementation: UserFunction): this;
+  function(name: string, ...rest: [UserFunction] | [FunctionOptions, UserFunction]): this {
+    const [options, implementation] = rest.length === 1 ? [{}, rest[0]] : rest;
+    const definition = userFunction(
+      name,
+      { safeIntegers: this.#safeIntegers, ...options },
+      implementation,
+      this.#types,
+    );
+    this.#session.functions = this.#session.functions.with(definition);
+    return this;
+  }
+
+  /**
+   * Defines an aggregate for this connection's SQL. It works with OVER too.
+   *
+   * @example
+   * db.aggregate('product', { start: 1, step: (total, factor: number) => total * factor });
+   */
+  aggregate<State>(name: string, options: AggregateOptions<State>): this {
+    const definition = userAggregate(name, { safeIntegers: this.#safeIntegers, ...options }, this.#types);
+    this.#session.functions = this.#session.functions.with(definition);
+    return this;
+  }
+
+  /** Makes `safeIntegers` the default for the statements and functions that come after. */
+  defaultSafeIntegers(isOn = true): this {
+    this.#safeIntegers = isOn;
+    return this;
+  }
+
+  /** Rolls back an open transaction and ends any iterator. Closing twice is harmless. */
+  close(): this {
+    this.#session.close();
+    return this;
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}

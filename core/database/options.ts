@@ -1,0 +1,41 @@
+import type { Settings } from '../executor/run.js';
+import type { StorageEngine } from '../storage/engine.js';
+import { SheafError } from '../values/error.js';
+import type { Types } from '../values/javascript.js';
+import { DEFAULT_SETTINGS } from './session.js';
+
+export interface DatabaseOptions {
+  /** Refuses every write. The file must exist. */
+  readonly readonly?: boolean;
+  readonly fileMustExist?: boolean;
+  /** How many milliseconds a write waits while no other writer finishes. The default is 5,000. */
+  readonly timeout?: number;
+  /** `'native'`, the default, has booleans, dates, arrays and documents. `'sqlite'` has only what better-sqlite3 has. */
+  readonly types?: Types;
+  /** Your own storage, in place of a file or memory. It is closed with the last connection to it. */
+  readonly engine?: StorageEngine;
+  /** The memory for cached blocks. By default the databases of a thread share a fifth of the heap, up to 512 MB. */
+  readonly cacheBytes?: number;
+  /** The memory that a transaction, a sort, a grouping or a join may each hold before it spills to a temporary file. */
+  readonly workBytes?: number;
+}
+
+/** Checks the options, and returns the settings that a connection starts with. */
+export function settingsFor({ timeout, types, cacheBytes, workBytes }: DatabaseOptions): Settings {
+  if (types !== undefined && types !== 'native' && types !== 'sqlite') {
+    throw new SheafError(`the option types must be 'native' or 'sqlite', not ${String(types)}`, 'SQLITE_MISUSE');
+  }
+  for (const [name, value, least] of [
+    ['timeout', timeout, 0],
+    ['cacheBytes', cacheBytes, 1],
+    ['workBytes', workBytes, 1],
+  ] as const) {
+    if (value === undefined || (typeof value === 'number' && value >= least)) continue;
+    throw new SheafError(`the option ${name} must be a number from ${least} up, not ${String(value)}`, 'SQLITE_MISUSE');
+  }
+  return {
+    ...DEFAULT_SETTINGS,
+    busyTimeout: timeout ?? DEFAULT_SETTINGS.busyTimeout,
+    workBytes: workBytes ?? DEFAULT_SETTINGS.workBytes,
+  };
+}

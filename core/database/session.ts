@@ -1,0 +1,360 @@
+import { Catalog } from '../catalog/catalog.js';
+import { nameKey } from '../catalog/names.js';
+import type { DatabaseName } from '../catalog/objects.js';
+import { Schema } from '../catalog/schema.js';
+import { SCHEMA_COOKIE, SCHEMA_VERSION } from '../catalog/schema-rows.js';
+import type { Emit, RowFormat } from '../executor/compile/compiler.js';
+import { type ExecutionContext, type Pausable, Run, type Settings } from '../executor/run.js';
+import { advanceSequence } from '../executor/sequences.js';
+import type { ViolationCounts, Violations } from '../executor/write/violations.js';
+import type { TableFunction } from '../functions/definition.js';
+import { BUILT_IN_TABLE_FUNCTIONS, FunctionRegistry } from '../functions/registry.js';
+import { Raised } from '../planner/raised.js';
+import { parseStatement } from '../sql/parser.js';
+import type { ParsedStatement } from '../sql/syntax.js';
+import { DEFAULT_WORK_BYTES } from '../storage/budget.js';
+import type { View } from '../storage/snapshot.js';
+import type { Transaction } from '../storage/transaction.js';
+import { SheafError } from '../values/error.js';
+import type { Integer, Value } from '../values/value.js';
+import { asSheafError, Prepared } from './prepared.js';
+import type { SharedStore } from './shared-store.js';
+import { StatementCache } from './statement-cache.js';
+import { TransactionControl } from './transaction-control.js';
+
+export const DEFAULT_SETTINGS: Settings = {
+  foreignKeys: true,
+  deferForeignKeys: false,
+  recursiveTriggers: false,
+  ignoreCheckConstraints: false,
+  queryOnly: false,
+  durability: 'full',
+  busyTimeout: 5000,
+  workBytes: DEFAULT_WORK_BYTES,
+};
+
+/** What a statement that writes must be able to go back to. */
+interface WriteStart {
+  readonly catalog: Catalog;
+  readonly violations: ViolationCounts;
+  readonly totalChanges: number;
+}
+
+/**
+ * A connection, without a public face: `Database` and the driver each put theirs on it.
+ *
+ * A write takes the writer's turn by blocking, and flushes and gives it up when its transaction ends. A caller that must
+ * not block takes the turn for the session beforehand, with `shared.tryTakeTurn(session)`. Then a commit is only accepted
+ * by the store, and that caller ends the turn, or hands it to another session so that several commits share a flush.
+ */
+export class Session implements ExecutionContext {
+  catalog: Catalog = Catalog.empty;
+  functions: FunctionRegistry = FunctionRegistry.BUILT_IN;
+  changes = 0;
+  totalChanges = 0;
+  lastInsertRowid: Integer = 0;
+  isOpen = true;
+  readonly #control: TransactionControl;
+  readonly #cache = new StatementCache();
+  /** The statement whose code is running. Another can start within it only from a user's function. */
+  #run: Run | undefined;
+  #writing: WriteStart | undefined;
+  /** What releases each stream that is under way. */
+  readonly #streams = new Set<() => void>();
+
+  /** It takes over one hold on `shared`. */
+  constructor(
+    readonly shared: SharedStore,
+    public settings: Settings,
+    readonly isReadOnly: boolean,
+  ) {
+    this.#control = new TransactionControl(shared, this);
+  }
+
+  get inTransaction(): boolean {
+    return this.#control.mode !== undefined;
+  }
+
+  get deferredViolations(): Violations {
+    return this.#control.deferredViolations;
+  }
+
+  /** Parses and plans a statement, or finds it in the cache and checks that its plan still holds. */
+  prepare(sql: string): Prepared {
+    const cached = this.#cache.get(sql);
+    const prepared = this.check(cached ?? new Prepared(parseStatement(sql)));
+    if (cached === undefined) this.#cache.add(sql, prepared);
+    return prepared;
+  }
+
+  /** Plans one statement of a script. */
+  prepareParsed(parsed: ParsedStatement): Prepared {
+    return this.check(new Prepared(parsed));
+  }
+
+  /** Brings a statement's plan up to date. Looking at the schema does not count as the transaction's first read. */
+  check(prepared: Prepared): Prepared {
+    this.#checkOpen();
+    const idle = [this.#control.main, this.#control.temp].filter(({ isActive }) => !isActive);
+    const outer = this.catalog;
+    try {
+      if (prepared.control === undefined) this.reloadCatalog();
+      prepared.refresh(this);
+      return prepared;
+    } finally {
+      for (const participant of idle) participant.end(this.settings, false);
+      if (this.#run !== undefined) this.catalog = outer;
+    }
+  }
+
+  /** Runs a statement to its end, or until `emit` returns true for a row of a query that writes nothing. */
+  execute<Row>(prepared: Prepared, parameters: readonly Value[], format: RowFormat, emit: Emit<Row>): void {
+    const outer = this.#run;
+    const run = this.#begin(prepared, parameters);
+    if (run === undefined) return;
+    this.#run = run;
+    try {
+      prepared.executable(format, false)(
+        run,
+        prepared.program.writes.length > 0 && prepared.program.columns ? ignoringStops(emit) : emit,
+      );
+    } catch (thrown) {
+      this.#run = outer;
+      throw this.#fail(prepared, run, thrown);
+    }
+    this.#run = outer;
+    this.#succeed(prepared, run);
+  }
+
+  /**
+   * Runs a statement as work that pauses now and then, and whenever `emit` returns true. Nothing else may be run on the
+   * session until it has ended. Throwing into it, or returning from it, undoes the statement.
+   */
+  *start<Row>(prepared: Prepared, parameters: readonly Value[], format: RowFormat, emit: Emit<Row>): Pausable {
+    const run = this.#begin(prepared, parameters);
+    if (run === undefined) return;
+    let isSettled = false;
+    try {
+      yield* this.#drive(run, () => prepared.executable(format, true)(run, emit));
+      isSettled = true;
+    } catch (thrown) {
+      isSettled = true;
+      throw this.#fail(prepared, run, thrown);
+    } finally {
+      if (!isSettled) this.#fail(prepared, run, undefined);
+    }
+    this.#succeed(prepared, run);
+  }
+
+  /** Like `start`, for a query that writes nothing. It reads a snapshot of its own, so the session stays free while it is paused. */
+  *stream<Row>(prepared: Prepared, parameters: readonly Value[], format: RowFormat, emit: Emit<Row>): Pausable {
+    const attached = this.#begin(prepared, parameters);
+    if (attached === undefined) return;
+    if (prepared.program.writes.length > 0)
+      throw this.#fail(prepared, attached, new SheafError('a write cannot be streamed', 'SQLITE_MISUSE'));
+    const [main, temp] = [this.#control.main.detach(), this.#control.temp.detach()];
+    const run = new Run(this, parameters, main, temp);
+    this.#succeed(prepared, attached);
+    const release = (): void => {
+      if (!this.#streams.delete(release)) return;
+      for (const snapshot of [main, temp]) snapshot.release();
+      run.close();
+    };
+    this.#streams.add(release);
+    try {
+      yield* this.#drive(run, () => prepared.executable(format, true)(run, emit));
+    } catch (thrown) {
+      throw asSheafError(thrown);
+    } finally {
+      release();
+    }
+  }
+
+  /** Makes `run` the current statement for each stretch of its work. */
+  *#drive(run: Run, start: () => Pausable | undefined): Pausable {
+    let { catalog } = this;
+    let work: Pausable | undefined;
+    for (;;) {
+      this.#checkOpen();
+      const outer = { run: this.#run, catalog: this.catalog };
+      [this.#run, this.catalog] = [run, catalog];
+      try {
+        work ??= start();
+        if (work === undefined || work.next().done) return;
+      } finally {
+        catalog = this.catalog;
+        [this.#run, this.catalog] = [outer.run, outer.catalog];
+      }
+      yield;
+    }
+  }
+
+  /** Gives `undefined` for a statement that only controls the transaction, which is then done. */
+  #begin(prepared: Prepared, parameters: readonly Value[]): Run | undefined {
+    this.#checkOpen();
+    const control = this.#control;
+    if (prepared.control !== undefined) {
+      this.#checkNotNested();
+      control.execute(prepared.control);
+      return undefined;
+    }
+    try {
+      // The turn comes before the snapshot, and a new plan may turn out to write more than the last one did.
+      do {
+        const { writes } = prepared.program;
+        if (writes.length > 0) this.#checkNotNested();
+        for (let i = 0; i < writes.length; i++) this.#write(writes[i]);
+        if (this.#run === undefined) this.reloadCatalog();
+      } while (prepared.refresh(this) && this.#needsMoreWrites(prepared));
+    } catch (error) {
+      if (control.mode === undefined && this.#run === undefined) control.rollBack();
+      throw error;
+    }
+    if (prepared.program.writes.length > 0) {
+      this.#writing = {
+        catalog: this.catalog,
+        violations: control.deferredViolations.counts,
+        totalChanges: this.totalChanges,
+      };
+      if (control.mode !== undefined) {
+        control.main.transaction?.beginStatement();
+        control.temp.transaction?.beginStatement();
+      }
+    }
+    return new Run(this, parameters, control.main.view(), control.temp.view());
+  }
+
+  /** Outside a transaction, it also lets go of the snapshot that the plan was made on, which may be stale by the time of the turn. */
+  #needsMoreWrites({ program }: Prepared): boolean {
+    const control = this.#control;
+    const needsMore = program.writes.some((database) => control[database].transaction === undefined);
+    if (needsMore && control.mode === undefined && this.#run === undefined) control.rollBack();
+    return needsMore;
+  }
+
+  #write(database: DatabaseName): Transaction {
+    const isRefused =
+      this.settings.queryOnly || (database === 'main' && (this.isReadOnly || this.#control.mode === 'read only'));
+    if (isRefused) throw new SheafError('attempt to write a readonly database', 'SQLITE_READONLY');
+    return this.#control[database].write(this.settings);
+  }
+
+  #succeed(prepared: Prepared, run: Run): void {
+    run.close();
+    if (this.#run !== undefined) return;
+    const control = this.#control;
+    const start = this.#writing;
+    if (start !== undefined) {
+      try {
+        run.violations?.check();
+        if (control.mode === undefined && control.deferredViolations.counts.size > 0)
+          control.deferredViolations.check();
+      } catch (error) {
+        throw this.#fail(prepared, run, error);
+      }
+      this.#writing = undefined;
+      endStatement(control.main.transaction, start.catalog.main);
+      endStatement(control.temp.transaction, start.catalog.temp);
+    }
+    if (control.mode === undefined) control.commit();
+  }
+
+  /** Undoes as much as the failure calls for, and returns the error for the user. */
+  #fail(prepared: Prepared, run: Run, thrown: unknown): unknown {
+    const [action, error] = thrown instanceof Raised ? [thrown.action, thrown.error] : ['abort', asSheafError(thrown)];
+    if (action === 'fail') {
+      this.#succeed(prepared, run);
+      return error;
+    }
+    run.close();
+    if (this.#run !== undefined || !this.isOpen) return error;
+    const control = this.#control;
+    const start = this.#writing;
+    this.#writing = undefined;
+    if (start !== undefined && prepared.program.countsChanges)
+      [this.changes, this.totalChanges] = [0, start.totalChanges];
+    let isUndone = control.mode !== undefined && action !== 'rollback';
+    try {
+      if (isUndone && start !== undefined) {
+        isUndone = false;
+        control.main.transaction?.rollBackStatement();
+        control.temp.transaction?.rollBackStatement();
+        control.deferredViolations.counts = start.violations;
+        isUndone = true;
+      }
+    } finally {
+      if (!isUndone) control.rollBack();
+    }
+    return error;
+  }
+
+  #checkOpen(): void {
+    if (!this.isOpen) throw new SheafError('The database connection is not open', 'SQLITE_MISUSE');
+  }
+
+  #checkNotNested(): void {
+    if (this.#run !== undefined)
+      throw new SheafError('a function that SQL calls may read its connection, but not change it', 'SQLITE_MISUSE');
+  }
+
+  view(database: DatabaseName): View {
+    return this.#run?.[database] ?? this.#control[database].view();
+  }
+
+  transaction(database: DatabaseName): Transaction {
+    const { transaction } = database === 'main' ? this.#control.main : this.#control.temp;
+    if (transaction !== undefined) return transaction;
+    throw new SheafError(
+      `a statement that does not otherwise change the ${database} database cannot do so here`,
+      'SQLITE_MISUSE',
+    );
+  }
+
+  reloadCatalog(): void {
+    const { catalog } = this;
+    const main = Schema.read(this.#control.main.view(), catalog.main);
+    const temp = Schema.read(this.#control.temp.view(), catalog.temp);
+    if (main !== catalog.main || temp !== catalog.temp) this.catalog = new Catalog(main, temp);
+  }
+
+  tableFunction(name: string): TableFunction | undefined {
+    return BUILT_IN_TABLE_FUNCTIONS.find((each) => each.name === nameKey(name));
+  }
+
+  now(): number {
+    if (this.#run === undefined) return Date.now();
+    this.#run.now ??= Date.now();
+    return this.#run.now;
+  }
+
+  nextValue(sequence: string): Integer {
+    return advanceSequence(this, sequence);
+  }
+
+  /** Rolls back an open transaction, and ends any stream. */
+  close(): void {
+    if (!this.isOpen) return;
+    this.#checkNotNested();
+    this.isOpen = false;
+    for (const release of [...this.#streams]) release();
+    this.#control.rollBack();
+    this.#control.temp.shared.release();
+    this.shared.release();
+  }
+}
+
+/** A write is never left half done because its caller wanted only the first row. */
+function ignoringStops<Row>(emit: Emit<Row>): Emit<Row> {
+  let hasStopped = false;
+  return (row) => {
+    hasStopped ||= emit(row);
+    return false;
+  };
+}
+
+function endStatement(transaction: Transaction | undefined, before: Schema): void {
+  if (transaction === undefined) return;
+  transaction.endStatement();
+  if (transaction.setting(SCHEMA_COOKIE) !== before.cookie)
+    transaction.changeSetting(SCHEMA_VERSION, transaction.setting(SCHEMA_VERSION) + 1);
+}

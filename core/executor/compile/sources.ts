@@ -1,0 +1,90 @@
+import { freeVariables, variablesOf } from '../../planner/analysis.js';
+import { isLeaf } from '../../planner/expr.js';
+import type { FunctionScan, Shared, Values } from '../../planner/plan.js';
+import type { Value } from '../../values/value.js';
+import { RowStore } from '../operators/row-store.js';
+import { value, values } from './expression.js';
+import { type Advance, bindRow, produce } from './pipeline.js';
+import { Routine } from './routine.js';
+
+/** A cell of VALUES: its value, the place of its parameter, or the number of the function that computes it. */
+type Cell = Value | undefined | ParameterCell | ComputedCell;
+
+class ParameterCell {
+  constructor(readonly index: number) {}
+}
+
+class ComputedCell {
+  constructor(readonly index: number) {}
+}
+
+function readCell(cell: Cell, parameters: readonly Value[]): Cell {
+  return cell instanceof ParameterCell ? parameters[cell.index] : cell;
+}
+
+/** The rows are data, so their number has no bearing on the code, unless their cells compute something. */
+export function openValues(routine: Routine, plan: Values): Advance {
+  const outer = [...freeVariables(plan)];
+  const functions: string[] = [];
+  const cells = plan.rows.flat().map((expr): Cell => {
+    if (expr.kind === 'default') return undefined;
+    if (isLeaf(expr)) return expr.kind === 'constant' ? expr.value : new ParameterCell(expr.index);
+    const name = Routine.define(routine.module, routine.isPausable, outer, (inner) =>
+      inner.emit(`return ${value(inner, expr)};`),
+    );
+    return new ComputedCell(functions.push(name) - 1);
+  });
+  const computers = routine.module.name('cells');
+  routine.module.declare(`const ${computers} = [${functions}];`);
+  const width = plan.columns.length;
+  const at = routine.mutable(String(-width));
+  return (label) => {
+    routine.emit(`if ((${at} += ${width}) >= ${routine.refer(cells)}.length) break ${label};`);
+    routine.spend();
+    for (const [index, column] of plan.columns.entries()) {
+      const cell = routine.hold(`${routine.refer(readCell)}(${routine.refer(cells)}[${at} + ${index}], parameters)`);
+      const computed = routine.call(`${computers}[${cell}.index]`, values(routine, outer));
+      routine.bind(
+        column,
+        functions.length === 0
+          ? cell
+          : routine.hold(`${cell} instanceof ${routine.refer(ComputedCell)} ? ${computed} : ${cell}`),
+      );
+    }
+  };
+}
+
+export function openFunction(routine: Routine, { definition, args, columns }: FunctionScan): Advance {
+  const given = routine.hold(`[${values(routine, args)}]`);
+  const rows = routine.hold(`${routine.refer(definition)}.rows(${given})[Symbol.iterator]()`);
+  return (label) => {
+    const step = routine.hold(`${rows}.next()`);
+    routine.emit(`if (${step}.done) break ${label};`);
+    routine.spend();
+    bindRow(routine, columns.slice(0, definition.columns.length), `${step}.value`, '0');
+    for (const [index, parameter] of columns.slice(definition.columns.length).entries())
+      routine.bind(parameter, () => `${given}[${index}] ?? null`);
+  };
+}
+
+export function openShared(routine: Routine, { table, columns }: Shared): Advance {
+  const { module } = routine;
+  const { plan, outputs } = table.rows;
+  const fill = module.functionFor(table, () =>
+    Routine.define(module, routine.isPausable, [], (inner) => {
+      const rows = inner.hold(`new ${inner.refer(RowStore)}(run, ${outputs.length})`);
+      produce(inner, plan, variablesOf(outputs), () => {
+        for (const output of outputs) inner.emit(`${rows}.push(${value(inner, output)});`);
+        inner.emit(`${rows}.endRow();`);
+      });
+      inner.emit(`return ${rows};`);
+    }),
+  );
+  const rows = routine.hold(`(${module.slotFor(table)} ??= ${routine.call(fill, [])})`);
+  const row = routine.mutable('0', 'row');
+  return (label) => {
+    routine.emit(`if (${row} >= ${rows}.size) break ${label};\n${rows}.load(${row}++);`);
+    bindRow(routine, columns, routine.hold(`${rows}.values`), routine.hold(`${rows}.offset`));
+    routine.spend();
+  };
+}

@@ -1,0 +1,158 @@
+import type { Seek } from '../../planner/plan.js';
+import { Block } from '../../storage/block.js';
+import { Cursor } from '../../storage/cursor.js';
+import { EMPTY_LEAF, type Tree } from '../../storage/tree.js';
+import { equal } from '../../values/comparison.js';
+import { compare, compareBy } from '../../values/order.js';
+import { Timestamp } from '../../values/timestamp.js';
+import { isArray, type Value } from '../../values/value.js';
+import { aroundInstant, type Interval, inexactInstant, intervalsFor } from './intervals.js';
+
+/** Walks the parts of a tree that a seek names, in the tree's order or against it. It is read as a `Cursor` is. */
+export class Seeker {
+  leaf: Block = EMPTY_LEAF;
+  start = 0;
+  end = 0;
+  /** Whether it is walking the entries with one exact prefix, among which no row appears twice. */
+  isOnePrefix = false;
+  readonly #tree: Tree;
+  readonly #seek: Seek;
+  readonly #cursor: Cursor;
+  readonly #hasLists: boolean;
+  /** Opens the cursor on each range in turn. A seek with one range has none. */
+  #ranges: Iterator<void> | undefined;
+  #isWalking = false;
+  #merged: Block | undefined;
+
+  constructor(tree: Tree, seek: Seek) {
+    this.#tree = tree;
+    this.#seek = seek;
+    this.#cursor = new Cursor(tree, seek.isReversed);
+    this.#hasLists = seek.prefix.some(({ kind }) => kind === 'in');
+  }
+
+  /** `prefix` has a value for each term of the seek's prefix, or an array of them for IN. `last` has the last term's arguments. */
+  open(prefix: readonly Value[], last?: readonly Value[]): this {
+    const seek = this.#seek;
+    let isPlain = !this.#hasLists;
+    this.#ranges = undefined;
+    this.#isWalking = false;
+    this.#merged = undefined;
+    for (let position = 0; position < prefix.length; position++) {
+      const term = seek.prefix[position];
+      if (prefix[position] === null && term.kind !== 'is') return this;
+      if (inexactInstant(prefix[position], term.inexact) !== undefined) isPlain = false;
+    }
+    this.isOnePrefix = isPlain && last === undefined;
+    const intervals =
+      last && seek.last && intervalsFor(seek.last, last, this.#tree.order.orderings[prefix.length].collation);
+    if (isPlain && (intervals === undefined || intervals.length === 1)) {
+      this.#openCursor(prefix, intervals?.[0]);
+      return this;
+    }
+    this.#ranges = this.#eachRange([], prefix, intervals && this.#inWalkingOrder(intervals, prefix.length));
+    if (
+      seek.orderedBy?.length &&
+      seek.prefix.some(({ kind }, position) => kind !== 'in' && !seek.orderedBy?.includes(position))
+    ) {
+      this.#mergeSpellings(prefix, seek.orderedBy);
+    }
+    return this;
+  }
+
+  next(): boolean {
+    const cursor = this.#cursor;
+    while (!(this.#isWalking && cursor.next())) {
+      if (this.#merged !== undefined) return this.#nextMerged(this.#merged);
+      if (this.#ranges === undefined || this.#ranges.next().done) return false;
+    }
+    this.leaf = cursor.leaf;
+    this.start = cursor.start;
+    this.end = cursor.end;
+    return true;
+  }
+
+  #openCursor(prefix: readonly Value[], interval: Interval | undefined): void {
+    this.#isWalking = true;
+    if (interval === undefined) {
+      this.#cursor.open(prefix, false, prefix, false);
+      return;
+    }
+    const low = [...prefix, interval.low];
+    const high = interval.high === undefined ? prefix : [...prefix, interval.high];
+    const excludesHigh = interval.high !== undefined && interval.excludesHigh;
+    if (this.#tree.order.orderings[prefix.length].descending)
+      this.#cursor.open(high, excludesHigh, low, interval.excludesLow);
+    else this.#cursor.open(low, interval.excludesLow, high, excludesHigh);
+  }
+
+  #inWalkingOrder<Item>(ascending: Item[], position: number): Item[] {
+    return this.#tree.order.orderings[position].descending === (this.#seek.isReversed ?? false)
+      ? ascending
+      : ascending.reverse();
+  }
+
+  *#eachRange(
+    chosen: readonly Value[],
+    prefix: readonly Value[],
+    intervals: readonly Interval[] | undefined,
+  ): Generator<void> {
+    if (chosen.length === prefix.length) {
+      for (const interval of intervals ?? [undefined]) yield this.#openCursor(chosen, interval);
+      return;
+    }
+    for (const value of this.#choices(chosen, prefix[chosen.length]))
+      yield* this.#eachRange([...chosen, value], prefix, intervals);
+  }
+
+  /** The distinct keys to look for in the term after `chosen`. */
+  #choices(chosen: readonly Value[], given: Value): Value[] {
+    const { kind, inexact } = this.#seek.prefix[chosen.length];
+    const { collation } = this.#tree.order.orderings[chosen.length];
+    const values = (kind === 'in' && isArray(given) ? given : [given]).flatMap((value) => {
+      const instant = inexactInstant(value, inexact);
+      return instant === undefined
+        ? [value]
+        : value instanceof Timestamp
+          ? this.#spellings(chosen, value)
+          : [value, instant];
+    });
+    values.sort((a, b) => compare(a, b, collation));
+    const distinct = values.filter((value, index) => index === 0 || compare(values[index - 1], value, collation) !== 0);
+    return this.#inWalkingOrder(distinct, chosen.length);
+  }
+
+  /** The values in the tree that equal a timestamp. */
+  #spellings(chosen: readonly Value[], instant: Timestamp): Value[] {
+    const { collation, descending } = this.#tree.order.orderings[chosen.length];
+    const { low, high } = aroundInstant(instant);
+    const [from, to] = descending ? [high, low] : [low, high];
+    const found: Value[] = [];
+    for (const cursor = new Cursor(this.#tree).open([...chosen, from], false, [...chosen, to]); cursor.next(); ) {
+      for (let row = cursor.start; row < cursor.end; row++) {
+        const value = cursor.leaf.cell(chosen.length, row);
+        if (value !== found.at(-1) && equal(value, instant, collation)) found.push(value);
+      }
+    }
+    return found;
+  }
+
+  /** The plan takes a term with one value to be out of the way of its order. Where that value has two spellings, it is not. */
+  #mergeSpellings(prefix: readonly Value[], orderedBy: readonly number[]): void {
+    if (prefix.every((value, position) => inexactInstant(value, this.#seek.prefix[position].inexact) === undefined))
+      return;
+    const entries: Value[][] = [];
+    while (this.next()) for (let row = this.start; row < this.end; row++) entries.push(this.leaf.row(row));
+    const { orderings } = this.#tree.order;
+    entries.sort((a, b) => orderedBy.reduce((order, term) => order || compareBy(orderings[term], a[term], b[term]), 0));
+    const merged = Block.empty(0, -1, 0);
+    for (const entry of entries) merged.insert(merged.size, entry);
+    [this.#merged, this.#isWalking] = [merged, false];
+  }
+
+  #nextMerged(merged: Block): boolean {
+    [this.leaf, this.start, this.end] = [merged, 0, merged.size];
+    this.#merged = undefined;
+    return merged.size > 0;
+  }
+}

@@ -1,0 +1,172 @@
+import type { Block } from '../../storage/block.js';
+import { ByteWriter } from '../../storage/encoding/bytes.js';
+import { writeSortKey } from '../../storage/encoding/sort-key.js';
+import { compareBy, type Ordering } from '../../values/order.js';
+import { type Value, weigh } from '../../values/value.js';
+import type { Pausable, Run } from '../run.js';
+import { Heap } from './heap.js';
+import { sortKeys } from './radix-sort.js';
+import { CHUNK_ROWS, CHUNK_WEIGHT, type Chunk, type RowCursor, rowOfChunk } from './scratch.js';
+
+/** A sorted stretch of rows in the scratch file, each with its key as one more column, and how far it has been merged. */
+interface Stretch {
+  readonly number: number;
+  readonly chunks: Chunk[];
+  block?: Block;
+  row: number;
+  key: string;
+}
+
+/**
+ * A stable sort of any size. A row is given as its keys and then its values:
+ *
+ *     sorter.key(0, name); sorter.push(name); sorter.push(age);
+ *     if (sorter.endRow()) yield* sorter.makeRoom();
+ *     …
+ *     for (yield* sorter.sort(); sorter.next(); ) use(sorter.values[sorter.offset]);
+ */
+export class Sorter implements RowCursor {
+  values: Value[] = [];
+  offset = 0;
+  readonly #run: Run;
+  readonly #orderings: readonly Ordering[];
+  readonly #width: number;
+  readonly #budget: number;
+  #keys = new ByteWriter(128);
+  #starts = [0];
+  #weight = 0;
+  /** Absent while the rows have come in order. */
+  #order: Uint32Array | undefined;
+  #isInOrder = true;
+  #position = 0;
+  readonly #stretches: Stretch[] = [];
+  #merge: Heap<Stretch> | undefined;
+  #keep: number;
+  /** With `keep`: each row's first key, and that of the last row which is sure to be kept. */
+  #firstKeys: Value[] = [];
+  #cutoff: Value | undefined;
+
+  /** @param keep how many of the first rows are wanted */
+  constructor(run: Run, orderings: readonly Ordering[], width: number, keep = Infinity) {
+    this.#run = run;
+    this.#orderings = orderings;
+    this.#width = width;
+    this.#budget = run.workBytes;
+    this.#keep = keep;
+  }
+
+  /** Whether a row with this first key could be among those kept. If so, the caller must go on to add the row. */
+  admits(firstKey: Value): boolean {
+    if (this.#cutoff !== undefined) {
+      const order = compareBy(this.#orderings[0], firstKey, this.#cutoff);
+      if (order > 0 || (order === 0 && this.#orderings.length === 1)) return false;
+    }
+    if (this.#keep < Infinity) this.#firstKeys.push(firstKey);
+    return true;
+  }
+
+  key(term: number, value: Value): void {
+    writeSortKey(this.#keys, value, this.#orderings[term]);
+  }
+
+  push(value: Value): void {
+    this.values.push(value);
+    this.#weight += weigh(value);
+  }
+
+  /** Whether `makeRoom` is due. */
+  endRow(): boolean {
+    const count = this.#starts.push(this.#keys.length) - 1;
+    if (this.#isInOrder && count > 1) this.#isInOrder = this.#isLastInOrder(count);
+    return this.#weight + this.#keys.length + 24 * count > this.#budget || count >= 2 * this.#keep + 256;
+  }
+
+  /** Adds a whole row, whose first values are its keys. */
+  add(row: readonly Value[]): boolean {
+    for (let term = 0; term < this.#orderings.length; term++) this.key(term, row[term]);
+    for (let column = 0; column < this.#width; column++) this.push(row[column]);
+    return this.endRow();
+  }
+
+  #isLastInOrder(count: number): boolean {
+    const { bytes } = this.#keys;
+    const middle = this.#starts[count - 1];
+    for (let before = this.#starts[count - 2], last = middle; before < middle; before++, last++) {
+      if (bytes[before] !== bytes[last]) return bytes[before] < bytes[last];
+    }
+    return true;
+  }
+
+  /** Drops the rows that cannot be among those kept, or else moves all the rows to the scratch file. */
+  *makeRoom(): Pausable {
+    const [keys, starts, values, firstKeys] = [this.#keys.bytes, this.#starts, this.values, this.#firstKeys];
+    const count = starts.length - 1;
+    const order = this.#isInOrder ? undefined : yield* sortKeys(keys, starts, count);
+    const width = this.#width;
+    [this.#keys, this.#starts, this.values, this.#firstKeys] = [new ByteWriter(), [0], [], []];
+    [this.#weight, this.#isInOrder] = [0, true];
+
+    if (count >= 2 * this.#keep) {
+      for (let i = 0; i < this.#keep; i++) {
+        const row = order?.[i] ?? i;
+        this.#keys.raw(keys.subarray(starts[row], starts[row + 1]));
+        for (let column = 0; column < width; column++) this.push(values[row * width + column]);
+        this.#firstKeys.push(firstKeys[row]);
+        this.endRow();
+      }
+      this.#cutoff = this.#firstKeys.at(-1);
+      return;
+    }
+
+    this.#keep = Infinity;
+    const chunks: Chunk[] = [];
+    for (let i = 0; i < count; ) {
+      const rows: Value[] = [];
+      for (let weight = 0, end = Math.min(count, i + CHUNK_ROWS); i < end && weight < CHUNK_WEIGHT; i++) {
+        const row = order?.[i] ?? i;
+        for (let column = 0; column < width; column++)
+          weight += weigh(rows[rows.push(values[row * width + column]) - 1]);
+        rows.push(keys.toString('latin1', starts[row], starts[row + 1]));
+      }
+      chunks.push(this.#run.scratch.write(rows, width + 1));
+      yield;
+    }
+    this.#stretches.push({ number: this.#stretches.length, chunks: chunks.reverse(), row: 0, key: '' });
+  }
+
+  *sort(): Pausable {
+    if (this.#stretches.length === 0) {
+      if (!this.#isInOrder) this.#order = yield* sortKeys(this.#keys.bytes, this.#starts, this.#starts.length - 1);
+      return;
+    }
+    if (this.#starts.length > 1) yield* this.makeRoom();
+    this.#merge = new Heap((a, b) => (a.key === b.key ? a.number < b.number : a.key < b.key));
+    for (const stretch of this.#stretches) this.#advance(stretch, this.#merge);
+  }
+
+  next(): boolean {
+    if (this.#merge !== undefined) return this.#nextMerged(this.#merge);
+    if (this.#position >= this.#starts.length - 1) return false;
+    this.offset = (this.#order === undefined ? this.#position : this.#order[this.#position]) * this.#width;
+    this.#position++;
+    return true;
+  }
+
+  #nextMerged(merge: Heap<Stretch>): boolean {
+    const stretch = merge.pop();
+    if (stretch?.block === undefined) return false;
+    this.values = rowOfChunk(stretch.block, stretch.row++);
+    this.#advance(stretch, merge);
+    return true;
+  }
+
+  #advance(stretch: Stretch, merge: Heap<Stretch>): void {
+    if (stretch.block === undefined || stretch.row === stretch.block.size) {
+      const chunk = stretch.chunks.pop();
+      if (chunk === undefined) return;
+      [stretch.block, stretch.row] = [this.#run.scratch.read(chunk), 0];
+    }
+    stretch.key = String(stretch.block.cell(this.#width, stretch.row));
+    merge.push(stretch);
+  }
+}

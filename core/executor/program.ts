@@ -1,0 +1,127 @@
+import type { DatabaseName, Table } from '../catalog/objects.js';
+import type { BoundColumn } from '../planner/bind/result-columns.js';
+import { explainRows, explainWrite, type PlanLine } from '../planner/explain.js';
+import type { Explain, Statement, TransactionStatement } from '../sql/syntax.js';
+import { SheafError } from '../values/error.js';
+import type { Value } from '../values/value.js';
+import type { Command } from './command.js';
+import { DISCARD, type Executable, type Results, type RowFormat } from './compile/compiler.js';
+import { complete, type ExecutionContext } from './run.js';
+import { planCreate } from './schema/create.js';
+import { planDrop } from './schema/drop.js';
+import { Linker } from './write/linker.js';
+import { compileWrite } from './write/statements.js';
+
+export type ResultColumn = Pick<BoundColumn, 'name' | 'isRest' | 'declared'>;
+
+/** A statement, planned against one version of the schema. */
+export interface Program {
+  /** Absent if it gives no rows. */
+  readonly columns?: readonly ResultColumn[];
+  /** The databases that it may change. */
+  readonly writes: readonly DatabaseName[];
+  /** The row counts that its plans were chosen for. */
+  readonly rowCounts: ReadonlyMap<Table, number>;
+  /** Whether it is an INSERT, UPDATE or DELETE, which set the connection's count of changes. */
+  readonly countsChanges?: boolean;
+  /** Only a query that writes nothing heeds what its `emit` returns. */
+  compile(format: RowFormat, isPausable: boolean): Results;
+}
+
+/** `source` is the text that the statement was parsed from. Transactions are the connection's own business. */
+export function planStatement(
+  statement: Exclude<Statement, TransactionStatement>,
+  source: string,
+  context: ExecutionContext,
+): Program {
+  const linker = new Linker(context);
+  const { planner, compiler } = linker;
+  const { rowCounts } = planner;
+  const formatted = (
+    execute: Executable<readonly Value[]>,
+    columns: readonly ResultColumn[] | undefined,
+    format: RowFormat,
+  ): Results => {
+    const formatRow = columns && compiler.formatter(columns, format);
+    if (formatRow === undefined) return (run) => execute(run, DISCARD);
+    return (run, emit) => execute(run, (row) => emit(formatRow(run, row)));
+  };
+
+  if (statement.kind === 'query') {
+    const { rows, columns } = planner.query(statement);
+    return {
+      columns,
+      writes: linker.writes,
+      rowCounts,
+      compile: (format, isPausable) => compiler.results(rows, columns, format, isPausable),
+    };
+  }
+  if (statement.kind === 'insert' || statement.kind === 'update' || statement.kind === 'delete') {
+    const plan = planner.write(statement);
+    const link = (isPausable: boolean): Executable<Value[]> => {
+      const execute = compileWrite(plan, linker, isPausable);
+      linker.finish();
+      return execute;
+    };
+    // Only compiling it shows what its triggers write, and whether they make sense.
+    const plain = link(false);
+    const columns = plan.returning?.columns;
+    const compile: Program['compile'] = (format, isPausable) =>
+      formatted(isPausable ? link(true) : plain, columns, format);
+    return { columns, writes: linker.writes, rowCounts, countsChanges: true, compile };
+  }
+
+  const command = planCommand(statement, source, linker);
+  const columns = command.columns?.map((name) => ({ name }));
+  const plain: Executable<readonly Value[]> = (run, emit) => {
+    const work = command.execute(run, emit);
+    return work && void complete(work);
+  };
+  const compile: Program['compile'] = (format, isPausable) =>
+    formatted(isPausable ? (run, emit) => command.execute(run, emit) : plain, columns, format);
+  return { columns, writes: command.writes, rowCounts, compile };
+}
+
+function planCommand(statement: Statement, source: string, linker: Linker): Command {
+  const { context } = linker;
+  switch (statement.kind) {
+    case 'create table':
+    case 'create table as':
+    case 'create index':
+    case 'create view':
+    case 'create trigger':
+    case 'create sequence':
+      return planCreate(statement, source, context);
+    case 'drop':
+      return planDrop(statement, context);
+    case 'explain':
+      return planExplain(statement, linker);
+    default:
+      throw new SheafError(`${statement.kind.toUpperCase()} is not supported`);
+  }
+}
+
+/** EXPLAIN gives the plan as indented lines. EXPLAIN QUERY PLAN gives the same lines in the columns of SQLite's. */
+function planExplain({ statement, queryPlan }: Explain, { planner }: Linker): Command {
+  const isWrite = statement.kind === 'insert' || statement.kind === 'update' || statement.kind === 'delete';
+  const lines = isWrite
+    ? explainWrite(planner.write(statement))
+    : statement.kind === 'query'
+      ? explainRows(planner.query(statement).rows)
+      : [];
+  const rows: Value[][] = [];
+  const add = ({ text, children }: PlanLine, parent: number, depth: number): void => {
+    const id = rows.length + 1;
+    rows.push(queryPlan ? [id, parent, 0, text] : ['  '.repeat(depth) + text]);
+    for (const child of children) add(child, id, depth + 1);
+  };
+  for (const line of lines) add(line, 0, 0);
+  return {
+    columns: queryPlan ? ['id', 'parent', 'notused', 'detail'] : ['plan'],
+    writes: [],
+    execute(_, emit) {
+      for (const row of rows) emit(row);
+      return undefined;
+    },
+  };
+}

@@ -1,0 +1,138 @@
+import type { Index } from '../../catalog/objects.js';
+import type { Block } from '../../storage/block.js';
+import { Cursor } from '../../storage/cursor.js';
+import type { Tree } from '../../storage/tree.js';
+import { elementsOf } from '../../values/path.js';
+import type { Value } from '../../values/value.js';
+import type { RowFunction } from '../compile/compiler.js';
+import { isSameKey } from '../operators/distinct-set.js';
+import { Sorter } from '../operators/sorter.js';
+import type { Pausable, Run } from '../run.js';
+import { uniqueError } from './constraint-errors.js';
+import type { Linker } from './linker.js';
+import { slotsRead } from './row-rules.js';
+
+/** A row's entries in one index: one, none if a partial index leaves it out, or one for each element. Elements may repeat. */
+export type Entries = readonly (readonly Value[])[];
+
+const NO_ENTRIES: Entries = [];
+
+/** Keeps one index in step with its table. */
+export class IndexWriter {
+  /** The slots of the table that its entries depend on. */
+  readonly read: readonly number[];
+  readonly #entry: RowFunction<Value[] | undefined>;
+  readonly #elementTerm: number;
+
+  constructor(
+    readonly index: Index,
+    { planner, compiler }: Linker,
+  ) {
+    const plan = planner.indexEntry(index);
+    this.read = slotsRead(plan);
+    this.#entry = compiler.rowValues(plan);
+    this.#elementTerm = index.terms.findIndex(({ isEach }) => isEach);
+  }
+
+  entries(run: Run, row: readonly Value[]): Entries {
+    const entry = this.#entry(run, row);
+    if (entry === undefined) return NO_ENTRIES;
+    const term = this.#elementTerm;
+    return term < 0 ? [entry] : elementsOf(entry[term]).map((element) => entry.with(term, element));
+  }
+
+  add(run: Run, entries: Entries): void {
+    const tree = run.writer(this.index);
+    for (let i = 0; i < entries.length; i++) tree.insert(entries[i]);
+  }
+
+  remove(run: Run, entries: Entries): void {
+    const tree = run.writer(this.index);
+    for (let i = 0; i < entries.length; i++) tree.delete(entries[i]);
+  }
+
+  replace(run: Run, before: Entries, after: Entries): void {
+    const isSame =
+      before.length === after.length &&
+      before.every((entry, i) => entry.every((value, term) => value === after[i][term]));
+    if (isSame) return;
+    this.remove(run, before);
+    this.add(run, after);
+  }
+
+  /** The key of a row that already has one of these entries' values, other than the row `own`. NULLs never clash. */
+  findRival(run: Run, entries: Entries, own: readonly Value[] | undefined): Value[] | undefined {
+    const { terms, table } = this.index;
+    for (const entry of entries) {
+      if (entry.indexOf(null) >= 0) continue;
+      const found = findPrefix(run.tree(this.index), entry, terms.length);
+      const key = found?.leaf.row(found.row).slice(terms.length);
+      if (
+        key !== undefined &&
+        (own === undefined ||
+          !isSameKey(
+            own,
+            0,
+            key,
+            table.key.map(({ collation }) => collation),
+          ))
+      )
+        return key;
+    }
+    return undefined;
+  }
+
+  /** Fills the empty index. Sorting first makes every insert an append, which leaves the leaves full. */
+  *build(run: Run): Pausable {
+    const { index } = this;
+    const tree = run.writer(index);
+    const { orderings, width } = tree.order;
+    const sorter = new Sorter(run, orderings, width);
+    const row = new Array<Value>(index.table.width).fill(null);
+    const addRows = (leaf: Block, start: number, end: number): boolean => {
+      let isFull = false;
+      for (let at = start; at < end; at++) {
+        for (const slot of this.read) row[slot] = leaf.cell(slot, at);
+        for (const entry of this.entries(run, row)) isFull = sorter.add(entry);
+      }
+      return isFull;
+    };
+    for (const cursor = new Cursor(run.tree(index.table)).open(); cursor.next(); ) {
+      if (addRows(cursor.leaf, cursor.start, cursor.end)) yield* sorter.makeRoom();
+      if (run.spend(cursor.end - cursor.start)) yield;
+    }
+    yield* sorter.sort();
+
+    const collations = index.terms.map(({ collation }) => collation);
+    let last: Value[] | undefined;
+    const insertSome = (): boolean => {
+      while (sorter.next()) {
+        const entry = sorter.values.slice(sorter.offset, sorter.offset + width);
+        const isRepeat =
+          index.isUnique && last !== undefined && !entry.includes(null) && isSameKey(last, 0, entry, collations);
+        if (tree.insert(entry) && isRepeat) throw uniqueError(index.table, index);
+        last = entry;
+        if (run.spend(1)) return true;
+      }
+      return false;
+    };
+    while (insertSome()) yield;
+  }
+}
+
+/** A row whose first `length` columns are those of `key`, which is a whole key. It leaves the tree ready to insert that. */
+export function findPrefix(
+  tree: Tree,
+  key: readonly Value[],
+  length: number,
+): { readonly leaf: Block; readonly row: number } | undefined {
+  const isThere = tree.find(key);
+  const { leaf, row, order } = tree;
+  if (isThere || (row < leaf.size && order.compare(leaf, row, key, length) === 0)) return { leaf, row };
+  if (row > 0 && order.compare(leaf, row - 1, key, length) === 0) return { leaf, row: row - 1 };
+  if (row > 0 && row < leaf.size) return undefined;
+  // Its neighbour lies in another leaf.
+  const prefix = key.slice(0, length);
+  const cursor = new Cursor(tree).open(prefix, false, prefix);
+  return cursor.next() ? { leaf: cursor.leaf, row: cursor.start } : undefined;
+}

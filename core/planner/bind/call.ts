@@ -1,0 +1,177 @@
+import { nameKey } from '../../catalog/names.js';
+import type { AggregateFunction, CallSite, JsonFunction, ScalarFunction } from '../../functions/definition.js';
+import { PATTERN_FUNCTIONS } from '../../functions/pattern.js';
+import type * as Syntax from '../../sql/syntax.js';
+import { BINARY } from '../../values/collation.js';
+import { toDouble } from '../../values/convert.js';
+import { SheafError } from '../../values/error.js';
+import { dataTypeOf } from '../../values/value.js';
+import { areSameExprs, areSameTerms } from '../analysis.js';
+import { call, callWith, type Expr, NULL, type Operator, TRUE, variable } from '../expr.js';
+import { MARK_JSON, UNWRAP_JSON } from '../operators.js';
+import type { AggregateCall } from '../plan.js';
+import { bindAll, bindExpression, chosen, derived, exprsOf } from './expression.js';
+import { bindPrimaryKey } from './name.js';
+import { sortTerm } from './ordering.js';
+import type { Restriction, Scope, Typed } from './scope.js';
+import { bindWindowCall } from './window.js';
+
+/** What looks like a function but is not one, because it leaves some arguments unevaluated or needs the scope. */
+interface SpecialForm {
+  readonly arity: readonly [number, number];
+  readonly help: string;
+  bind(args: readonly Typed[], scope: Scope): Typed;
+}
+
+const coalesce = (args: readonly Typed[]): Typed => chosen((exprs) => ({ kind: 'coalesce', args: exprs }), args);
+
+function conditional(args: readonly Typed[]): Typed {
+  const parts = args.map((arg, index) =>
+    index % 2 === 0 && index < args.length - 1 ? { ...arg, json: undefined } : arg,
+  );
+  return chosen((exprs) => ({ kind: 'case', args: exprs.length % 2 === 0 ? [...exprs, NULL] : exprs }), parts);
+}
+
+function hint([value, probability]: readonly Typed[]): Typed {
+  const given = probability?.expr.kind === 'constant' ? probability.expr.value : null;
+  const isValid = given !== null && dataTypeOf(given) === 'real' && toDouble(given) >= 0 && toDouble(given) <= 1;
+  if (probability === undefined || isValid) return chosen(([expr]) => expr, [value]);
+  throw new SheafError('second argument to likelihood() must be a constant between 0.0 and 1.0');
+}
+
+export const SPECIAL_FORMS: ReadonlyMap<string, SpecialForm> = new Map<string, SpecialForm>([
+  ['coalesce', { arity: [2, Infinity], help: 'coalesce(x, y, …): the first that is not NULL', bind: coalesce }],
+  ['ifnull', { arity: [2, 2], help: 'ifnull(x, y): x, or y if x is NULL', bind: coalesce }],
+  ['iif', { arity: [2, Infinity], help: 'iif(condition, value, …[, otherwise]): a short CASE', bind: conditional }],
+  ['if', { arity: [2, Infinity], help: 'if(condition, value, …[, otherwise]): the same as iif', bind: conditional }],
+  ['likely', { arity: [1, 1], help: 'likely(x): x', bind: hint }],
+  ['unlikely', { arity: [1, 1], help: 'unlikely(x): x', bind: hint }],
+  ['likelihood', { arity: [2, 2], help: 'likelihood(x, probability): x', bind: hint }],
+  [
+    'pk',
+    { arity: [0, 0], help: "pk(): the row's primary key, or its rowid", bind: (_, scope) => bindPrimaryKey(scope) },
+  ],
+]);
+
+export function bindCall(syntax: Syntax.Call, scope: Scope): Typed {
+  const name = syntax.name.text;
+  const count = syntax.args.length;
+  const { functions } = scope.context;
+  const form = functions.find(name, count) === undefined ? SPECIAL_FORMS.get(nameKey(name)) : undefined;
+  if (form !== undefined && (count < form.arity[0] || count > form.arity[1])) {
+    throw new SheafError(`wrong number of arguments to function ${name}()`);
+  }
+  const definition = form === undefined ? functions.get(name, count) : undefined;
+  if (definition?.kind === 'aggregate' && syntax.over === undefined) return bindAggregate(syntax, definition, scope);
+  if (definition?.kind === 'aggregate' || definition?.kind === 'window')
+    return bindWindowCall(syntax, definition, scope);
+
+  if (syntax.over !== undefined) throw new SheafError(`${name}() may not be used as a window function`);
+  if (syntax.filter !== undefined) throw new SheafError(`FILTER may not be used with non-aggregate ${name}()`);
+  if (syntax.orderBy?.length) throw new SheafError(`ORDER BY may not be used with non-aggregate ${name}()`);
+  const args = bindAll(syntax.args, scope);
+  return form === undefined ? callFunction(name, args, scope) : form.bind(args, scope);
+}
+
+const SITES: Readonly<Record<Restriction, string>> = {
+  'CHECK constraints': 'a CHECK constraint',
+  'index expressions': 'an index',
+  'partial index WHERE clauses': 'an index',
+  'generated columns': 'a generated column',
+};
+
+export function siteOf(args: readonly Typed[], scope: Scope): CallSite {
+  const { restriction } = scope.surroundings;
+  return {
+    context: scope.context,
+    collation: args.find((arg) => arg.collation !== undefined)?.collation ?? BINARY,
+    argumentCount: args.length,
+    mustBeDeterministicIn: restriction && SITES[restriction],
+  };
+}
+
+export function callFunction(name: string, args: readonly Typed[], scope: Scope): Typed {
+  const definition = scope.context.functions.get(name, args.length);
+  if (definition.kind !== 'scalar' && definition.kind !== 'json')
+    throw new SheafError(`misuse of aggregate function ${name}()`);
+  const operator = operatorOf(definition, siteOf(args, scope));
+  const { restriction, statement } = scope.surroundings;
+  const isClock = definition.name.startsWith('current_') && args.length === 0;
+  if ((operator.isVolatile || isClock) && restriction !== undefined && restriction !== 'CHECK constraints') {
+    throw new SheafError(`non-deterministic functions prohibited in ${restriction}`);
+  }
+  if (definition.name === 'nextval') {
+    const [{ expr }] = args;
+    const named = expr.kind === 'constant' && typeof expr.value === 'string' ? expr.value : undefined;
+    const { catalog } = scope.context;
+    const candidates = named === undefined ? catalog.temp.all('sequence') : [catalog.find('sequence', named)];
+    if (named === undefined) statement.advances.add('main');
+    for (const sequence of candidates) statement.advances.add(sequence?.database ?? 'main');
+  }
+  if (definition.kind === 'scalar') return derived(callWith(operator, exprsOf(args)), args);
+  const json = callWith(operator, jsonExprsOf(args));
+  return { ...derived(call(UNWRAP_JSON, json), args), json };
+}
+
+export function jsonExprsOf(args: readonly Typed[]): Expr[] {
+  return args.map(({ json, expr }) => json ?? expr);
+}
+
+function operatorOf(definition: ScalarFunction | JsonFunction, site: CallSite): Operator {
+  const { name } = definition;
+  const isPattern = PATTERN_FUNCTIONS.some((each) => each === definition);
+  return {
+    name,
+    key: `${name}() ${site.collation.name}`,
+    apply: definition.create(site),
+    isVolatile: definition.kind === 'scalar' && !definition.deterministic,
+    isPredicate: isPattern,
+    role: isPattern && (name === 'like' || name === 'glob') ? name : undefined,
+  };
+}
+
+function bindAggregate(syntax: Syntax.Call, definition: AggregateFunction, scope: Scope): Typed {
+  const name = syntax.name.text;
+  if (syntax.distinct && syntax.args.length !== 1)
+    throw new SheafError('DISTINCT aggregates must have exactly one argument');
+  const { chain } = scope;
+  const before = chain.map(({ uses }) => uses);
+  const { args, filter, orderBy } = scope.in({ aliases: scope.clause.aliases && 'yield' }, () => ({
+    args: bindAll(syntax.args, scope),
+    filter: syntax.filter && bindExpression(syntax.filter, scope).expr,
+    orderBy: (syntax.orderBy ?? []).map((term) => sortTerm(bindExpression(term.expression, scope), term)),
+  }));
+  const owner = chain.find(({ uses }, index) => uses > before[index]) ?? scope;
+  if (!owner.clause.allowsAggregates) throw new SheafError(`misuse of aggregate function ${name}()`);
+
+  const wanted: AggregateCall = {
+    variable: variable(`${definition.name}()`),
+    definition,
+    site: siteOf(args, scope),
+    args: definition.json ? jsonExprsOf(args) : exprsOf(args),
+    isDistinct: syntax.distinct ?? false,
+    filter,
+    orderBy: args.length === 0 ? [] : orderBy,
+  };
+  const known = owner.aggregates.find((each) => isSameCall(each, wanted));
+  if (known === undefined) owner.aggregates.push(wanted);
+  return resultOf((known ?? wanted).variable, definition, args);
+}
+
+export function resultOf(
+  result: Expr,
+  definition: { readonly kind: string; readonly json?: boolean },
+  args: readonly Typed[],
+): Typed {
+  return { ...derived(result, args), json: definition.json ? call(MARK_JSON, result) : undefined };
+}
+
+function isSameCall(a: AggregateCall, b: AggregateCall): boolean {
+  return (
+    a.definition === b.definition &&
+    a.isDistinct === b.isDistinct &&
+    a.site.collation === b.site.collation &&
+    areSameExprs([...a.args, a.filter ?? TRUE], [...b.args, b.filter ?? TRUE]) &&
+    areSameTerms(a.orderBy, b.orderBy)
+  );
+}

@@ -1,0 +1,185 @@
+import { collationNamed } from '../../catalog/place.js';
+import type * as Syntax from '../../sql/syntax.js';
+import { castTo } from '../../values/column-type.js';
+import { toText } from '../../values/convert.js';
+import { SheafError } from '../../values/error.js';
+import { checkNesting } from '../../values/path.js';
+import { real, type Value, WholeReal } from '../../values/value.js';
+import { call, callWith, constant, type Expr, NULL, type Operator } from '../expr.js';
+import {
+  ARRAY,
+  BINARY_OPERATORS,
+  BIT_NOT,
+  CONCATENATE_ARRAYS,
+  documentOperator,
+  NEGATE,
+  NOT,
+  PLUS,
+  pure,
+} from '../operators.js';
+import { Raised } from '../raised.js';
+import { bindCall, callFunction } from './call.js';
+import { bindBetween, bindComparison, bindMatch, bindRow, compareRows, once } from './comparison.js';
+import { bindIn } from './membership.js';
+import { bindPath, bindReference, resolveBracket } from './name.js';
+import type { Scope, Typed } from './scope.js';
+import { bindExists, bindScalarSubquery } from './subquery.js';
+
+export function bindExpression(expression: Syntax.Expression, scope: Scope): Typed {
+  switch (expression.kind) {
+    case 'literal':
+      return { expr: constant(expression.value) };
+    case 'parameter':
+      return { expr: { kind: 'parameter', index: expression.index } };
+    case 'reference':
+      return bindReference(expression, scope);
+    case 'bracket':
+      return bindExpression(resolveBracket(expression, scope), scope);
+    case 'path':
+      return bindPath(expression, scope);
+    case 'unary':
+      return bindUnary(expression, scope);
+    case 'binary': {
+      const { operator } = expression;
+      const operands = [bindExpression(expression.left, scope), bindExpression(expression.right, scope)];
+      if (operator === '->' || operator === '->>') return callFunction(operator, operands, scope);
+      return derived(call(BINARY_OPERATORS[operator], operands[0].expr, operands[1].expr), operands);
+    }
+    case 'logical': {
+      const operands = bindAll(expression.operands, scope);
+      return derived({ kind: expression.operator, args: exprsOf(operands) }, operands);
+    }
+    case 'comparison':
+      return bindComparison(expression, scope);
+    case 'match':
+      return bindMatch(expression, scope);
+    case 'between':
+      return bindBetween(expression, scope);
+    case 'in':
+      return bindIn(expression, scope);
+    case 'collate': {
+      const operand = bindExpression(expression.operand, scope);
+      return {
+        ...operand,
+        collation: collationNamed(expression.collation),
+        isCollationExplicit: true,
+        declared: undefined,
+      };
+    }
+    case 'cast': {
+      const { expr, collation, isCollationExplicit } = bindExpression(expression.operand, scope);
+      const { affinity, convert } = castTo(expression.type);
+      const operator = pure(`cast_${expression.type.toLowerCase()}`, convert, { isStrict: true });
+      return { expr: call(operator, expr), affinity, collation, isCollationExplicit };
+    }
+    case 'case':
+      return bindCase(expression, scope);
+    case 'call':
+      return bindCall(expression, scope);
+    case 'subquery':
+      return bindScalarSubquery(expression.query, scope);
+    case 'exists':
+      return bindExists(expression.query, scope);
+    case 'array':
+      return { expr: arrayOf(exprsOf(bindAll(expression.items, scope))) };
+    case 'document': {
+      const fields = new Map(expression.fields.map(({ name, value }) => [name, bindExpression(value, scope).expr]));
+      return { expr: call(documentOperator([...fields.keys()]), arrayOf([...fields.values()])) };
+    }
+    case 'raise':
+      return bindRaise(expression, scope);
+    case 'row':
+      throw new SheafError('row value misused');
+    case 'quantified':
+      throw new SheafError('ANY, ALL and EVERY need a comparison, LIKE, BETWEEN or IN beside them');
+    case 'default':
+      throw new SheafError('DEFAULT may stand only in the VALUES of an INSERT, or after SET');
+  }
+}
+
+export function bindAll(expressions: readonly Syntax.Expression[], scope: Scope): Typed[] {
+  return expressions.map((expression) => bindExpression(expression, scope));
+}
+
+/** Like `bindExpression`, where DEFAULT may stand too. */
+export function bindValue(expression: Syntax.Expression, scope: Scope): Expr {
+  return expression.kind === 'default' ? { kind: 'default' } : bindExpression(expression, scope).expr;
+}
+
+export function exprsOf(typed: readonly Typed[]): Expr[] {
+  return typed.map(({ expr }) => expr);
+}
+
+/** Something computed from operands. It has no affinity, and of their collations only an explicit one carries over. */
+export function derived(expr: Expr, operands: readonly Typed[]): Typed {
+  const explicit = operands.find((operand) => operand.isCollationExplicit);
+  return explicit === undefined ? { expr } : { expr, collation: explicit.collation, isCollationExplicit: true };
+}
+
+/** Like `derived`, for what gives one of its operands as it is, so that JSON stays JSON. */
+export function chosen(build: (args: readonly Expr[]) => Expr, operands: readonly Typed[]): Typed {
+  const typed = derived(build(exprsOf(operands)), operands);
+  if (operands.every(({ json }) => json === undefined)) return typed;
+  return { ...typed, json: build(operands.map(({ json, expr }) => json ?? expr)) };
+}
+
+function bindUnary({ operator, operand: written }: Syntax.Unary, scope: Scope): Typed {
+  const operand = bindExpression(written, scope);
+  switch (operator) {
+    case '+': {
+      const { expr, collation, isCollationExplicit, json } = operand;
+      return { expr: call(PLUS, expr), collation, isCollationExplicit, json };
+    }
+    case '-':
+      // Subtracting from zero would lose the sign of -0.0.
+      if (written.kind === 'literal' && written.value instanceof WholeReal)
+        return { expr: constant(real(-written.value.value)) };
+      return derived(call(NEGATE, operand.expr), [operand]);
+    case '~':
+      return derived(call(BIT_NOT, operand.expr), [operand]);
+    case 'not':
+      return derived(call(NOT, operand.expr), [operand]);
+  }
+}
+
+function bindCase({ operand, branches, otherwise }: Syntax.Case, scope: Scope): Typed {
+  const build = (test: (when: Syntax.Expression) => Typed): Typed => {
+    const parts = branches.flatMap(({ when, result }) => [
+      { ...test(when), json: undefined },
+      bindExpression(result, scope),
+    ]);
+    parts.push(otherwise === undefined ? { expr: NULL } : bindExpression(otherwise, scope));
+    return chosen((args) => ({ kind: 'case', args }), parts);
+  };
+  if (operand === undefined) return build((when) => bindExpression(when, scope));
+  return once(bindRow(operand, scope), (subject) => build((when) => compareRows('=', subject, bindRow(when, scope))));
+}
+
+/** JavaScript limits the arguments of one call, so a longer literal is built in parts. */
+const MAX_CALL_ARGUMENTS = 4096;
+
+export function arrayOf(items: readonly Expr[]): Expr {
+  if (items.every((item) => item.kind === 'constant')) return constant(checkNesting(items.map(({ value }) => value)));
+  if (items.length <= MAX_CALL_ARGUMENTS) return callWith(ARRAY, items);
+  const parts: Expr[] = [];
+  for (let start = 0; start < items.length; start += MAX_CALL_ARGUMENTS) {
+    parts.push(callWith(ARRAY, items.slice(start, start + MAX_CALL_ARGUMENTS)));
+  }
+  return callWith(CONCATENATE_ARRAYS, parts);
+}
+
+function bindRaise({ action, message }: Syntax.Raise, scope: Scope): Typed {
+  if (!scope.surroundings.isInTrigger) throw new SheafError('RAISE() may only be used within a trigger-program');
+  const raise: Operator = {
+    name: `raise_${action}`,
+    key: 'raise',
+    isVolatile: true,
+    apply(text: Value) {
+      throw new Raised(
+        action,
+        new SheafError(text === null ? 'constraint failed' : toText(text), 'SQLITE_CONSTRAINT_TRIGGER'),
+      );
+    },
+  };
+  return { expr: call(raise, message === undefined ? NULL : bindExpression(message, scope).expr) };
+}

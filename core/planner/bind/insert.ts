@@ -1,0 +1,163 @@
+import { isRowidName, nameKey, REST_NAME, suggestion } from '../../catalog/names.js';
+import type { Index, Table } from '../../catalog/objects.js';
+import type * as Syntax from '../../sql/syntax.js';
+import type { Collation } from '../../values/collation.js';
+import { SheafError } from '../../values/error.js';
+import { isSameExpr } from '../analysis.js';
+import { type Expr, variable } from '../expr.js';
+import { filter, ONE_ROW, project, type Rows } from '../plan.js';
+import { TableSource } from '../table-source.js';
+import type { InsertPlan, InsertTarget, UpsertPlan } from '../write-plan.js';
+import { bindElements } from './comparison.js';
+import { bindExpression, bindValue } from './expression.js';
+import { withoutCollation } from './ordering.js';
+import { bindQuery, enter, rowsOf } from './query.js';
+import { tableRelation } from './relation.js';
+import type { BoundColumn } from './result-columns.js';
+import { bindIndex } from './schema-expression.js';
+import { Scope, type Surroundings } from './scope.js';
+import { bindCondition } from './select.js';
+import { bindAssignments } from './update.js';
+import { bindReturning, bindWriteTarget } from './write-target.js';
+
+export function bindInsert(syntax: Syntax.Insert, outer: Surroundings, parent?: Scope): InsertPlan {
+  const surroundings = enter(syntax, outer);
+  const { table, view } = bindWriteTarget(syntax, surroundings);
+  if (view !== undefined && syntax.upserts.length > 0) throw new SheafError('cannot UPSERT a view');
+  const alias = syntax.table.alias?.text ?? table.name;
+  return {
+    kind: 'insert',
+    table,
+    view,
+    policy: syntax.policy,
+    ...bindRows(syntax, table, new Scope(surroundings, parent)),
+    upserts: syntax.upserts.map((upsert) => bindUpsert(upsert, table, alias, new Scope(surroundings, parent))),
+    returning: bindReturning(syntax.returning, table, surroundings),
+  };
+}
+
+function bindRows(
+  { source, columns: listed }: Syntax.Insert,
+  table: Table,
+  scope: Scope,
+): Pick<InsertPlan, 'source' | 'targets'> {
+  if (source.kind === 'documents') {
+    if (listed !== undefined) throw new SheafError('documents name their own fields: leave out the list of columns');
+    return {
+      source: bindValues(
+        source.documents.map((document) => [document]),
+        scope,
+      ),
+      targets: [{ kind: 'document' }],
+    };
+  }
+  let rows: Rows = { plan: ONE_ROW, outputs: [] };
+  let selected: readonly BoundColumn[] | undefined;
+  if (
+    source.kind === 'query' &&
+    source.first.kind === 'values' &&
+    source.compounds.length === 0 &&
+    source.with === undefined
+  ) {
+    rows = bindValues(source.first.rows, scope);
+  } else if (source.kind === 'query') {
+    const query = bindQuery(source, scope.surroundings, scope.parent);
+    [rows, selected] = [rowsOf(query), query.columns];
+  }
+
+  const count = rows.outputs.length;
+  if (listed !== undefined || source.kind === 'default values') {
+    const names = (listed ?? []).map(({ text }) => text);
+    const targets = targetsNamed(names, table);
+    if (count !== names.length) throw new SheafError(`${count} values for ${names.length} columns`);
+    return { source: rows, targets };
+  }
+  const stored = table.columns.all.filter((column) => !column.generated);
+  // Where either side is open there are no positions to go by, so a SELECT's columns go by name.
+  if (selected?.some(({ isRest }) => isRest) || (selected && table.columns.isOpen && count !== stored.length)) {
+    return {
+      source: rows,
+      targets: targetsNamed(
+        selected.map(({ name }) => name),
+        table,
+      ),
+    };
+  }
+  if (count !== stored.length)
+    throw new SheafError(`table ${table.name} has ${stored.length} columns but ${count} values were supplied`);
+  return { source: rows, targets: stored.map(({ slot }) => ({ kind: 'slot', slot })) };
+}
+
+function bindValues(rows: readonly (readonly Syntax.Expression[])[], scope: Scope): Rows {
+  const bound = rows.map((row) => row.map((item) => bindValue(item, scope)));
+  if (bound.length === 1) return { plan: ONE_ROW, outputs: bound[0] };
+  const columns = rows[0].map((_, index) => variable(`column${index + 1}`));
+  return { plan: { kind: 'values', columns, rows: bound }, outputs: columns };
+}
+
+function targetsNamed(names: readonly string[], table: Table): InsertTarget[] {
+  const taken = new Set<number | string>();
+  return names.map((name): InsertTarget => {
+    const column = table.columns.byName.get(nameKey(name));
+    if (column?.generated) throw new SheafError(`cannot INSERT into generated column "${column.name}"`);
+    if (column === undefined && name === REST_NAME) return { kind: 'document' };
+    const slot = column?.slot ?? (table.hasRowid && isRowidName(name) ? 0 : undefined);
+    if (slot === undefined && !table.columns.isOpen) throw noColumnNamed(name, table);
+    // Of a repeated column the first value counts, but of a repeated rowid the last.
+    if (taken.has(slot ?? name) && !(slot === 0 && table.hasRowid)) return { kind: 'nowhere' };
+    taken.add(slot ?? name);
+    return slot === undefined ? { kind: 'field', name } : { kind: 'slot', slot };
+  });
+}
+
+export function noColumnNamed(name: string, table: Table): SheafError {
+  const known = table.columns.all.map((column) => column.name);
+  return new SheafError(`table ${table.name} has no column named ${name}${suggestion(name, known)}`);
+}
+
+function bindUpsert({ target: written, action }: Syntax.Upsert, table: Table, alias: string, scope: Scope): UpsertPlan {
+  const sources = [new TableSource(table, alias), new TableSource(table, 'excluded')];
+  const [existing, excluded] = sources.map((source) => tableRelation(table, source.alias, (slot) => source.read(slot)));
+  scope.add(existing);
+  const target = written && findConflictTarget(written, sources[0], scope);
+  if (action.kind !== 'update') return { target, action: action.kind, assignments: [] };
+  if (existing.key !== excluded.key) scope.add({ ...excluded, isQualifiedOnly: true });
+  const { assignments, values, prelude } = bindAssignments(action.assignments, [], table, scope);
+  const plan = project(filter(ONE_ROW, bindCondition(action.where, scope)), prelude);
+  return { target, action: 'update', assignments, values: { plan, outputs: values, sources } };
+}
+
+function findConflictTarget(
+  target: NonNullable<Syntax.Upsert['target']>,
+  source: TableSource,
+  scope: Scope,
+): Index | 'key' {
+  const { table } = source;
+  const terms = target.terms.map(({ expression }) => {
+    const { expr, collation, isCollationExplicit } = bindExpression(expression, scope);
+    const bare = withoutCollation(expression);
+    return {
+      expr: bare.kind === 'path' ? bindElements(bare, scope).expr : expr,
+      collation: isCollationExplicit ? collation : undefined,
+    };
+  });
+  const where = target.where && bindExpression(target.where, scope).expr;
+  const matches = (exprs: readonly Expr[], order: readonly { readonly collation: Collation }[]): boolean =>
+    exprs.length === terms.length &&
+    exprs.every((expr, index) =>
+      terms.some(
+        (term) => isSameExpr(term.expr, expr) && (term.collation ?? order[index].collation) === order[index].collation,
+      ),
+    );
+  if (matches(source.key(), table.key)) return 'key';
+  const found = scope.context.catalog.indexesOf(table).find((index) => {
+    const bound = index.isUnique ? bindIndex(index, source, scope.surroundings.statement) : undefined;
+    return (
+      bound &&
+      matches(bound.terms, index.terms) &&
+      (!bound.where || (where !== undefined && isSameExpr(bound.where, where)))
+    );
+  });
+  if (found !== undefined) return found;
+  throw new SheafError('ON CONFLICT clause does not match any PRIMARY KEY or UNIQUE constraint');
+}

@@ -1,0 +1,138 @@
+import { nameKey } from '../../catalog/names.js';
+import type * as Syntax from '../../sql/syntax.js';
+import { comparisonAffinity } from '../../values/affinity.js';
+import { BINARY } from '../../values/collation.js';
+import { SheafError } from '../../values/error.js';
+import { correlations } from '../analysis.js';
+import { call, compare, type Expr, FALSE, isLeaf, NULL, TRUE } from '../expr.js';
+import { IS_TRUE, NOT } from '../operators.js';
+import { filter } from '../plan.js';
+import { findCommonTable } from './common-table.js';
+import {
+  bindElements,
+  bindRow,
+  collationBetween,
+  compareRows,
+  compareValues,
+  convertedTo,
+  memberOf,
+  negatedIf,
+  once,
+  quantify,
+  type Row,
+} from './comparison.js';
+import { derived, exprsOf } from './expression.js';
+import type { BoundQuery } from './query.js';
+import type { Scope, Typed } from './scope.js';
+import { bindSubquery } from './subquery.js';
+
+export function bindIn({ operand, set, negated }: Syntax.In, scope: Scope): Typed {
+  return quantify(operand, scope, (row) => negatedIf(negated, bindMembership(row, set, scope)));
+}
+
+function bindMembership(row: Row, set: Syntax.In['set'], scope: Scope): Typed {
+  if (set.kind === 'list') return inList(row, set.items, scope);
+  const query = set.kind === 'query' ? set.query : tableQuery(set.value, scope);
+  if (query !== undefined) return inQuery(row, bindSubquery(query, scope));
+  if (set.kind === 'query' || row.items.length > 1) throw new SheafError('row value misused');
+  return memberOf(row.items[0], bindElements(set.value, scope));
+}
+
+function inList(row: Row, items: readonly Syntax.Expression[], scope: Scope): Typed {
+  if (items.length === 0) return { expr: FALSE };
+  const candidates = items.map((item) => bindRow(item, scope));
+  const misfit = candidates.find((candidate) => candidate.items.length !== row.items.length);
+  if (misfit !== undefined && row.items.length > 1) {
+    const count = misfit.items.length;
+    throw new SheafError(`IN(...) element has ${count} term${count === 1 ? '' : 's'} - expected ${row.items.length}`);
+  }
+  const [subject] = row.items;
+  const members = candidates.map((candidate) => candidate.items[0].expr);
+  if (misfit === undefined && row.items.length === 1 && items.length > 1 && members.every(isLeaf)) {
+    return memberOf(subject, { expr: { kind: 'list', items: members } });
+  }
+  // The items of a list have no affinity. They have no say in the collation either, unless there is only one.
+  const bare = (item: Typed): Typed =>
+    items.length === 1 || row.items.length > 1 ? { ...item, affinity: undefined } : { expr: item.expr };
+  return once(row, (held) => {
+    const tests = candidates.map((candidate) =>
+      compareRows('=', held, { ...candidate, items: candidate.items.map(bare) }),
+    );
+    return derived(tests.length === 1 ? tests[0].expr : { kind: 'or', args: exprsOf(tests) }, row.items);
+  });
+}
+
+function inQuery(row: Row, { plan, columns }: BoundQuery): Typed {
+  if (columns.length !== row.items.length) {
+    throw new SheafError(`sub-select returns ${columns.length} columns - expected ${row.items.length}`);
+  }
+  const [subject] = row.items;
+  if (columns.length === 1 && correlations({ plan, outputs: exprsOf(columns) }).length === 0) {
+    const affinity = comparisonAffinity(subject.affinity, columns[0].affinity);
+    const set: Expr = { kind: 'subquery', mode: 'set', rows: { plan, outputs: [convertedTo(affinity, columns[0])] } };
+    const collation = collationBetween(subject, columns[0]);
+    return derived({ kind: 'in', collation, args: [convertedTo(affinity, subject), set] }, row.items);
+  }
+  // True if some row equals it, and else NULL if some row might. The first search can use an index or a hash table.
+  return once(row, ({ items }) => {
+    const equalities = items.map((item, index) => compareValues('=', item, columns[index]));
+    const possibilities = equalities.map((equality) => call(NOT, call(IS_TRUE, call(NOT, equality))));
+    const exists = (conditions: readonly Expr[]): Expr => ({
+      kind: 'subquery',
+      mode: 'exists',
+      rows: { plan: filter(plan, conditions), outputs: [] },
+    });
+    const isNull = (expr: Expr): Expr => compare('is', expr, NULL, BINARY);
+    const hasNull: Expr = { kind: 'or', args: columns.map((column) => isNull(column.expr)) };
+    const isUnknown: Expr = {
+      kind: 'case',
+      args: [
+        { kind: 'or', args: exprsOf(items).map(isNull) },
+        exists(possibilities),
+        exists([hasNull, ...possibilities]),
+      ],
+    };
+    return derived({ kind: 'case', args: [exists(equalities), TRUE, isUnknown, NULL, FALSE] }, items);
+  });
+}
+
+/** `SELECT * FROM name`, if what follows IN names a table or a table function, and no declared column wins over it. */
+function tableQuery(value: Syntax.Expression, scope: Scope): Syntax.Query | undefined {
+  const from = tableNamedBy(
+    value.kind === 'bracket' ? { ...value, kind: 'reference', names: [value.name] } : value,
+    scope,
+  );
+  if (from === undefined) return undefined;
+  const first: Syntax.Select = {
+    kind: 'select',
+    distinct: false,
+    columns: [{ kind: 'star' }],
+    from,
+    groupBy: [],
+    windows: [],
+  };
+  return { kind: 'query', first, compounds: [], orderBy: [], start: value.start, end: value.end };
+}
+
+function tableNamedBy(value: Syntax.Expression, scope: Scope): Syntax.From | undefined {
+  const { context, chain } = scope;
+  if (value.kind === 'call') {
+    return context.tableFunction(value.name.text) && { kind: 'function', name: value.name, args: value.args };
+  }
+  if (value.kind !== 'reference' || value.names.length > 2) return undefined;
+  const [name, schema] = value.names.toReversed();
+  const columns = chain.flatMap((each) => each.columns);
+  const rivals = schema === undefined ? columns : [...columns, ...chain.flatMap((each) => each.relations)];
+  if (rivals.some(({ key }) => key === nameKey(value.names[0].text))) return undefined;
+
+  const isCommon = schema === undefined && findCommonTable(name.text, scope) !== undefined;
+  const isTable = isCommon || context.catalog.findRelation(name.text, schema?.text) !== undefined;
+  const isOpen = columns.some((column) => column.isRest);
+  if (isTable && isOpen && schema === undefined) {
+    throw new SheafError(`ambiguous name after IN: ${name.text} is a table, and may be a field of an open table too`);
+  }
+  const isAlias = chain.some(({ aliases }) => aliases.has(nameKey(name.text)));
+  return isTable || !(isOpen || isAlias || schema !== undefined || name.quote === '[')
+    ? { kind: 'table', schema, name }
+    : undefined;
+}

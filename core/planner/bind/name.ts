@@ -1,0 +1,174 @@
+import { isRowidName, nameKey, suggestion } from '../../catalog/names.js';
+import { findField } from '../../catalog/place.js';
+import type { Bracket, Expression, Path, Reference } from '../../sql/syntax.js';
+import { SheafError } from '../../values/error.js';
+import { EACH, type Step, stepOf } from '../../values/path.js';
+import { call, FALSE, TRUE } from '../expr.js';
+import { readPathOf, SUBSCRIPT } from '../operators.js';
+import { bindExpression } from './expression.js';
+import { typedAs } from './relation.js';
+import type { Relation, Scope, ScopeColumn, Typed } from './scope.js';
+
+export function bindReference(reference: Reference, scope: Scope): Typed {
+  const written = reference.names.map((name) => name.text);
+  const names = scope.qualify?.(written) ?? written;
+  const found = findQualified(names, scope) ?? findBare(names, reference, scope);
+  if (found !== undefined) return found;
+  const known = scope.chain.flatMap(({ columns, aliases }) => [...columns.map(({ name }) => name), ...aliases.keys()]);
+  const isQuoted = names.length === 1 && reference.names[0].quote === '"';
+  const shown = isQuoted ? `"${names[0]}" - should this be a string literal in single-quotes?` : names.join('.');
+  throw new SheafError(`no such column: ${shown}${suggestion(names[0], known)}`);
+}
+
+function ambiguous(names: readonly string[], advice = ''): SheafError {
+  return new SheafError(`ambiguous column name: ${names.join('.')}${advice}`);
+}
+
+/** `table.column` or `database.table.column`, and any fields after that. A table wins over a column of its name. */
+function findQualified(names: readonly string[], scope: Scope): Typed | undefined {
+  if (names.length < 2) return undefined;
+  const [first, second] = names.map(nameKey);
+  const named: Relation[] = [];
+  for (const each of scope.chain) {
+    const inDatabase =
+      names.length > 2 ? each.relations.filter((it) => it.database === first && it.key === second) : [];
+    const relations = inDatabase.length > 0 ? inDatabase : each.relations.filter((it) => it.key === first);
+    const path = names.slice(inDatabase.length > 0 ? 2 : 1);
+    const found = relations.flatMap((relation) => findIn(relation, path) ?? []);
+    if (found.length > 1 && !isMerged(each, path[0])) throw ambiguous(names);
+    if (found.length > 0) {
+      each.uses++;
+      return found[0];
+    }
+    named.push(...relations);
+  }
+  if (named.length === 0) return undefined;
+  const known = named.flatMap(({ columns }) => columns.map(({ name }) => name));
+  throw new SheafError(`no such column: ${names.join('.')}${suggestion(names[1], known)}`);
+}
+
+/** A table that is joined to itself with USING has one such column, not two. */
+function isMerged(scope: Scope, name: string): boolean {
+  return scope.columns.filter((column) => column.key === nameKey(name)).length === 1;
+}
+
+function findIn(relation: Relation, [name, ...fields]: readonly string[]): Typed | undefined {
+  const key = nameKey(name);
+  const column = relation.columns.find((each) => each.key === key);
+  if (column !== undefined) return intoFields(column.value(), fields);
+  if (relation.rowid !== undefined && isRowidName(name)) return intoFields(relation.rowid(), fields);
+  const rest = relation.columns.find((each) => each.isRest);
+  return rest && undeclaredField(rest, [name, ...fields]);
+}
+
+export function undeclaredField(rest: ScopeColumn, path: readonly string[]): Typed {
+  return { expr: readPathOf(rest.value().expr, path), name: path.join('.') };
+}
+
+/** Declared columns, the rowid and aliases as in SQLite, and failing those a field of the nearest open table. */
+function findBare(names: readonly string[], reference: Reference, scope: Scope): Typed | undefined {
+  const [name, ...fields] = names;
+  const key = nameKey(name);
+  let nearestOpen: Scope | undefined;
+  for (const each of scope.chain) {
+    const isOpen = each.columns.some((column) => column.isRest);
+    const found = findDeclared(name, key, each) ?? findAlias(key, each, isOpen);
+    if (found !== undefined) {
+      if (nearestOpen !== undefined)
+        throw ambiguous([name], ', which may be a field of a nearer open table: name its table');
+      each.uses++;
+      return intoFields(found, fields);
+    }
+    if (isOpen) nearestOpen ??= each;
+  }
+  const truth = truthOf(reference);
+  if (truth !== undefined) return { expr: truth ? TRUE : FALSE };
+  if (nearestOpen === undefined) return undefined;
+  const [rest, another] = nearestOpen.columns.filter((column) => column.isRest);
+  if (another !== undefined)
+    throw ambiguous([name], ', which may be a field of more than one open table: name its table');
+  nearestOpen.uses++;
+  return undeclaredField(rest, names);
+}
+
+function findDeclared(name: string, key: string, scope: Scope): Typed | undefined {
+  const [column, another] = scope.columns.filter((each) => each.key === key);
+  if (another !== undefined) throw ambiguous([name]);
+  if (column !== undefined) return column.value();
+  if (!isRowidName(name)) return undefined;
+  const [relation, second] = scope.relations.filter((each) => each.rowid !== undefined && !each.isQualifiedOnly);
+  if (second !== undefined) throw ambiguous([name]);
+  return relation?.rowid?.();
+}
+
+function findAlias(key: string, scope: Scope, isOpen: boolean): Typed | undefined {
+  const { clause } = scope;
+  const aliased =
+    clause.aliases === 'win' || (clause.aliases === 'yield' && !isOpen) ? scope.aliases.get(key) : undefined;
+  return aliased && scope.in({ ...clause, aliases: undefined }, () => bindExpression(aliased, scope));
+}
+
+/** What the reference means if it is the bare word TRUE or FALSE, and no column has that name. */
+export function truthOf(expression: Expression): boolean | undefined {
+  const [name, more] = expression.kind === 'reference' ? expression.names : [];
+  if (name === undefined || more !== undefined || name.quote !== undefined) return undefined;
+  const key = nameKey(name.text);
+  return key === 'true' || key === 'false' ? key === 'true' : undefined;
+}
+
+/** Steps into a value by field names. A declared field is known by its declared name, and has a type and a collation. */
+function intoFields(root: Typed, fields: readonly string[]): Typed {
+  if (fields.length === 0) return root;
+  let { declared } = root;
+  const path: string[] = [];
+  for (const name of fields) {
+    const field = declared?.field.nested && findField(declared.field.nested, name, [root.name, ...path].join('.'));
+    declared = declared && field && { table: declared.table, field };
+    path.push(field?.name ?? name);
+  }
+  const expr = readPathOf(root.expr, path);
+  const typed = declared === undefined ? { expr } : typedAs(expr, declared.table, declared.field);
+  return { ...typed, name: [root.name, ...fields].join('.') };
+}
+
+export function bindPath({ base, steps }: Path, scope: Scope): Typed {
+  const root = bindExpression(resolveBracket(base, scope), scope);
+  let { expr } = root;
+  let fixed: Step[] = [];
+  for (const step of steps) {
+    if (step.kind !== 'element') {
+      fixed.push(step.kind === 'each' ? EACH : step.name.text);
+      continue;
+    }
+    const index = bindExpression(step.index, scope).expr;
+    const known = index.kind === 'constant' ? stepOf(index.value) : undefined;
+    if (known !== undefined) fixed.push(known);
+    else if (fixed.includes(EACH)) throw new SheafError('a subscript after [*] must be a constant');
+    else [expr, fixed] = [call(SUBSCRIPT, readPathOf(expr, fixed), index), []];
+  }
+  return { expr: readPathOf(expr, fixed), name: root.name };
+}
+
+/** Settles `[x]` as a name, if a column, an alias or a table in scope has it, and else as an array. */
+export function resolveBracket(expression: Expression, scope: Scope): Exclude<Expression, Bracket> {
+  if (expression.kind !== 'bracket') return expression;
+  const { name, start, end } = expression;
+  const key = nameKey(name.text);
+  const isKnown = scope.chain.some(
+    ({ columns, aliases, relations }) =>
+      aliases.has(key) || [...columns, ...relations].some((each) => each.key === key),
+  );
+  return isKnown ? { kind: 'reference', names: [name], start, end } : expression.array;
+}
+
+/** `pk()`: the primary key of the nearest table. */
+export function bindPrimaryKey(scope: Scope): Typed {
+  for (const each of scope.chain) {
+    const [relation, another] = each.relations.filter((it) => it.primaryKey !== undefined && !it.isQualifiedOnly);
+    if (another !== undefined) throw new SheafError('pk() is ambiguous with more than one table: name the column');
+    if (relation?.primaryKey === undefined) continue;
+    each.uses++;
+    return { ...relation.primaryKey(), name: undefined };
+  }
+  throw new SheafError('pk() needs a table');
+}

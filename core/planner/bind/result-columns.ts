@@ -1,0 +1,59 @@
+import { nameKey } from '../../catalog/names.js';
+import type { Expression, Name, ResultColumn } from '../../sql/syntax.js';
+import { SheafError } from '../../values/error.js';
+import { LIMITS } from '../../values/limits.js';
+import { bindExpression } from './expression.js';
+import { resolveBracket } from './name.js';
+import { withoutCollation } from './ordering.js';
+import type { Scope, ScopeColumn, Typed } from './scope.js';
+
+export interface BoundColumn extends Typed {
+  readonly name: string;
+  /** What an outer query calls it. It differs for `a COLLATE x`, which is `a` there. */
+  readonly innerName: string;
+  /** The `nameKey` of a name that ORDER BY prefers to any other. */
+  readonly aliasKey?: string;
+  /** It holds an open table's undeclared fields, which a row as an object shows as its own. */
+  readonly isRest?: boolean;
+}
+
+export function bindResultColumns(columns: readonly ResultColumn[], scope: Scope): BoundColumn[] {
+  const bound = columns.flatMap((column): BoundColumn[] => {
+    if (column.kind === 'star') {
+      return expandStar(column.table, scope).map(({ name, key, isRest, value }) => ({
+        ...value(),
+        name,
+        innerName: name,
+        aliasKey: key,
+        isRest,
+      }));
+    }
+    const { alias, text } = column;
+    const expression = resolveBracket(column.expression, scope);
+    const typed = bindExpression(expression, scope);
+    const innerName = alias?.text ?? nameOf(withoutCollation(expression), typed, text);
+    const name = expression.kind === 'collate' ? (alias?.text ?? text) : innerName;
+    return [{ ...typed, name, innerName, aliasKey: alias && nameKey(alias.text) }];
+  });
+  if (bound.length > LIMITS.columns) throw new SheafError('too many columns in result set');
+  return bound;
+}
+
+/** A column has its declared name, a path is as written less its table, and anything else is its text. */
+function nameOf(expression: Expression, { name }: Typed, text: string): string {
+  if (name === undefined) return text;
+  if (expression.kind === 'reference' || expression.kind === 'bracket') return name;
+  if (expression.kind !== 'path' || text.length !== expression.end - expression.start) return text;
+  return name + text.slice(expression.base.end - expression.start);
+}
+
+function expandStar(table: Name | undefined, scope: Scope): ScopeColumn[] {
+  const relations = scope.relations.filter(
+    ({ key, isQualifiedOnly }) => !isQualifiedOnly && (table === undefined || key === nameKey(table.text)),
+  );
+  if (relations.length === 0)
+    throw new SheafError(table === undefined ? 'no tables specified' : `no such table: ${table.text}`);
+  return (table === undefined ? scope.columns : relations.flatMap(({ columns }) => columns)).filter(
+    (column) => !column.isHidden,
+  );
+}

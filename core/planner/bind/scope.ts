@@ -1,0 +1,156 @@
+import type { DatabaseName, Field, Table } from '../../catalog/objects.js';
+import type { CommonTable, Expression, WindowSpec } from '../../sql/syntax.js';
+import type { Affinity } from '../../values/affinity.js';
+import type { Collation } from '../../values/collation.js';
+import type { PlanningContext } from '../context.js';
+import type { Expr } from '../expr.js';
+import type { AggregateCall, Plan, SortTerm, WindowCall } from '../plan.js';
+
+/** A bound expression, with what SQLite's rules need to know of how it was written. */
+export interface Typed {
+  readonly expr: Expr;
+  /** Columns and casts have one. */
+  readonly affinity?: Affinity;
+  /** Columns have one, and so does anything with COLLATE in it, which is explicit and wins. */
+  readonly collation?: Collation;
+  readonly isCollationExplicit?: boolean;
+  /** The same value for a JSON function to take, which may be `JsonText`. */
+  readonly json?: Expr;
+  /** What it is called as a result column, if it is a column or a path. */
+  readonly name?: string;
+  /** The declaration that it comes straight from, through any subqueries. */
+  readonly declared?: { readonly table: Table; readonly field: Field };
+}
+
+/** A column that names can refer to. */
+export interface ScopeColumn {
+  readonly name: string;
+  /** Its `nameKey`. */
+  readonly key: string;
+  /** It holds the undeclared fields of an open table or subquery. */
+  readonly isRest?: boolean;
+  /** `*` leaves it out. */
+  readonly isHidden?: boolean;
+  value(): Typed;
+}
+
+/** A table, view, subquery or function in a FROM clause. */
+export interface Relation {
+  /** The `nameKey` of its alias or name. */
+  readonly key?: string;
+  readonly database?: DatabaseName;
+  readonly columns: readonly ScopeColumn[];
+  readonly rowid?: () => Typed;
+  readonly primaryKey?: () => Typed;
+  /** NEW, OLD and `excluded` are never meant by a bare name. */
+  readonly isQualifiedOnly?: boolean;
+  /** How often its columns have been used, which shows what an expression refers to. */
+  uses: number;
+}
+
+/** A relation and the plan that gives its rows. */
+export interface Source {
+  readonly relation: Relation;
+  readonly plan: Plan;
+}
+
+/** The common tables that can be named, nearest first. */
+export interface CommonTables {
+  readonly byName: ReadonlyMap<string, CommonTableBinding>;
+  readonly outer?: CommonTables;
+}
+
+export interface CommonTableBinding {
+  readonly definition: CommonTable;
+  /** Binds one more reference to it. */
+  bind(alias: string, scope: Scope): Source;
+}
+
+/** What all the scopes of one statement share. */
+export class StatementBinding {
+  /** The databases whose sequences it may advance. */
+  readonly advances = new Set<DatabaseName>();
+  /** The views that are being expanded, so that a circle shows. */
+  readonly openViews = new Set<object>();
+  relationCount = 0;
+
+  constructor(readonly context: PlanningContext) {}
+}
+
+/** What a query inherits from the text around it. */
+export interface Surroundings {
+  readonly statement: StatementBinding;
+  readonly commonTables?: CommonTables;
+  /** The database of the view or trigger that the text belongs to. */
+  readonly home?: DatabaseName;
+  readonly isInTrigger?: boolean;
+  /** Set for an expression of the schema, which may not hold subqueries or vary. */
+  readonly restriction?: Restriction;
+  /** How many queries lie around it. */
+  readonly depth: number;
+}
+
+export type Restriction =
+  'CHECK constraints' | 'index expressions' | 'partial index WHERE clauses' | 'generated columns';
+
+export interface PendingWindow {
+  readonly partitionBy: readonly SortTerm[];
+  readonly orderBy: readonly SortTerm[];
+  readonly calls: WindowCall[];
+}
+
+/** What the clause that is being bound allows. */
+export interface Clause {
+  readonly allowsAggregates?: boolean;
+  readonly allowsWindows?: boolean;
+  /** Whether result aliases can be named, and whether they then win over the undeclared fields of an open table. */
+  readonly aliases?: 'yield' | 'win';
+}
+
+/** The names of one SELECT, or of one write. */
+export class Scope {
+  readonly relations: Relation[] = [];
+  /** What bare names and `*` see: the relations' columns, less those that USING merged away. */
+  columns: readonly ScopeColumn[] = [];
+  clause: Clause = {};
+  /** Result aliases, by `nameKey`. */
+  readonly aliases = new Map<string, Expression>();
+  readonly aggregates: AggregateCall[] = [];
+  readonly windows: PendingWindow[] = [];
+  readonly namedWindows = new Map<string, WindowSpec>();
+  /** How often a name has been found here. An aggregate belongs to the nearest query whose names it uses. */
+  uses = 0;
+  /** Lets a bare name in a nested field's CHECK mean the field beside it. */
+  qualify?: (names: readonly string[]) => readonly string[];
+
+  constructor(
+    readonly surroundings: Surroundings,
+    readonly parent?: Scope,
+  ) {}
+
+  get context(): PlanningContext {
+    return this.surroundings.statement.context;
+  }
+
+  /** This scope and those around it, nearest first. */
+  get chain(): Scope[] {
+    return this.parent === undefined ? [this] : [this, ...this.parent.chain];
+  }
+
+  add(relation: Relation): this {
+    this.relations.push(relation);
+    if (!relation.isQualifiedOnly) this.columns = [...this.columns, ...relation.columns];
+    return this;
+  }
+
+  /** Binds something under the rules of a clause. */
+  in<T>(clause: Clause, bind: () => T): T {
+    const before = this.clause;
+    this.clause = clause;
+    try {
+      return bind();
+    } finally {
+      this.clause = before;
+    }
+  }
+}

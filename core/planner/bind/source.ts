@@ -1,0 +1,133 @@
+import { isSameName, nameKey } from '../../catalog/names.js';
+import type { Table, View } from '../../catalog/objects.js';
+import type { TableFunction } from '../../functions/definition.js';
+import type { Expression, FromFunction, FromQuery, FromTable } from '../../sql/syntax.js';
+import { SheafError } from '../../values/error.js';
+import { variablesOf } from '../analysis.js';
+import { call, type Expr, type Variable, variable } from '../expr.js';
+import { MARK_JSON } from '../operators.js';
+import type { BoundIndex, Plan, Scan } from '../plan.js';
+import { TableSource } from '../table-source.js';
+import { findCommonTable } from './common-table.js';
+import { bindAll, exprsOf } from './expression.js';
+import { bindQuery } from './query.js';
+import { queryRelation, tableRelation } from './relation.js';
+import { bindIndex } from './schema-expression.js';
+import type { Relation, Scope, Source, Surroundings } from './scope.js';
+
+/** Views that each name the one before twice would otherwise expand without end. */
+const MAX_RELATIONS = 65_535;
+
+interface PendingSource {
+  readonly relation: Relation;
+  build(where: readonly Expr[]): Plan;
+}
+
+/** One table, view, subquery or function of a FROM clause. */
+export function bindSource(from: FromTable | FromFunction | FromQuery, scope: Scope): PendingSource {
+  const { surroundings, context } = scope;
+  if (++surroundings.statement.relationCount > MAX_RELATIONS) {
+    throw new SheafError(`too many references to tables and views: at most ${MAX_RELATIONS} in a statement`);
+  }
+  const ready = ({ relation, plan }: Source): PendingSource => ({ relation, build: () => plan });
+  if (from.kind === 'subquery')
+    return ready(queryRelation(bindQuery(from.query, surroundings, scope.parent), from.alias?.text));
+
+  const name = from.name.text;
+  const alias = from.alias?.text ?? name;
+  const common = from.schema === undefined ? findCommonTable(name, scope) : undefined;
+  const isShadowed = common !== undefined || context.catalog.findRelation(name, from.schema?.text) !== undefined;
+  const definition = isShadowed ? undefined : context.tableFunction(name);
+  if (definition !== undefined)
+    return bindFunction(definition, from.kind === 'function' ? from.args : [], alias, scope);
+
+  const object = common ?? context.catalog.relation(from, surroundings.home);
+  if (from.kind === 'function') throw new SheafError(`'${name}' is not a function`);
+  if ('kind' in object && object.kind === 'table') return ready(bindTable(object, from, surroundings));
+  if (from.indexedBy) throw new SheafError(`no such index: ${from.indexedBy.text}`);
+  return ready('bind' in object ? object.bind(alias, scope) : bindView(object, alias, surroundings));
+}
+
+export function bindTable(table: Table, from: FromTable, surroundings: Surroundings): Source & { readonly plan: Scan } {
+  const source = new TableSource(table, from.alias?.text ?? from.name.text);
+  const { indexedBy } = from;
+  const usable = surroundings.statement.context.catalog
+    .indexesOf(table)
+    .filter((index) => indexedBy === undefined || (indexedBy !== false && isSameName(index.name, indexedBy.text)));
+  if (indexedBy && usable.length === 0) throw new SheafError(`no such index: ${indexedBy.text}`);
+  let bound: BoundIndex[] | undefined;
+  const indexes = (): BoundIndex[] => {
+    bound ??= usable.map((index) => bindIndex(index, source, surroundings.statement));
+    return bound;
+  };
+  return {
+    relation: tableRelation(table, source.alias, (slot) => source.read(slot)),
+    plan: { kind: 'scan', source, indexes, mustUseIndex: Boolean(indexedBy) },
+  };
+}
+
+export function bindView(view: View, alias: string, { statement, depth }: Surroundings): Source {
+  if (statement.openViews.has(view)) throw new SheafError(`view ${view.name} is circularly defined`);
+  statement.openViews.add(view);
+  try {
+    const query = bindQuery(view.definition.query, { statement, depth, home: view.database });
+    const names = view.definition.columns?.map(({ text }) => text);
+    if (names !== undefined && names.length !== query.columns.length) {
+      throw new SheafError(`expected ${names.length} columns for '${view.name}' but got ${query.columns.length}`);
+    }
+    const source = queryRelation(query, alias, names);
+    Object.assign(source.relation, { database: view.database });
+    return source;
+  } finally {
+    statement.openViews.delete(view);
+  }
+}
+
+function bindFunction(
+  definition: TableFunction,
+  args: readonly Expression[],
+  alias: string,
+  scope: Scope,
+): PendingSource {
+  const { parameters, json } = definition;
+  if (args.length > parameters.length)
+    throw new SheafError(`too many arguments on ${definition.name}() - max ${parameters.length}`);
+  const names = [...definition.columns, ...parameters];
+  const columns = names.map((name) => variable(`${alias}.${name}`));
+  const relation: Relation = {
+    key: nameKey(alias),
+    uses: 0,
+    columns: names.map((name, index) => ({
+      name,
+      key: name,
+      isHidden: index >= definition.columns.length,
+      value() {
+        relation.uses++;
+        const type = name === json?.column ? columns[names.indexOf(json.typeColumn)] : undefined;
+        return { expr: columns[index], name, json: type && call(MARK_JSON, columns[index], type) };
+      },
+    })),
+  };
+  const build = (where: readonly Expr[]): Plan => {
+    // The arguments cannot mean the function's own columns.
+    const all = scope.columns;
+    scope.columns = all.filter((column) => !relation.columns.includes(column));
+    const given = exprsOf(bindAll(args, scope));
+    scope.columns = all;
+    const supplied = columns
+      .slice(definition.columns.length)
+      .map((parameter, index) => given[index] ?? valueIn(where, parameter, columns));
+    return { kind: 'function', definition, args: supplied, columns };
+  };
+  return { relation, build };
+}
+
+/** The argument that `WHERE parameter = value` supplies. */
+function valueIn(conditions: readonly Expr[], parameter: Variable, own: readonly Variable[]): Expr {
+  for (const condition of conditions) {
+    if (condition.kind !== 'compare' || condition.operator !== '=' || !condition.args.includes(parameter)) continue;
+    const value = condition.args.find((arg) => !own.some((column) => variablesOf([arg]).has(column)));
+    if (value !== undefined) return value;
+  }
+  return { kind: 'default' };
+}

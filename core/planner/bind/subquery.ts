@@ -1,0 +1,27 @@
+import type { Query } from '../../sql/syntax.js';
+import { SheafError } from '../../values/error.js';
+import type { Expr } from '../expr.js';
+import { type BoundQuery, bindQuery } from './query.js';
+import type { Scope, Typed } from './scope.js';
+
+/** A query inside an expression, which sees the names around it. */
+export function bindSubquery(query: Query, scope: Scope): BoundQuery {
+  const { restriction } = scope.surroundings;
+  if (restriction !== undefined) throw new SheafError(`subqueries prohibited in ${restriction}`);
+  return bindQuery(query, scope.surroundings, scope);
+}
+
+export function bindExists(query: Query, scope: Scope): Typed {
+  return { expr: { kind: 'subquery', mode: 'exists', rows: { plan: bindSubquery(query, scope).plan, outputs: [] } } };
+}
+
+export function bindScalarSubquery(query: Query, scope: Scope): Typed {
+  return scalarOf(bindSubquery(query, scope));
+}
+
+export function scalarOf({ plan, columns }: BoundQuery): Typed {
+  if (columns.length !== 1) throw new SheafError(`sub-select returns ${columns.length} columns - expected 1`);
+  const [{ expr, json, affinity, declared }] = columns;
+  const first = (output: Expr): Expr => ({ kind: 'subquery', mode: 'scalar', rows: { plan, outputs: [output] } });
+  return { expr: first(expr), json: json && first(json), affinity, declared };
+}

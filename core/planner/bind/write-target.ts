@@ -1,0 +1,99 @@
+import { fieldsOf } from '../../catalog/field-definition.js';
+import { nameKey } from '../../catalog/names.js';
+import type { Column, DatabaseName, Table, View } from '../../catalog/objects.js';
+import type { ResultColumn, Write } from '../../sql/syntax.js';
+import { STORING } from '../../values/affinity.js';
+import { BINARY } from '../../values/collation.js';
+import { SheafError } from '../../values/error.js';
+import type { Expr } from '../expr.js';
+import { ONE_ROW, type Plan } from '../plan.js';
+import { TableSource } from '../table-source.js';
+import type { WritePlan } from '../write-plan.js';
+import { exprsOf } from './expression.js';
+import { tableRelation } from './relation.js';
+import { bindResultColumns } from './result-columns.js';
+import { type Relation, Scope, type StatementBinding, type Surroundings } from './scope.js';
+import { bindTable, bindView } from './source.js';
+
+/** The table or view that a write changes, as something to select from. */
+export interface WriteTarget {
+  readonly table: Table;
+  readonly view?: View;
+  readonly relation: Relation;
+  readonly plan: Plan;
+  readonly source?: TableSource;
+  /** What tells a row from the others: a table's key, or all of a view's row. */
+  identity(): Expr[];
+}
+
+export function bindWriteTarget({ kind, table: from }: Write, surroundings: Surroundings): WriteTarget {
+  const { catalog } = surroundings.statement.context;
+  const object = catalog.relation(from, surroundings.home);
+  if (object.kind === 'table') {
+    if (object === catalog[object.database].schemaTable)
+      throw new SheafError(`table ${object.name} may not be modified`);
+    const { relation, plan } = bindTable(object, from, surroundings);
+    return { table: object, relation, plan, source: plan.source, identity: () => plan.source.key() };
+  }
+  if (!catalog.triggersOn(object).some(({ definition }) => definition.event === kind)) {
+    throw new SheafError(`cannot modify ${object.name} because it is a view`);
+  }
+  const { relation, plan } = bindView(object, from.alias?.text ?? object.name, surroundings);
+  const identity = (): Expr[] => relation.columns.map((column) => column.value().expr);
+  return { table: tableOfView(object, relation, catalog.main.schemaTable), view: object, relation, plan, identity };
+}
+
+/** A table with the view's columns, so that its INSTEAD OF triggers have rows as any others do. */
+export function tableOfView(view: View, relation: Relation, blank: Table): Table {
+  const columns = relation.columns.flatMap(({ name, isRest, value }, slot): Column[] => {
+    const { affinity = 'blob', collation = BINARY, declared } = value();
+    const declaredType = declared?.field.declaredType ?? '';
+    return isRest ? [] : [{ name, slot, declaredType, type: { affinity, convert: STORING[affinity] }, collation }];
+  });
+  const isOpen = columns.length < relation.columns.length;
+  return {
+    ...blank,
+    database: view.database,
+    name: view.name,
+    columns: fieldsOf(columns, isOpen),
+    width: relation.columns.length,
+    key: [],
+    hasRowid: false,
+    restSlot: isOpen ? columns.length : undefined,
+  };
+}
+
+export function bindReturning(
+  returning: readonly ResultColumn[] | undefined,
+  table: Table,
+  surroundings: Surroundings,
+): WritePlan['returning'] {
+  if (returning === undefined) return undefined;
+  if (returning.some((column) => column.kind === 'star' && column.table !== undefined)) {
+    throw new SheafError('RETURNING may not use "TABLE.*" wildcards');
+  }
+  const source = new TableSource(table, table.name);
+  const scope = new Scope(surroundings).add(tableRelation(table, table.name, (slot) => source.read(slot)));
+  const columns = bindResultColumns(returning, scope);
+  return { columns, values: { plan: ONE_ROW, outputs: exprsOf(columns), sources: [source] } };
+}
+
+/** What a trigger's statements, or a foreign key's, run on. Their parameters are the old row and then the new one. */
+export interface Frame {
+  readonly table: Table;
+  readonly event: 'insert' | 'update' | 'delete';
+  readonly home: DatabaseName;
+  /** A foreign key compares with the parent's affinity. A trigger's OLD and NEW have none. */
+  readonly hasAffinity: boolean;
+}
+
+export function frameScope({ table, event, home, hasAffinity }: Frame, statement: StatementBinding): Scope {
+  const scope = new Scope({ statement, depth: 0, home, isInTrigger: true });
+  const add = (alias: string, offset: number): void => {
+    const relation = tableRelation(table, alias, (slot) => ({ kind: 'parameter', index: offset + slot }), hasAffinity);
+    scope.add({ ...relation, key: nameKey(alias), database: undefined, isQualifiedOnly: true });
+  };
+  if (event !== 'insert') add('old', 0);
+  if (event !== 'delete') add('new', table.width);
+  return scope;
+}

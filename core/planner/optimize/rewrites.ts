@@ -1,0 +1,87 @@
+import { isSameExpr, isVolatile } from '../analysis.js';
+import { call, type Expr, isLeaf, joinTerms, mapArgs, termsOf } from '../expr.js';
+import { filter, type Plan, project } from '../plan.js';
+import { mapPlan, unchanged } from '../traversal.js';
+import { pullUpProjections, pushDownFilters } from './pushdown.js';
+
+export type Rewrite = (plan: Plan) => Plan;
+
+/** Rewrites run in this order, on the statement and on each subquery. Each returns a plan with the same answers. */
+export const REWRITES: readonly Rewrite[] = [
+  inlineCommonTables,
+  simplifyConditions,
+  pullUpProjections,
+  pushDownFilters,
+];
+
+/** A common table with one reader is just a subquery, which the other rewrites can then see into. */
+function inlineCommonTables(plan: Plan): Plan {
+  if (plan.kind !== 'shared' || plan.table.readers > 1 || plan.table.isMaterialized) {
+    return plan.kind === 'values' ? plan : mapPlan(plan, inlineCommonTables, unchanged);
+  }
+  const { rows } = plan.table;
+  const definitions = plan.columns.map((variable, index) => ({ variable, expr: rows.outputs[index] }));
+  return project(inlineCommonTables(rows.plan), definitions);
+}
+
+/** Puts conditions in the forms that indexes serve. A condition need only be right about when it is true. */
+function simplifyConditions(plan: Plan): Plan {
+  const simplified = plan.kind === 'values' ? plan : mapPlan(plan, simplifyConditions, unchanged);
+  if (simplified.kind === 'filter') return filter(simplified.input, simplified.conditions.flatMap(simplify));
+  return simplified.kind === 'join' ? { ...simplified, on: simplified.on.flatMap(simplify) } : simplified;
+}
+
+function simplify(condition: Expr): Expr[] {
+  if (condition.kind === 'and') return condition.args.flatMap(simplify);
+  if (condition.kind === 'or') return factorOut(termsOf('or', condition).map(simplify));
+  return condition.kind === 'constant' && condition.value === true ? [] : [withoutUnknownBranches(condition)];
+}
+
+/** `CASE WHEN a THEN TRUE WHEN b THEN NULL ELSE FALSE END` holds exactly when `a` does. IN is bound to that. */
+function withoutUnknownBranches(condition: Expr): Expr {
+  if (condition.kind === 'let')
+    return mapArgs(condition, (arg) => (arg === condition.args[1] ? withoutUnknownBranches(arg) : arg));
+  if (condition.kind !== 'case' || condition.args.length !== 5) return condition;
+  const [test, whenTrue, , whenUnknown, otherwise] = condition.args;
+  const is = (expr: Expr, value: boolean | null): boolean => expr.kind === 'constant' && expr.value === value;
+  return is(whenTrue, true) && is(whenUnknown, null) && is(otherwise, false) ? test : condition;
+}
+
+/** `(a AND b) OR (a AND c)` is `a AND (b OR c)`. */
+function factorOut(branches: readonly Expr[][]): Expr[] {
+  const isIn = (terms: readonly Expr[], term: Expr): boolean => terms.some((each) => isSameExpr(each, term));
+  const common = branches[0].filter((term) => !isVolatile(term) && branches.every((branch) => isIn(branch, term)));
+  const rest = branches.map((branch) =>
+    joinTerms(
+      'and',
+      branch.filter((term) => !isIn(common, term)),
+    ),
+  );
+  return [...common, asMembership(rest) ?? joinTerms('or', rest)];
+}
+
+/** `x = 1 OR x = 2` is `x IN (1, 2)`. */
+function asMembership(branches: readonly Expr[]): Expr | undefined {
+  const [first] = branches;
+  if (first.kind !== 'compare' || branches.length < 2) return undefined;
+  const [subject] = first.args;
+  const items = [];
+  let conversion: (Expr & { kind: 'call' }) | undefined;
+  for (const branch of branches) {
+    if (branch.kind !== 'compare' || branch.operator !== '=' || branch.collation !== first.collation) return undefined;
+    const [left, right] = branch.args;
+    const isConverted = right.kind === 'call' && right.operator.forEach !== undefined;
+    const item = isConverted ? right.args[0] : right;
+    if (branch === first && isConverted) conversion = right;
+    if (
+      !isLeaf(item) ||
+      !isSameExpr(left, subject) ||
+      conversion?.operator.key !== (isConverted ? right.operator.key : undefined)
+    )
+      return undefined;
+    items.push(item);
+  }
+  const list: Expr = { kind: 'list', items };
+  const members = conversion?.operator.forEach === undefined ? list : call(conversion.operator.forEach, list);
+  return { kind: 'in', collation: first.collation, args: [subject, members] };
+}
