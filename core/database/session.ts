@@ -345,9 +345,8 @@ export class Session implements ExecutionContext {
 
 /** A write is never left half done because its caller wanted only the first row. */
 function ignoringStops<Row>(emit: Emit<Row>): Emit<Row> {
-  let hasStopped = false;
   return (row) => {
-    hasStopped ||= emit(row);
+    emit(row);
     return false;
   };
 }

@@ -54,7 +54,7 @@ export class Rowids {
     const remembered = this.#remembered(counters);
     const used = toInteger(rowid ?? 0);
     if (remembered === undefined)
-      counters.insert([add(greatestRowid(counters), 1), this.#table.name, used > 0 ? used : 0]);
+      counters.insert([add(greatestRowid(counters), 1), this.#table.name, Number(used) > 0 ? used : 0]);
     else if (used > remembered) counters.update([this.#counterRowid, null, used], [GREATEST]);
   }
 
