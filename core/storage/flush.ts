@@ -19,16 +19,20 @@ export class Flush {
   readonly #spill: Spill | undefined;
   readonly #names = new Map<number, FieldNames>();
   readonly #trees: Map<number, TreeRecord>;
+  readonly #lostNames: ReadonlySet<number>;
   #nextBlock: number;
 
-  constructor(source: Manifest, stored: StoredBlocks, spill: Spill | undefined) {
+  /** @param lostNames lists of field names that the engine lacks, and that must be stored again if the version uses them */
+  constructor(source: Manifest, stored: StoredBlocks, spill: Spill | undefined, lostNames: ReadonlySet<number>) {
+    this.#lostNames = lostNames;
     this.#source = source;
     this.#spill = spill;
     this.#trees = new Map(source.trees);
     this.#nextBlock = source.nextBlock;
     // No snapshot may be read once the commit has begun.
-    for (const [id, { root }] of source.trees) {
-      if (typeof root !== 'number' || root < 0) this.#names.set(id, spill?.names.get(id) ?? stored.names(id).draft());
+    for (const [id, { root, names }] of source.trees) {
+      const hasChanged = typeof root !== 'number' || root < 0 || lostNames.has(names);
+      if (hasChanged) this.#names.set(id, spill?.names.get(id) ?? stored.names(id).draft());
     }
   }
 
@@ -42,8 +46,10 @@ export class Flush {
       const names = this.#names.get(id);
       if (names === undefined) continue;
       const root = yield* this.#store(record.root, names);
-      if (names.hasGrown && record.names !== 0) this.retired.push(record.names);
-      this.#trees.set(id, { ...record, root, names: names.hasGrown ? yield* this.#storeNames(names) : record.names });
+      const isLost = this.#lostNames.has(record.names);
+      if (names.hasGrown && record.names !== 0 && !isLost) this.retired.push(record.names);
+      const namesId = names.hasGrown || isLost ? yield* this.#storeNames(names) : record.names;
+      this.#trees.set(id, { ...record, root, names: namesId });
     }
   }
 

@@ -28,6 +28,18 @@ interface Unflushed {
   readonly retired: number[];
   readonly weight: number;
   readonly spill: Spill | undefined;
+  readonly supersedes: Flushed | undefined;
+}
+
+/**
+ * What a flush made of an accepted snapshot. A transaction that was open on that snapshot still has its blocks in memory,
+ * so its own commit writes them again, and removes all that this flush wrote.
+ */
+interface Flushed {
+  readonly version: number;
+  readonly nextBlock: number;
+  /** Lists of field names that the snapshot refers to, and the engine has removed. */
+  readonly lostNames: ReadonlySet<number>;
 }
 
 /**
@@ -44,6 +56,7 @@ export class Store {
   #known = { version: 0, manifest: EMPTY_MANIFEST, generation: 0 };
   #head: Snapshot | undefined;
   #unflushed: Unflushed | undefined;
+  readonly #outcomes = new WeakMap<Snapshot, Flushed | 'undone'>();
   #generations = 0;
   #isLocked = false;
   #idleTimer: NodeJS.Timeout | undefined;
@@ -124,18 +137,28 @@ export class Store {
   }
 
   accept(transaction: Transaction): void {
-    const manifest = transaction.freeze();
+    const flushed = this.#outcomes.get(transaction.base);
+    if (flushed === 'undone') {
+      throw new SheafError('the commit that this transaction built on could not be written', 'SQLITE_ABORT_ROLLBACK');
+    }
+    let manifest = transaction.freeze();
     if (manifest === transaction.base.manifest) return;
     const before = this.#unflushed;
     if (before?.spill !== undefined) throw new Error('a commit that spilled must be flushed before the next');
     const spill = transaction.spill?.names.size ? transaction.spill.retain() : undefined;
     const retired = before?.retired ?? [];
-    for (const id of transaction.retired) retired.push(id);
+    const supersedes = flushed ?? before?.supersedes;
+    for (const id of transaction.retired) if (!supersedes?.lostNames.has(id)) retired.push(id);
+    if (flushed !== undefined) {
+      for (let id = manifest.nextBlock; id < flushed.nextBlock; id++) retired.push(id);
+      manifest = { ...manifest, nextBlock: flushed.nextBlock };
+    }
     this.#unflushed = {
       snapshot: new Snapshot(manifest, ++this.#generations, transaction.base.stored.retain(), spill),
       retired,
       weight: (before?.weight ?? 0) + transaction.weight,
       spill,
+      supersedes,
     };
     before?.snapshot.release();
   }
@@ -151,15 +174,22 @@ export class Store {
     return unflushed !== undefined && (unflushed.spill !== undefined || unflushed.weight > MAX_UNFLUSHED_WEIGHT);
   }
 
-  /** Hands the accepted commits to the engine. If that fails they are all undone, except in a private store. */
+  /**
+   * Hands the accepted commits to the engine. If that fails they are all undone, except in a private store.
+   * A transaction may be open on them meanwhile, at the cost of writing their blocks twice.
+   */
   flush(durability: Durability): void {
     const unflushed = this.#unflushed;
     if (unflushed === undefined) return;
-    const { snapshot, retired, spill } = unflushed;
-    const base = snapshot.stored.snapshot.version;
-    if (!this.#options.isPrivate) this.#unflushed = undefined;
+    const { snapshot, retired, spill, supersedes } = unflushed;
+    const base = supersedes?.version ?? snapshot.stored.snapshot.version;
+    const lostNames = new Set(supersedes?.lostNames);
+    if (!this.#options.isPrivate) {
+      this.#unflushed = undefined;
+      this.#outcomes.set(snapshot, 'undone');
+    }
     try {
-      const flush = new Flush(snapshot.manifest, snapshot.stored, spill);
+      const flush = new Flush(snapshot.manifest, snapshot.stored, spill, lostNames);
       let manifest: Manifest = snapshot.manifest;
       this.engine.commit({
         base,
@@ -173,6 +203,8 @@ export class Store {
       });
       this.#unflushed = undefined;
       this.#known = { version: base + 1, manifest, generation: snapshot.generation };
+      for (const id of flush.retired) lostNames.add(id);
+      this.#outcomes.set(snapshot, { version: base + 1, nextBlock: manifest.nextBlock, lostNames });
       for (const id of retired) this.#cache.delete(id);
       for (const [id, block] of flush.written) this.#cache.add(id, block);
     } catch (cause) {

@@ -1,0 +1,75 @@
+import fc from 'fast-check';
+import { expect, test, vi } from 'vitest';
+import { Document } from '../values/value.js';
+import { Cursor } from './cursor.js';
+import { MemoryEngine } from './engines/memory.js';
+import { Store } from './store.js';
+
+const TREE = 1;
+
+/** Reads the engine through a new store, so that no cache can hide a missing block or name. */
+function contents(engine) {
+  const snapshot = new Store(engine, { cacheBytes: 1e6 }).snapshot();
+  const { nextBlock, trees } = snapshot.manifest;
+  const used = [...trees].flatMap(([id, { names }]) => [...snapshot.tree(id).blockIds(), ...(names ? [names] : [])]);
+  const kept = Array.from({ length: nextBlock }, (_, id) => id).filter((id) => engine.snapshot().read(id));
+  expect(kept).toEqual(used.sort((a, b) => a - b));
+  const rows = new Map();
+  for (const cursor = new Cursor(snapshot.tree(TREE), false).open(); cursor.next(); ) {
+    for (let row = cursor.start; row < cursor.end; row++) {
+      rows.set(cursor.leaf.cell(0, row), cursor.leaf.cell(1, row).names[0]);
+    }
+  }
+  return rows;
+}
+
+test('a flush beneath an open transaction stores what was accepted, and leaks no block', () => {
+  const step = fc.record({
+    start: fc.nat(3000),
+    count: fc.constantFrom(0, 1, 700),
+    clears: fc.constantFrom(false, false, true),
+    flushes: fc.boolean(),
+    commits: fc.constantFrom(true, true, false),
+    spills: fc.constantFrom(false, false, true),
+  });
+  const property = fc.property(fc.array(step, { maxLength: 10, size: 'max' }), (steps) => {
+    const engine = new MemoryEngine();
+    const store = new Store(engine);
+    let accepted = new Map();
+    for (const [index, { start, count, clears, flushes, commits, spills }] of steps.entries()) {
+      const transaction = store.begin(spills ? 5000 : 1e9);
+      const model = new Map(clears ? [] : accepted);
+      if (clears) transaction.clearTree(TREE);
+      for (let key = start; key < start + count; key++) {
+        if (transaction.tree(TREE).insert([key, new Document([`f${index}`], [key])])) model.set(key, `f${index}`);
+      }
+      if (flushes) {
+        store.flush('off');
+        expect(contents(engine)).toEqual(accepted);
+      }
+      if (commits) {
+        store.accept(transaction);
+        accepted = model;
+      }
+      transaction.release();
+      if (store.isFlushUrgent) store.flush('off');
+    }
+    store.flush('off');
+    expect(contents(engine)).toEqual(accepted);
+    store.close();
+  });
+  fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+test('a transaction cannot commit once the flush beneath it has failed', () => {
+  const engine = new MemoryEngine();
+  const store = new Store(engine);
+  const first = store.begin(1e9);
+  first.tree(TREE).insert([1, new Document(['a'], [1])]);
+  store.accept(first);
+  const second = store.begin(1e9);
+  vi.spyOn(engine, 'commit').mockImplementationOnce(() => expect.fail('no disk'));
+  expect(() => store.flush('off')).toThrow('no disk');
+  expect(() => store.accept(second)).toThrow('could not be written');
+  expect(contents(engine).size).toBe(0);
+});
