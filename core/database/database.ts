@@ -18,10 +18,15 @@ import {
 const UNWANTED_ROWS: RowFormat = { shape: 'value', exporter: toJavaScript };
 
 let readSession: (database: Database) => Session;
+let readTypes: (database: Database) => Types;
 
 /** For the driver, which opens further connections beside a user's. It is no part of the package's API. */
 export function sessionOf(database: Database): Session {
   return readSession(database);
+}
+
+export function typesOf(database: Database): Types {
+  return readTypes(database);
 }
 
 function requireText(what: string, given: unknown): void {
@@ -47,6 +52,7 @@ export class Database implements Disposable {
 
   static {
     readSession = (database) => database.#session;
+    readTypes = (database) => database.#types;
   }
 
   /** Opens the file, and creates it if need be. `':memory:'` is a new database that is kept in memory. */

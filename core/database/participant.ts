@@ -34,6 +34,7 @@ export class Participant {
   write(settings: Settings): Transaction {
     if (this.transaction !== undefined) return this.transaction;
     const { shared, connection } = this;
+    shared.beforeWrite?.(connection);
     this.#ownsTurn = shared.writer !== connection;
     shared.takeTurn(connection, settings.busyTimeout);
     try {

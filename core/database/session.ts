@@ -44,7 +44,7 @@ interface WriteStart {
  * A connection, without a public face: `Database` and the driver each put theirs on it.
  *
  * A write takes the writer's turn by blocking, and flushes and gives it up when its transaction ends. A caller that must
- * not block takes the turn for the session beforehand, with `shared.tryTakeTurn(session)`. Then a commit is only accepted
+ * not block takes the turn for the session beforehand, or in the hook `shared.beforeWrite`. Then a commit is only accepted
  * by the store, and that caller ends the turn, or hands it to another session so that several commits share a flush.
  */
 export class Session implements ExecutionContext {
@@ -73,6 +73,11 @@ export class Session implements ExecutionContext {
 
   get inTransaction(): boolean {
     return this.#control.mode !== undefined;
+  }
+
+  /** Whether it has a transaction that needs the writer's turn. */
+  get isWriting(): boolean {
+    return this.#control.main.transaction !== undefined;
   }
 
   get deferredViolations(): Violations {

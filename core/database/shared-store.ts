@@ -26,6 +26,8 @@ function identityOf(path: string): string | undefined {
 export class SharedStore {
   /** The connection that has the turn. */
   writer: object | undefined;
+  /** Called before a connection would block for the turn. It may give it the turn, or throw to stop the statement instead. */
+  beforeWrite: ((connection: object) => void) | undefined;
   #users = 1;
   readonly #key: string | StorageEngine | undefined;
 

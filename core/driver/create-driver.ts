@@ -1,11 +1,13 @@
+import { Database } from '../database/database.js';
 import { SheafError } from '../values/error.js';
 import type { Driver } from './api.js';
 import type { Backend } from './backend.js';
 import { PooledDriver } from './driver.js';
+import { EmbeddedBackend } from './embedded/backend.js';
 import type { DriverOptions } from './options.js';
 
-/** A file's path, `':memory:'`, or a back end of your own. */
-export type DriverSource = string | Backend;
+/** A file's path, `':memory:'`, a `Database` that stays yours to close, or a back end of your own. */
+export type DriverSource = string | Database | Backend;
 
 /**
  * Opens a database behind the asynchronous interface.
@@ -20,7 +22,11 @@ export function createDriver(source: DriverSource, options: DriverOptions = {}):
 }
 
 /** Each kind of source has its case here. */
-function backendFor(source: DriverSource, _options: DriverOptions): Backend {
-  if (typeof source === 'object' && typeof source?.connect === 'function') return source;
-  throw new SheafError(`no back end can open ${String(source)}`, 'SQLITE_CANTOPEN');
+function backendFor(source: DriverSource, options: DriverOptions): Backend {
+  if (typeof source === 'string' && /^https?:\/\//i.test(source)) {
+    throw new SheafError('a driver cannot open a database over HTTP', 'SQLITE_CANTOPEN');
+  }
+  if (typeof source === 'string' || source instanceof Database) return new EmbeddedBackend(source, options);
+  if (typeof source?.connect === 'function') return source;
+  throw new SheafError("a driver needs a file's path, ':memory:', a Database or a back end", 'SQLITE_MISUSE');
 }

@@ -1,10 +1,19 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { sqliteBackend } from './better-sqlite3.fixture.js';
 import { createDriver, type Driver, type Queryable } from './index.js';
 
+const folder = mkdtempSync(join(tmpdir(), 'sheaf-test-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+let files = 0;
+
 const TARGETS: Record<string, () => Driver> = {
   'better-sqlite3': () => createDriver(sqliteBackend()),
+  memory: () => createDriver(':memory:'),
+  lmdb: () => createDriver(join(folder, `${files++}.sheaf`)),
 };
 
 describe.each(Object.keys(TARGETS))('on %s', (target) => {

@@ -1,11 +1,22 @@
-/** Settings for every connection of a driver. A back end of your own takes its settings itself. */
-export interface DriverOptions {
-  readonly readonly?: boolean;
-  readonly fileMustExist?: boolean;
-  /** How many milliseconds a writer waits while no other writer finishes. The default is 5,000. */
-  readonly timeout?: number;
-  /** The default for each query's option of this name. */
-  readonly types?: 'native' | 'sqlite';
+import type { DatabaseOptions } from '../database/options.js';
+import type { AggregateOptions, FunctionOptions, UserFunction } from '../database/user-functions.js';
+import type { Durability } from '../storage/engine.js';
+
+/**
+ * Settings for every connection of a driver. Those left out are as on the `Database`, if one is given.
+ * A back end of your own takes its settings itself.
+ */
+export interface DriverOptions extends DatabaseOptions {
   /** The default for each query's option of this name. */
   readonly safeIntegers?: boolean;
+  /** What `PRAGMA foreign_keys` starts as. The default is on. */
+  readonly foreignKeys?: boolean;
+  /** What `PRAGMA synchronous` starts as. The default is `'full'`: a commit is on disk when it is answered. */
+  readonly synchronous?: Durability;
+  /** Functions for SQL, by name. */
+  readonly functions?: Readonly<
+    Record<string, UserFunction | (FunctionOptions & { readonly implementation: UserFunction })>
+  >;
+  /** Aggregates for SQL, by name. */
+  readonly aggregates?: Readonly<Record<string, AggregateOptions>>;
 }

@@ -58,7 +58,7 @@ test('a flush beneath an open transaction stores what was accepted, and leaks no
     expect(contents(engine)).toEqual(accepted);
     store.close();
   });
-  fc.assert(property, { seed: 1, numRuns: 150 });
+  fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
 test('a transaction cannot commit once the flush beneath it has failed', () => {

@@ -1,0 +1,64 @@
+import type { Session } from '../../database/session.js';
+import type { FunctionRegistry } from '../../functions/registry.js';
+import { parseScript } from '../../sql/parser.js';
+import type { Types } from '../../values/javascript.js';
+import { throwIfAborted } from '../abort.js';
+import type { AbortOptions, TransactionOptions } from '../api.js';
+import type { Awaitable, BackendConnection } from '../backend.js';
+import { nextTurn } from './pacer.js';
+import { Runner } from './runner.js';
+import { EmbeddedStatement, type StatementHost } from './statement.js';
+
+/** What all the connections of one driver have in common. */
+export interface ConnectionDefaults {
+  readonly types: Types;
+  readonly safeIntegers: boolean;
+  functions(): FunctionRegistry;
+}
+
+/** A session, as the driver's back end. */
+export class EmbeddedConnection implements BackendConnection, StatementHost {
+  readonly runner: Runner;
+  readonly types: Types;
+  readonly safeIntegers: boolean;
+  readonly #session: Session;
+  readonly #defaults: ConnectionDefaults;
+
+  constructor(session: Session, defaults: ConnectionDefaults) {
+    this.#session = session;
+    this.#defaults = defaults;
+    this.runner = new Runner(session);
+    this.types = defaults.types;
+    this.safeIntegers = defaults.safeIntegers;
+  }
+
+  session(): Session {
+    this.#session.functions = this.#defaults.functions();
+    return this.#session;
+  }
+
+  get inTransaction(): boolean {
+    return this.#session.inTransaction;
+  }
+
+  prepare(sql: string): EmbeddedStatement {
+    return new EmbeddedStatement(this, this.session().prepare(sql));
+  }
+
+  async exec(script: string, options: AbortOptions): Promise<void> {
+    for (const parsed of parseScript(script)) {
+      throwIfAborted(options.signal);
+      const running = new EmbeddedStatement(this, this.session().prepareParsed(parsed)).run(options.signal);
+      if (running instanceof Promise) await running;
+      else if (this.runner.isDue()) await nextTurn();
+    }
+  }
+
+  begin({ readOnly, signal }: TransactionOptions): Awaitable<void> {
+    return this.prepare(readOnly ? 'BEGIN READ ONLY' : 'BEGIN IMMEDIATE').run(signal);
+  }
+
+  close(): void {
+    this.#session.close();
+  }
+}

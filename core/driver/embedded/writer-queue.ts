@@ -1,0 +1,227 @@
+import { performance } from 'node:perf_hooks';
+import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import type { Session } from '../../database/session.js';
+import type { SharedStore } from '../../database/shared-store.js';
+import { SheafError } from '../../values/error.js';
+import { onAbort } from '../abort.js';
+import { CommitGroup } from './commit-group.js';
+import { Pacer } from './pacer.js';
+
+/** A turn takes no more writers this long after its first commit, so that other processes get theirs. */
+const GROUP_MILLISECONDS = 5;
+
+/** How long commits wait for a writer that came after them, before they are flushed beneath it. */
+const HOLD_BACK_MILLISECONDS = 10;
+
+/** How often a turn that is held elsewhere is asked for. */
+const POLL_MILLISECONDS = 1;
+
+/** How often the waiters' timeouts are looked at. */
+const EXPIRY_MILLISECONDS = 10;
+
+/** Stops a statement that needs the turn, before it has done anything. Its connection waits, and starts it again. */
+export const MUST_WAIT: SheafError = new SheafError('database is locked', 'SQLITE_BUSY');
+
+interface Waiter {
+  readonly session: Session;
+  readonly since: number;
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+const QUEUES = new WeakMap<SharedStore, WriterQueue>();
+
+/**
+ * Gives one store's writer's turn to the connections of all this thread's drivers, in the order in which they ask.
+ *
+ * A commit is not flushed at once. The queue keeps the turn, lends it to the writers who come before the event loop next
+ * turns, and then flushes for them all. So `shared.writer` is a session, or this queue between two of them.
+ */
+export class WriterQueue {
+  readonly #shared: SharedStore;
+  readonly #members = new WeakMap<object, Session>();
+  readonly #waiting = new Set<Waiter>();
+  readonly #pacer = new Pacer();
+  #holder: Session | undefined;
+  #group: CommitGroup | undefined;
+  /** When the first commit of this turn was accepted. */
+  #firstCommit: number | undefined;
+  #lastProgress = 0;
+  #lastGeneration: number | undefined;
+  #lastExpiry = 0;
+  #isSettleDue = false;
+  #holdBackTimer: NodeJS.Timeout | undefined;
+  #pollTimer: NodeJS.Timeout | undefined;
+
+  private constructor(shared: SharedStore) {
+    this.#shared = shared;
+    shared.beforeWrite = (connection) => this.#beforeWrite(connection);
+  }
+
+  /** From now on the session never blocks for the turn: it gets it, or its statement throws `MUST_WAIT`. */
+  static enrol(session: Session): WriterQueue {
+    const queue = QUEUES.get(session.shared) ?? new WriterQueue(session.shared);
+    QUEUES.set(session.shared, queue);
+    queue.#members.set(session, session);
+    return queue;
+  }
+
+  get #isBetweenWriters(): boolean {
+    return this.#shared.writer === this;
+  }
+
+  #beforeWrite(connection: object): void {
+    const session = this.#members.get(connection);
+    if (session === undefined) {
+      // A synchronous connection cannot wait for the event loop.
+      if (this.#isBetweenWriters) this.#endTurn();
+    } else if (session !== this.#holder && (this.#waiting.size > 0 || !this.#tryLend(session))) throw MUST_WAIT;
+  }
+
+  #tryLend(session: Session): boolean {
+    const shared = this.#shared;
+    if (!this.#isBetweenWriters) {
+      if (!shared.tryTakeTurn(session)) return false;
+    } else if (shared.store.isFlushUrgent || this.#groupAge() > GROUP_MILLISECONDS) return false;
+    shared.writer = session;
+    this.#holder = session;
+    return true;
+  }
+
+  #groupAge(): number {
+    return this.#firstCommit === undefined ? 0 : performance.now() - this.#firstCommit;
+  }
+
+  /** Resolves once the session has the turn. */
+  wait(session: Session, signal: AbortSignal | undefined): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const stopWatching = onAbort(signal, (error) => waiter.reject(error));
+      const leave = (): void => {
+        stopWatching();
+        this.#waiting.delete(waiter);
+        if (this.#waiting.size === 0) this.#stopPolling();
+      };
+      const waiter: Waiter = {
+        session,
+        since: performance.now(),
+        resolve() {
+          leave();
+          resolve();
+        },
+        reject(error) {
+          leave();
+          reject(error);
+        },
+      };
+      this.#waiting.add(waiter);
+      this.#pollTimer ??= setTimeout(this.#poll, POLL_MILLISECONDS);
+    });
+  }
+
+  /**
+   * Takes the turn back if the session has it and is done with it. The promise, if there is one, is for the flush of all
+   * that it wrote or saw: even one that rolled back may have read commits that are not on disk yet.
+   */
+  release(session: Session): Promise<void> | undefined {
+    if (session !== this.#holder || session.isWriting) return undefined;
+    this.#holder = undefined;
+    this.#shared.writer = this;
+    this.#lastProgress = performance.now();
+    if (!this.#shared.store.owesFlush) {
+      this.#endTurn();
+      if (this.#waiting.size > 0 && this.#pacer.isDue()) this.#settleSoon();
+      else this.#lendToNext();
+      return undefined;
+    }
+    this.#group ??= new CommitGroup();
+    this.#firstCommit ??= this.#lastProgress;
+    const flushed = this.#group.join(session.settings.durability);
+    this.#settleSoon();
+    this.#lendToNext();
+    return flushed;
+  }
+
+  #lendToNext(): void {
+    for (const waiter of this.#waiting) {
+      try {
+        if (this.#tryLend(waiter.session)) waiter.resolve();
+        return;
+      } catch (error) {
+        waiter.reject(error);
+      }
+    }
+  }
+
+  #settleSoon(): void {
+    if (!this.#isSettleDue) setImmediate(this.#settle);
+    this.#isSettleDue = true;
+  }
+
+  readonly #settle = (): void => {
+    this.#isSettleDue = false;
+    if (this.#isBetweenWriters) this.#endTurn();
+    if (this.#holder === undefined) this.#lendToNext();
+    else if (this.#group !== undefined) {
+      this.#holdBackTimer ??= setTimeout(this.#flushBeneath, Math.max(1, HOLD_BACK_MILLISECONDS - this.#groupAge()));
+    }
+  };
+
+  readonly #flushBeneath = (): void => {
+    this.#takeGroup()?.settle((durability) => this.#shared.store.flush(durability));
+  };
+
+  #endTurn(): void {
+    const group = this.#takeGroup();
+    this.#firstCommit = undefined;
+    if (group === undefined) this.#shared.endTurn('full');
+    else group.settle((durability) => this.#shared.endTurn(durability));
+    this.#lastProgress = performance.now();
+  }
+
+  #takeGroup(): CommitGroup | undefined {
+    const group = this.#group;
+    this.#group = undefined;
+    clearTimeout(this.#holdBackTimer);
+    this.#holdBackTimer = undefined;
+    return group;
+  }
+
+  /** Runs while anyone waits. Only a holder that is not a member, such as another process, needs asking. */
+  readonly #poll = (): void => {
+    if (this.#holder === undefined) this.#lendToNext();
+    if (this.#waiting.size > 0 && performance.now() - this.#lastExpiry >= EXPIRY_MILLISECONDS) this.#expire();
+    if (this.#waiting.size > 0) this.#pollTimer?.refresh();
+  };
+
+  #stopPolling(): void {
+    clearTimeout(this.#pollTimer);
+    this.#pollTimer = undefined;
+    this.#shared.stopWaiting();
+  }
+
+  /** Fails those who have waited their timeout with no writer finishing. */
+  #expire(): void {
+    const now = performance.now();
+    this.#lastExpiry = now;
+    try {
+      const generation = this.#shared.progress();
+      if (generation !== this.#lastGeneration) this.#lastProgress = now;
+      this.#lastGeneration = generation;
+    } catch (error) {
+      for (const waiter of this.#waiting) waiter.reject(error);
+    }
+    for (const waiter of this.#waiting) {
+      const timeout = waiter.session.settings.busyTimeout;
+      if (now - Math.max(waiter.since, this.#lastProgress) > timeout) waiter.reject(this.#busyError(timeout));
+    }
+  }
+
+  #busyError(timeout: number): SheafError {
+    const cause =
+      this.#shared.writer === undefined
+        ? `another thread or process has been writing for ${timeout} ms`
+        : `another connection of this thread has been writing for ${timeout} ms. If this write was issued inside a ` +
+          "transaction, it is waiting on its own enclosing transaction: run it on that transaction's connection";
+    return new SheafError(`database is locked: ${cause}`, 'SQLITE_BUSY');
+  }
+}
