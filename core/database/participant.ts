@@ -10,6 +10,9 @@ export class Participant {
   #snapshot: Snapshot | undefined;
   /** Whether it took the turn itself. Otherwise whoever took it for the connection also flushes, and gives it up. */
   #ownsTurn = false;
+  /** The generation that the connection last saw or made, and how often it has found another in its place. */
+  #generation: number | undefined;
+  #dataVersion = 0;
 
   constructor(
     readonly shared: SharedStore,
@@ -18,6 +21,17 @@ export class Participant {
 
   get isActive(): boolean {
     return this.transaction !== undefined || this.#snapshot !== undefined;
+  }
+
+  /** Changes when another connection commits, and not when this one does. */
+  get dataVersion(): number {
+    this.#notice(this.transaction?.base.generation ?? this.#snapshot?.generation ?? this.shared.progress());
+    return this.#dataVersion;
+  }
+
+  #notice(generation: number): void {
+    if (generation !== this.#generation) this.#dataVersion++;
+    this.#generation = generation;
   }
 
   view(): View {
@@ -65,7 +79,8 @@ export class Participant {
     if (transaction === undefined) return;
     this.transaction = undefined;
     try {
-      if (commits) this.shared.store.accept(transaction);
+      this.#notice(transaction.base.generation);
+      if (commits) this.#generation = this.shared.store.accept(transaction);
     } finally {
       transaction.release();
       if (this.#ownsTurn) this.shared.endTurn(settings.durability);

@@ -4,6 +4,7 @@ import type { DatabaseName } from '../catalog/objects.js';
 import { Schema } from '../catalog/schema.js';
 import { SCHEMA_COOKIE, SCHEMA_VERSION } from '../catalog/schema-rows.js';
 import type { Emit, RowFormat } from '../executor/compile/compiler.js';
+import { findPragmaFunction } from '../executor/pragmas/pragma.js';
 import { type ExecutionContext, type Pausable, Run, type Settings } from '../executor/run.js';
 import { advanceSequence } from '../executor/sequences.js';
 import type { ViolationCounts, Violations } from '../executor/write/violations.js';
@@ -13,6 +14,7 @@ import { Raised } from '../planner/raised.js';
 import { parseStatement } from '../sql/parser.js';
 import type { ParsedStatement } from '../sql/syntax.js';
 import { DEFAULT_WORK_BYTES } from '../storage/budget.js';
+import { LmdbEngine } from '../storage/engines/lmdb.js';
 import type { View } from '../storage/snapshot.js';
 import type { Transaction } from '../storage/transaction.js';
 import { SheafError } from '../values/error.js';
@@ -27,10 +29,12 @@ export const DEFAULT_SETTINGS: Settings = {
   deferForeignKeys: false,
   recursiveTriggers: false,
   ignoreCheckConstraints: false,
+  legacyAlterTable: false,
   queryOnly: false,
   durability: 'full',
   busyTimeout: 5000,
   workBytes: DEFAULT_WORK_BYTES,
+  tuning: new Map(),
 };
 
 /** What a statement that writes must be able to go back to. */
@@ -78,6 +82,15 @@ export class Session implements ExecutionContext {
   /** Whether it has a transaction that needs the writer's turn. */
   get isWriting(): boolean {
     return this.#control.main.transaction !== undefined;
+  }
+
+  get filename(): string {
+    const { engine } = this.shared.store;
+    return engine instanceof LmdbEngine ? engine.path : '';
+  }
+
+  get dataVersion(): number {
+    return this.#control.main.dataVersion;
   }
 
   get deferredViolations(): Violations {
@@ -323,7 +336,7 @@ export class Session implements ExecutionContext {
   }
 
   tableFunction(name: string): TableFunction | undefined {
-    return BUILT_IN_TABLE_FUNCTIONS.find((each) => each.name === nameKey(name));
+    return BUILT_IN_TABLE_FUNCTIONS.find((each) => each.name === nameKey(name)) ?? findPragmaFunction(name, this);
   }
 
   now(): number {

@@ -6,6 +6,7 @@ import { SheafError } from '../values/error.js';
 import type { Value } from '../values/value.js';
 import type { Command } from './command.js';
 import { DISCARD, type Executable, type Results, type RowFormat } from './compile/compiler.js';
+import { planPragma } from './pragmas/pragma.js';
 import { complete, type ExecutionContext } from './run.js';
 import { planCreate } from './schema/create.js';
 import { planDrop } from './schema/drop.js';
@@ -94,6 +95,8 @@ function planCommand(statement: Statement, source: string, linker: Linker): Comm
       return planCreate(statement, source, context);
     case 'drop':
       return planDrop(statement, context);
+    case 'pragma':
+      return planPragma(statement, context);
     case 'explain':
       return planExplain(statement, linker);
     default:

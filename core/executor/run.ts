@@ -16,12 +16,15 @@ export interface Settings {
   readonly deferForeignKeys: boolean;
   readonly recursiveTriggers: boolean;
   readonly ignoreCheckConstraints: boolean;
+  readonly legacyAlterTable: boolean;
   readonly queryOnly: boolean;
   readonly durability: Durability;
   /** Milliseconds to wait for the writer's turn. */
   readonly busyTimeout: number;
   /** The memory that a transaction, a sort, a grouping or a join may each hold before it spills. */
   readonly workBytes: number;
+  /** The values given to pragmas that have no effect here. */
+  readonly tuning: ReadonlyMap<string, Value>;
 }
 
 /** What running a statement needs of a connection. */
@@ -32,6 +35,10 @@ export interface ExecutionContext extends PlanningContext {
   lastInsertRowid: Integer;
   /** Whether the user has begun a transaction. */
   readonly inTransaction: boolean;
+  /** The database's file, or the empty text if it has none. */
+  readonly filename: string;
+  /** Changes when another connection commits. */
+  readonly dataVersion: number;
   /** Broken foreign keys that may wait until the commit. */
   readonly deferredViolations: Violations;
   /** The statement must have announced that it writes this database. */

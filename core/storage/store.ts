@@ -136,13 +136,14 @@ export class Store {
     return new Transaction(this.#unflushed?.snapshot.retain() ?? this.snapshot(), workBytes);
   }
 
-  accept(transaction: Transaction): void {
+  /** Returns the generation that has its changes. */
+  accept(transaction: Transaction): number {
     const flushed = this.#outcomes.get(transaction.base);
     if (flushed === 'undone') {
       throw new SheafError('the commit that this transaction built on could not be written', 'SQLITE_ABORT_ROLLBACK');
     }
     let manifest = transaction.freeze();
-    if (manifest === transaction.base.manifest) return;
+    if (manifest === transaction.base.manifest) return transaction.base.generation;
     const before = this.#unflushed;
     if (before?.spill !== undefined) throw new Error('a commit that spilled must be flushed before the next');
     const spill = transaction.spill?.names.size ? transaction.spill.retain() : undefined;
@@ -161,6 +162,7 @@ export class Store {
       supersedes,
     };
     before?.snapshot.release();
+    return this.#generations;
   }
 
   /** Whether commits wait for a flush before readers can see them. */

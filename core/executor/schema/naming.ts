@@ -4,7 +4,7 @@ import type { DatabaseName } from '../../catalog/objects.js';
 import type { Name, ObjectType } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 
-export function databaseNamed(schema: Name): DatabaseName {
+export function databaseNamed(schema: Pick<Name, 'text'>): DatabaseName {
   const key = nameKey(schema.text);
   if (key === 'main' || key === 'temp') return key;
   throw new SheafError(`unknown database ${schema.text}`);

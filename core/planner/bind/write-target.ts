@@ -12,7 +12,7 @@ import type { WritePlan } from '../write-plan.js';
 import { exprsOf } from './expression.js';
 import { tableRelation } from './relation.js';
 import { bindResultColumns } from './result-columns.js';
-import { type Relation, Scope, type StatementBinding, type Surroundings } from './scope.js';
+import { type Relation, Scope, type StatementBinding, type Surroundings, type Typed } from './scope.js';
 import { bindTable, bindView } from './source.js';
 
 /** The table or view that a write changes, as something to select from. */
@@ -46,8 +46,9 @@ export function bindWriteTarget({ kind, table: from }: Write, surroundings: Surr
 /** A table with the view's columns, so that its INSTEAD OF triggers have rows as any others do. */
 export function tableOfView(view: View, relation: Relation, blank: Table): Table {
   const columns = relation.columns.flatMap(({ name, isRest, value }, slot): Column[] => {
-    const { affinity = 'blob', collation = BINARY, declared } = value();
-    const declaredType = declared?.field.declaredType ?? '';
+    const typed = value();
+    const { affinity = 'blob', collation = BINARY } = typed;
+    const declaredType = typeShownFor(typed);
     return isRest ? [] : [{ name, slot, declaredType, type: { affinity, convert: STORING[affinity] }, collation }];
   });
   const isOpen = columns.length < relation.columns.length;
@@ -61,6 +62,13 @@ export function tableOfView(view: View, relation: Relation, blank: Table): Table
     hasRowid: false,
     restSlot: isOpen ? columns.length : undefined,
   };
+}
+
+/** The type that SQLite reports for a column of a view: the one declared for its source, or else one with its affinity. */
+function typeShownFor({ affinity, declared }: Typed): string {
+  if (affinity === undefined) return '';
+  if (declared?.field.declaredType && declared.field.type.affinity === affinity) return declared.field.declaredType;
+  return affinity === 'integer' || affinity === 'numeric' ? affinity.slice(0, 3).toUpperCase() : affinity.toUpperCase();
 }
 
 export function bindReturning(
