@@ -56,9 +56,9 @@ export abstract class Handle {
       owner: this,
       signal: options.signal,
       take: () => this.take(),
-      open: (connection) => {
+      open: (connection, signal) => {
         this.checkTurn(connection);
-        return connection.statement(textOf(sql)).open(checked(params), options);
+        return connection.statement(textOf(sql)).open(checked(params), { ...options, signal });
       },
       giveBack: (connection) => this.giveBack(connection),
     });

@@ -8,7 +8,7 @@ export interface StreamSource {
   readonly owner: object;
   readonly signal: AbortSignal | undefined;
   take(): PhysicalConnection;
-  open(connection: PhysicalConnection): Awaitable<BackendCursor>;
+  open(connection: PhysicalConnection, signal: AbortSignal): Awaitable<BackendCursor>;
   giveBack(connection: PhysicalConnection): Awaitable<void>;
 }
 
@@ -18,6 +18,8 @@ const DONE: IteratorReturnResult<undefined> = Object.freeze({ done: true, value:
 export class CursorStream implements RowStream<unknown>, OpenStream {
   columns: readonly Column[] = [];
   readonly #source: StreamSource;
+  /** Interrupts a read that is under way when the stream ends, for whatever reason. */
+  readonly #interruption = new AbortController();
   #connection: PhysicalConnection | undefined;
   #cursor: BackendCursor | undefined;
   #stopWatching: (() => void) | undefined;
@@ -58,13 +60,14 @@ export class CursorStream implements RowStream<unknown>, OpenStream {
 
   async #read(): Promise<void> {
     try {
+      const { signal } = this.#interruption;
       const connection = this.#connection ?? this.#start();
       const rows = await connection.run(async () => {
-        this.#cursor ??= await this.#source.open(connection);
+        this.#cursor ??= await this.#source.open(connection, signal);
         this.columns = this.#cursor.columns;
-        throwIfAborted(this.#source.signal);
+        throwIfAborted(signal);
         return this.#cursor.read();
-      }, this.#source.signal);
+      }, signal);
       if (rows.length === 0) await this.#end();
       if (this.#ending !== undefined) return;
       this.#rows = rows;
@@ -75,6 +78,7 @@ export class CursorStream implements RowStream<unknown>, OpenStream {
   }
 
   #start(): PhysicalConnection {
+    throwIfAborted(this.#source.signal);
     const connection = this.#source.take();
     this.#connection = connection;
     connection.streams.add(this);
@@ -84,6 +88,11 @@ export class CursorStream implements RowStream<unknown>, OpenStream {
 
   stop(error: unknown): Promise<void> {
     if (this.#ending === undefined) this.#failure = { error };
+    return this.#cutShort();
+  }
+
+  #cutShort(): Promise<void> {
+    if (this.#reading !== undefined) this.#interruption.abort();
     return this.#end();
   }
 
@@ -108,7 +117,7 @@ export class CursorStream implements RowStream<unknown>, OpenStream {
   }
 
   async return(): Promise<IteratorResult<unknown, undefined>> {
-    await this.#end();
+    await this.#cutShort();
     this.#failure = undefined;
     return DONE;
   }
