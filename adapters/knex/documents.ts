@@ -1,0 +1,61 @@
+import type { Knex } from 'knex';
+import { quoteName, SheafError } from '../../core/driver/index.js';
+import { SheafClient } from './client.js';
+import { OPEN_TABLES } from './table-compiler.js';
+
+/** A column, a dotted path, or an expression such as `path` gives. */
+export type Operand = string | Knex.Raw;
+
+/** A fragment takes on the client of the query that it joins, so this one needs no connection. */
+const client = new SheafClient({ client: SheafClient });
+
+/**
+ * A part of a document: a text step is a field, and a number an element. Steps are taken as they are, dots and all,
+ * and `wrapIdentifier` leaves them alone.
+ *
+ * @example
+ * await db('users').select({ first: path('tags', 0) }).where(path('address', 'city'), 'Lyon');
+ */
+export function path<T = unknown>(column: Operand, ...steps: readonly (string | number)[]): Knex.Raw<T> {
+  return client.raw('???', [column, client.raw(steps.map(stepText).join(''))]);
+}
+
+function stepText(step: string | number): string {
+  if (typeof step === 'string') return `.${quoteName(step)}`;
+  if (Number.isSafeInteger(step)) return `[${step}]`;
+  throw new SheafError(`a step of a path must be a field's name or a whole number, not ${step}`, 'SQLITE_MISUSE');
+}
+
+/**
+ * Every element of an array, or the same field of each. An index on it has an entry for each.
+ *
+ * @example
+ * await db.schema.alterTable('posts', (table) => table.index([elements('tags')]));
+ * await db('posts').where(contains(elements('comments', 'author'), 'ada'));
+ */
+export function elements<T = unknown>(array: Operand, ...steps: readonly (string | number)[]): Knex.Raw<T[]> {
+  return path(client.raw('??[*]', [array]), ...steps);
+}
+
+/**
+ * Whether an array has the value among its elements.
+ *
+ * @example
+ * await db('posts').where(contains('tags', 'sql'));
+ */
+export function contains(array: Operand, value: Knex.Value): Knex.Raw<boolean> {
+  return client.raw('? = any(??)', [value, array]);
+}
+
+/**
+ * Lets the rows of a new table have fields beyond its columns. Its columns then hold only their own types.
+ *
+ * @example
+ * await db.schema.createTable('events', (table) => {
+ *   table.increments();
+ *   openTable(table);
+ * });
+ */
+export function openTable(table: Knex.CreateTableBuilder): void {
+  OPEN_TABLES.add(table);
+}

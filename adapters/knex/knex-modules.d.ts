@@ -1,0 +1,2 @@
+/** Knex ships no types for its dialects. `sqlite-dialect.ts` gives them theirs. */
+declare module 'knex/lib/*';

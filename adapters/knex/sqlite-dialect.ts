@@ -1,0 +1,149 @@
+/**
+ * Knex's own SQLite classes, which ours extend, and the types of those members that we call or override.
+ * No other file reaches into Knex.
+ */
+import type { Knex } from 'knex';
+import Client from 'knex/lib/dialects/better-sqlite3/index.js';
+import Transaction from 'knex/lib/dialects/sqlite3/execution/sqlite-transaction.js';
+import QueryBuilder from 'knex/lib/dialects/sqlite3/query/sqlite-querybuilder.js';
+import QueryCompiler from 'knex/lib/dialects/sqlite3/query/sqlite-querycompiler.js';
+import ColumnCompiler from 'knex/lib/dialects/sqlite3/schema/sqlite-columncompiler.js';
+import TableCompiler from 'knex/lib/dialects/sqlite3/schema/sqlite-tablecompiler.js';
+
+export type Names = string | readonly string[];
+export type Terms = string | Knex.Raw | readonly (string | Knex.Raw)[];
+
+/** A compiled statement on its way to a connection. The answer is written into it. */
+export interface Query {
+  readonly sql: string;
+  readonly bindings?: readonly unknown[];
+  /** The builder's verb. Statements that Knex itself issues have none. */
+  readonly method?: string;
+  readonly returning?: Terms;
+  readonly options?: { readonly safeIntegers?: boolean };
+  readonly timeout?: number;
+  readonly cancelOnTimeout?: boolean;
+  response?: unknown;
+  context?: { readonly lastID: number | bigint; readonly changes: number };
+}
+
+/** A schema change whose statements depend on the present schema. Knex runs them in one transaction. */
+export interface DeferredChange {
+  readonly sql: string;
+  statementsProducer(unused: unknown, connection: unknown): Promise<{ sql: string[]; pre: []; post: [] }>;
+}
+
+interface Formatter {
+  wrap(name: string | Knex.Raw): string;
+  columnize(terms: Terms): string;
+}
+
+export interface DialectClient extends Knex.Client {
+  _escapeBinding(value: unknown): string;
+  parameter(value: unknown, builder: unknown, bindingsHolder: unknown): string;
+  parameterize(values: unknown, ifMissing: unknown, builder: unknown, bindingsHolder: unknown): string;
+  processResponse(query: Query, runner: unknown): unknown;
+}
+
+interface DialectTransaction extends Knex.Transaction {
+  readonly trxClient: DialectClient;
+  readonly readOnly?: boolean;
+}
+
+interface DialectQueryBuilder {
+  update(...args: unknown[]): unknown;
+}
+
+export interface JsonCondition {
+  readonly value: unknown;
+  readonly not: boolean;
+}
+
+export interface InsertedRows {
+  readonly columns: string[];
+  /** A field that a row lacks is a hole. */
+  readonly values: unknown[][];
+}
+
+interface DialectQueryCompiler {
+  readonly client: DialectClient;
+  readonly builder: unknown;
+  readonly formatter: Formatter;
+  readonly tableName: string;
+  readonly single: {
+    readonly table?: unknown;
+    readonly insert?: object;
+    readonly returning?: Terms;
+    readonly onConflict?: Terms | true;
+    readonly ignore?: boolean;
+    readonly merge?: { readonly updates?: object };
+  };
+  with(): string;
+  where(): string | undefined;
+  del(): string | Query;
+  _prepInsert(rows: object): string | InsertedRows;
+  _ignore(target: Terms | true): string;
+  _merge(updates: object | undefined, target: Terms | true, rows: object | undefined): string;
+  _returning(terms: Terms | undefined): string;
+  _columnClause(condition: JsonCondition): string;
+}
+
+export interface DialectColumnCompiler {
+  readonly client: DialectClient;
+  readonly formatter: Formatter;
+  readonly tableCompiler: DialectTableCompiler;
+  readonly columnBuilder: { readonly _method: 'add' | 'alter'; alterType?: unknown; alterNullable?: boolean };
+  /** The builder's method, in lower case. */
+  readonly type: string;
+  /** The arguments of each modifier that was called. */
+  readonly modified: { readonly nullable?: [boolean?]; readonly defaultTo?: [unknown] };
+  getColumnName(): string;
+  getColumnType(): string;
+  defaultTo(value: unknown): string;
+}
+
+export interface ForeignKey {
+  readonly column: Names;
+  readonly keyName?: string;
+  readonly inTable?: string;
+  readonly references?: Names;
+  readonly onDelete?: string;
+  readonly onUpdate?: string;
+  readonly deferrable?: string;
+}
+
+export interface ColumnList {
+  readonly sql: string[];
+}
+
+export interface DialectTableCompiler {
+  readonly client: DialectClient;
+  readonly formatter: Formatter;
+  readonly tableBuilder: { queryContext(): unknown };
+  readonly method: 'create' | 'createIfNot' | 'createLike' | 'alter';
+  readonly tableNameRaw: string;
+  readonly schemaNameRaw?: string;
+  readonly grouped: {
+    readonly columns?: readonly { readonly builder: { readonly _type: string; readonly _args: readonly unknown[] } }[];
+    readonly alterTable?: readonly { readonly method: string; readonly args: readonly unknown[] }[];
+  };
+  tableName(): string;
+  pushQuery(query: string | DeferredChange): void;
+  createQuery(columns: ColumnList, ifNotExists?: boolean, isLike?: boolean): void;
+  _addChecks(): string;
+  _indexCommand(kind: string, table: string, terms: Terms): string;
+}
+
+type Class<Instance> = new (...args: unknown[]) => Instance;
+
+export const SqliteClient: Omit<typeof Knex.Client, 'prototype'> & (new (config: Knex.Config) => DialectClient) =
+  Client;
+export const SqliteTransaction: Class<DialectTransaction> = Transaction;
+export const SqliteQueryBuilder: Class<DialectQueryBuilder & Knex.QueryBuilder> = QueryBuilder;
+export const SqliteQueryCompiler: Class<DialectQueryCompiler> = QueryCompiler;
+export const SqliteColumnCompiler: Class<DialectColumnCompiler> = ColumnCompiler;
+export const SqliteTableCompiler: Class<DialectTableCompiler> = TableCompiler;
+
+export function isRaw(value: unknown): value is Knex.Raw {
+  return typeof value === 'object' && value !== null && 'isRawInstance' in value;
+}
