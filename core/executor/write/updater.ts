@@ -1,10 +1,11 @@
-import type { Column } from '../../catalog/objects.js';
+import { nameKey, REST_NAME } from '../../catalog/names.js';
+import type { Column, Table } from '../../catalog/objects.js';
 import type { Assignment } from '../../planner/write-plan.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
 import { describeValue } from '../../values/column-type.js';
 import { SheafError } from '../../values/error.js';
 import { removePath, stepOf, writePath } from '../../values/path.js';
-import type { Value } from '../../values/value.js';
+import { Document, type Value } from '../../values/value.js';
 import type { Run } from '../run.js';
 import { Conflicts } from './conflicts.js';
 import type { Written } from './deleter.js';
@@ -132,7 +133,9 @@ export class Updater {
       const path = pathLength === 0 ? undefined : values.slice(next, next + pathLength).map(stepToWrite);
       next += pathLength;
       const value = isRemoval ? undefined : values[next++];
-      if (path === undefined)
+      if (path === undefined && slot === this.#writer.table.restSlot)
+        row[slot] = undeclaredFields(value, this.#writer.table);
+      else if (path === undefined)
         row[slot] =
           value === undefined && !isRemoval && column ? this.#writer.rules.defaultOf(run, column) : (value ?? null);
       // A declared field that is removed takes its default when the row is completed.
@@ -142,6 +145,17 @@ export class Updater {
     }
     return row;
   }
+}
+
+/** Checks what is assigned to the column `...`, which replaces all of a row's undeclared fields. */
+function undeclaredFields(value: Value | undefined, table: Table): Document {
+  if (value === undefined || value === null) return Document.EMPTY;
+  const subject = `${table.name}."${REST_NAME}"`;
+  if (!(value instanceof Document))
+    throw new SheafError(`${subject} must be a document, not ${describeValue(value)}`, 'SQLITE_MISMATCH');
+  const declared = value.names.find((name) => table.columns.byName.has(nameKey(name)));
+  if (declared === undefined) return value;
+  throw new SheafError(`${subject} cannot hold the declared column ${declared}`, 'SQLITE_MISMATCH');
 }
 
 function stepToWrite(subscript: Value | undefined): string | number {

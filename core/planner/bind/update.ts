@@ -1,4 +1,4 @@
-import { isRowidName, nameKey, suggestion } from '../../catalog/names.js';
+import { isRowidName, nameKey, REST_NAME, suggestion } from '../../catalog/names.js';
 import type { Field, Table } from '../../catalog/objects.js';
 import { findField } from '../../catalog/place.js';
 import type * as Syntax from '../../sql/syntax.js';
@@ -112,5 +112,6 @@ function bindTarget({ name, steps }: Syntax.Target, table: Table, scope: Scope):
     field = step.kind === 'field' && field?.nested ? findField(field.nested, step.name.text, field.name) : undefined;
     return step.kind === 'field' ? constant(field?.name ?? step.name.text) : bindExpression(step.index, scope).expr;
   });
-  return { slot, path: column === undefined && !isRowid ? [constant(name.text), ...path] : path };
+  const isField = column === undefined && !isRowid && (name.text !== REST_NAME || steps.length > 0);
+  return { slot, path: isField ? [constant(name.text), ...path] : path };
 }
