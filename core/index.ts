@@ -1,3 +1,10 @@
+export type { Collection, WriteOptions } from './collections/collection.js';
+export type { CollectionIndex, IndexDescription, IndexOptions } from './collections/collection-index.js';
+export type { Entry, RangeOptions } from './collections/collection-table.js';
+export type { Key } from './collections/key.js';
+export type { KeyValueStore } from './collections/key-value-store.js';
+export type { Range } from './collections/range.js';
+export { compileSearch } from './collections/search.js';
 export { Database, Database as default } from './database/database.js';
 export type { DatabaseOptions } from './database/options.js';
 export type { ColumnDefinition, RunResult, Statement } from './database/statement.js';

@@ -1,7 +1,12 @@
+import { Collection } from '../collections/collection.js';
+import type { Host } from '../collections/host.js';
+import { KeyValueStore } from '../collections/key-value-store.js';
+import { collectionNames } from '../collections/layout.js';
 import { DISCARD, type RowFormat } from '../executor/compile/compiler.js';
 import { parseScript } from '../sql/parser.js';
 import { SheafError } from '../values/error.js';
 import { type Types, toJavaScript } from '../values/javascript.js';
+import { collectionHost } from './collection-host.js';
 import { type DatabaseOptions, settingsFor } from './options.js';
 import { Session } from './session.js';
 import { SharedStore } from './shared-store.js';
@@ -46,7 +51,15 @@ function requireText(what: string, given: unknown): void {
 export class Database implements Disposable {
   /** The file name that it was opened with. */
   readonly name: string;
+  /**
+   * Values of any type, each under a string or an integer.
+   *
+   * @example
+   * db.kv.set('last import', new Date());
+   */
+  readonly kv: KeyValueStore;
   readonly #session: Session;
+  readonly #host: Host;
   readonly #types: Types;
   #safeIntegers = false;
 
@@ -62,6 +75,8 @@ export class Database implements Disposable {
     this.name = filename;
     this.#types = options.types ?? 'native';
     this.#session = new Session(SharedStore.open(filename, options), settings, options.readonly ?? false);
+    this.#host = collectionHost(this.#session, (work) => this.transaction(work).immediate());
+    this.kv = new KeyValueStore(this.#host);
     try {
       // A file that is not a database is refused now, and not at the first statement.
       this.#session.prepare('SELECT 1');
@@ -172,6 +187,23 @@ export class Database implements Disposable {
     const definition = userAggregate(name, { safeIntegers: this.#safeIntegers, ...options }, this.#types);
     this.#session.functions = this.#session.functions.with(definition);
     return this;
+  }
+
+  /**
+   * Documents by key, in a table of this name, which is created if need be.
+   *
+   * @example
+   * const users = db.collection<{ name: string }>('users');
+   * users.set('ada', { name: 'Ada' });
+   */
+  collection<T extends object = Record<string, unknown>>(name: string): Collection<T> {
+    requireText('the name of a collection', name);
+    return new Collection(this.#host, name);
+  }
+
+  /** The names of the collections, in order. */
+  collections(): string[] {
+    return collectionNames(this.#host.catalog());
   }
 
   /** Makes `safeIntegers` the default for the statements and functions that come after. */

@@ -1,5 +1,6 @@
-/** SQLite's extended result codes, as far as Sheaf raises them. */
+/** SQLite's extended result codes, as far as Sheaf raises them, and one of its own. */
 export type ErrorCode =
+  | 'SHEAF_STALE_VERSION'
   | 'SQLITE_ERROR'
   | 'SQLITE_ABORT'
   | 'SQLITE_ABORT_ROLLBACK'

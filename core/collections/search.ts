@@ -1,0 +1,122 @@
+/**
+ * The search language:
+ *
+ *     search   all { "or" all }
+ *     all      factor { "and" factor }
+ *     factor   "not" factor  |  "(" search ")"  |  [ "every" | "no" ] path "=" pattern
+ *
+ * Keywords ignore case, and a word before `=` is always a path. A pattern ends at a space or a parenthesis unless it
+ * is in quotes of either kind, inside which that quote is doubled.
+ */
+import { SheafError } from '../values/error.js';
+import { EACH, type Step } from '../values/path.js';
+import { parseFieldPath, sqlOfFieldPath } from './field-path.js';
+import type { Fragment } from './host.js';
+
+const MAX_DEPTH = 100;
+const MAX_LENGTH = 100_000;
+
+const KEYWORD = /\s*([a-z]+)(?=[\s("]|$)(?!\s*=)/iy;
+const OPEN = /\s*\(/y;
+const CLOSE = /\s*\)/y;
+const PATH = /\s*((?:"[^"]*"|[^\s()="])+)/y;
+const EQUALS = /\s*=/y;
+const PATTERN = /\s*("[^"]*(?:""[^"]*)*"|'[^']*(?:''[^']*)*'|[^\s()"'][^\s()]*)/y;
+const END = /\s*$/y;
+
+/**
+ * Compiles a search to a condition on the rows of one table. Patterns become parameters, and names are quoted.
+ *
+ * @example
+ * const { sql, params } = compileSearch('every name=%r% and zip=111%');
+ * db.prepare(`SELECT * FROM people WHERE ${sql}`).all(params);
+ */
+export function compileSearch(search: string): Fragment {
+  if (typeof search !== 'string' || search.length > MAX_LENGTH)
+    throw new SheafError(`a search must be a string of at most ${MAX_LENGTH} characters`, 'SQLITE_MISUSE');
+  return new SearchCompiler(search).compile();
+}
+
+class SearchCompiler {
+  readonly #text: string;
+  readonly #params: string[] = [];
+  #position = 0;
+
+  constructor(text: string) {
+    this.#text = text;
+  }
+
+  compile(): Fragment {
+    const sql = this.#search(0);
+    this.#expect(END, '"and", "or" or the end');
+    return { sql, params: this.#params };
+  }
+
+  #search(depth: number): string {
+    return this.#joined('or', () => this.#joined('and', () => this.#factor(depth)));
+  }
+
+  #joined(keyword: string, operand: () => string): string {
+    const operands = [operand()];
+    while (this.#acceptKeyword(keyword)) operands.push(operand());
+    return operands.length === 1 ? operands[0] : `(${operands.join(` ${keyword.toUpperCase()} `)})`;
+  }
+
+  #factor(depth: number): string {
+    if (depth > MAX_DEPTH) throw new SheafError(`the search nests more than ${MAX_DEPTH} deep`, 'SQLITE_TOOBIG');
+    if (this.#acceptKeyword('not')) return `(NOT ${this.#factor(depth + 1)})`;
+    if (this.#accept(OPEN) === undefined) return this.#match();
+    const inner = this.#search(depth + 1);
+    this.#expect(CLOSE, '"and", "or" or ")"');
+    return inner;
+  }
+
+  /** A match is true or false and never NULL, so that `not` gives exactly the other documents. */
+  #match(): string {
+    const isEvery = this.#acceptKeyword('every');
+    const isNo = !isEvery && this.#acceptKeyword('no');
+    const elements = throughLists(this.#expect(PATH, 'a field'));
+    this.#expect(EQUALS, '"="');
+    this.#params.push(unquoted(this.#expect(PATTERN, 'a pattern')));
+    return `((${isEvery ? 'EVERY' : 'ANY'}(${elements}) LIKE ? ESCAPE '\\') IS ${isNo ? 'NOT ' : ''}TRUE)`;
+  }
+
+  #acceptKeyword(keyword: string): boolean {
+    const start = this.#position;
+    if (this.#accept(KEYWORD)?.toLowerCase() === keyword) return true;
+    this.#position = start;
+    return false;
+  }
+
+  #accept(token: RegExp): string | undefined {
+    token.lastIndex = this.#position;
+    const match = token.exec(this.#text);
+    if (match === null) return undefined;
+    this.#position = token.lastIndex;
+    return match[1] ?? match[0];
+  }
+
+  #expect(token: RegExp, what: string): string {
+    const text = this.#accept(token);
+    if (text !== undefined) return text;
+    const rest = this.#text.slice(this.#position).trimStart();
+    const column = this.#text.length - rest.length + 1;
+    const found = rest === '' ? 'at its end' : `at column ${column}, before ${JSON.stringify(rest.slice(0, 20))}`;
+    throw new SheafError(`the search needs ${what} ${found}`, 'SQLITE_ERROR', { line: 1, column });
+  }
+}
+
+/** Any field on the way may be a list, so each is followed by `[*]`, which takes any other value as one element. */
+function throughLists(text: string): string {
+  const path = parseFieldPath(text);
+  const steps = path.flatMap((step, i): Step[] => {
+    const isSubscripted = i + 1 < path.length && typeof path[i + 1] !== 'string';
+    return step === EACH || isSubscripted ? [step] : [step, EACH];
+  });
+  return sqlOfFieldPath([path[0], ...steps.slice(1)]);
+}
+
+function unquoted(pattern: string): string {
+  const [quote] = pattern;
+  return quote === '"' || quote === "'" ? pattern.slice(1, -1).replaceAll(quote + quote, quote) : pattern;
+}
