@@ -19,4 +19,6 @@ export type {
 } from './api.js';
 export type { Awaitable, Backend, BackendConnection, BackendCursor, BackendStatement } from './backend.js';
 export { createDriver, type DriverSource } from './create-driver.js';
+export { type ElementOf, type PathIn, type PathStep, subscripts, type ValueAt } from './document-path.js';
+export { type SuspendedForeignKeys, suspendForeignKeys } from './foreign-keys.js';
 export type { DriverOptions } from './options.js';

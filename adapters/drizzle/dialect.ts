@@ -1,0 +1,65 @@
+import { type Column, entityKind, getTableColumns, Param, type Query, type SQL } from 'drizzle-orm';
+import { CasingCache } from 'drizzle-orm/casing';
+import {
+  SQLiteAsyncDialect,
+  type SQLiteDialectConfig,
+  type SQLiteInsertConfig,
+  type SQLiteSelectConfig,
+} from 'drizzle-orm/sqlite-core';
+import { RelationalBuilder, type RelationalConfig, type RelationalQuery } from './relational-query.js';
+import { Extension, type RenderSettings, render } from './render.js';
+
+const DEFAULT = new Extension('default', 'null');
+
+export class SheafDialect extends SQLiteAsyncDialect {
+  static override readonly [entityKind]: string = 'SheafDialect';
+
+  readonly #settings: RenderSettings;
+  readonly #relational: RelationalBuilder;
+
+  constructor({ casing }: SQLiteDialectConfig) {
+    super({ casing });
+    const names = new CasingCache(casing);
+    this.#settings = {
+      columnName: (column) => (casing === undefined ? column.name : names.getColumnCasing(column)),
+      fallback: (sql) => super.sqlToQuery(sql),
+    };
+    this.#relational = new RelationalBuilder(this);
+  }
+
+  override sqlToQuery(sql: SQL, invokeSource?: 'indexes'): Query {
+    return invokeSource === undefined ? render(sql, this.#settings) : super.sqlToQuery(sql, invokeSource);
+  }
+
+  /** The grammar has no OFFSET without a LIMIT. */
+  override buildSelectQuery(config: SQLiteSelectConfig): SQL {
+    const lacksLimit = config.offset && config.limit === undefined;
+    return super.buildSelectQuery(lacksLimit ? { ...config, limit: Number.MAX_SAFE_INTEGER } : config);
+  }
+
+  /** Where a row leaves out a column whose default only the database knows, Drizzle would write NULL. */
+  override buildInsertQuery(config: SQLiteInsertConfig): SQL {
+    if (!Array.isArray(config.values)) return super.buildInsertQuery(config);
+    const columns = Object.entries(getTableColumns(config.table)).filter(([, column]) => !hasKnownDefault(column));
+    const values = config.values.map((row) => {
+      let filled = row;
+      for (const [key] of columns) {
+        const value = row[key];
+        if (value !== undefined && !(value instanceof Param && value.value === undefined)) continue;
+        if (filled === row) filled = { ...row };
+        filled[key] = DEFAULT;
+      }
+      return filled;
+    });
+    return super.buildInsertQuery({ ...config, values });
+  }
+
+  override buildRelationalQuery(config: RelationalConfig): RelationalQuery {
+    return this.#relational.buildRelationalQuery(config);
+  }
+}
+
+/** An integer primary key counts: NULL gives it the next rowid. */
+function hasKnownDefault(column: Column): boolean {
+  return column.hasDefault || column.onUpdateFn !== undefined;
+}

@@ -1,0 +1,55 @@
+import type { Logger, Query } from 'drizzle-orm';
+import type { Queryable, QueryOptions, Result } from '../../core/driver/index.js';
+import { plainText } from './render.js';
+
+/** What one database's runners know of their back end. */
+interface Knowledge {
+  /** Whether it has Sheaf's SQL and returns arrays. The first statement asks, and the others wait behind that one. */
+  isNative?: boolean;
+  asking?: Promise<void>;
+}
+
+/** Sends queries to a driver or a connection, in the SQL that its back end speaks. */
+export class Runner {
+  readonly handle: Queryable;
+  readonly #logger: Logger | undefined;
+  readonly #knowledge: Knowledge;
+
+  static on(handle: Queryable, logger: Logger | undefined): Runner {
+    return new Runner(handle, logger, {});
+  }
+
+  private constructor(handle: Queryable, logger: Logger | undefined, knowledge: Knowledge) {
+    this.handle = handle;
+    this.#logger = logger;
+    this.#knowledge = knowledge;
+  }
+
+  /** The same, on another handle of the same driver. */
+  within(handle: Queryable): Runner {
+    return new Runner(handle, this.#logger, this.#knowledge);
+  }
+
+  /** `suffix` changes what is fetched but not what is answered, so it stays out of the log. */
+  run<Row>(query: Query, params: unknown[], options?: QueryOptions, suffix = ''): Promise<Result<Row>> {
+    const knowledge = this.#knowledge;
+    if (knowledge.isNative === undefined) {
+      knowledge.asking ??= this.#ask();
+      return knowledge.asking.then(() => this.run(query, params, options, suffix));
+    }
+    const sql = knowledge.isNative ? query.sql : plainText(query);
+    this.#logger?.logQuery(sql, params);
+    return this.handle.query(sql + suffix, params, options);
+  }
+
+  async #ask(): Promise<void> {
+    try {
+      const { rows } = await this.handle.query('select array[]', [], { rowMode: 'array' });
+      this.#knowledge.isNative = Array.isArray(rows[0][0]);
+    } catch (error) {
+      this.#knowledge.asking = undefined;
+      if (Object(error).code !== 'SQLITE_ERROR') throw error;
+      this.#knowledge.isNative = false;
+    }
+  }
+}

@@ -1,0 +1,132 @@
+import * as kysely from 'kysely';
+import {
+  type AbortOptions,
+  type Connection,
+  type Result,
+  SheafError,
+  type SuspendedForeignKeys,
+  suspendForeignKeys,
+} from '../../core/driver/index.js';
+
+const TURNS_FOREIGN_KEYS_OFF = /^\s*pragma\s+foreign_keys\s*[=(]\s*['"]?(0|off|false|no)\b/i;
+
+/** One loan of a connection: for a statement, a stream, a transaction or `db.connection()`. */
+export class SheafConnection implements kysely.DatabaseConnection {
+  readonly #connection: Connection;
+  /** The transaction that Kysely believes is open. It is `empty` until its first statement. */
+  #transaction: 'none' | 'empty' | 'used' = 'none';
+  #isMigrating = false;
+  #foreignKeys: SuspendedForeignKeys | undefined;
+
+  constructor(connection: Connection) {
+    this.#connection = connection;
+  }
+
+  async executeQuery<Row>(query: kysely.CompiledQuery, options?: AbortOptions): Promise<kysely.QueryResult<Row>> {
+    this.#admit(query.sql);
+    try {
+      return resultOf(await this.#connection.query<Row>(query.sql, query.parameters, options));
+    } catch (error) {
+      this.#fail(error, options);
+      return { rows: [] };
+    }
+  }
+
+  async *streamQuery<Row>(
+    query: kysely.CompiledQuery,
+    chunkSize = 100,
+    options?: AbortOptions,
+  ): AsyncIterableIterator<kysely.QueryResult<Row>> {
+    this.#admit(query.sql);
+    let rows: Row[] = [];
+    try {
+      for await (const row of this.#connection.stream<Row>(query.sql, query.parameters, options)) {
+        if (rows.push(row) < chunkSize) continue;
+        yield { rows };
+        rows = [];
+      }
+      if (rows.length > 0) yield { rows };
+    } catch (error) {
+      this.#fail(error, options);
+    }
+  }
+
+  /** The signal itself stops the statement, so Kysely 0.29's two strategies for that have nothing left to do. */
+  async cancelQuery(): Promise<void> {}
+  async killSession(): Promise<void> {}
+
+  #admit(sql: string): void {
+    if (this.#transaction === 'none') return;
+    this.#transaction = 'used';
+    // An error can end a transaction. If its work goes on regardless, the rest must not commit one by one.
+    if (!this.#connection.inTransaction) {
+      throw new SheafError('the transaction has already ended, and this statement is no part of it', 'SQLITE_ABORT');
+    }
+    if (this.#isMigrating && this.#foreignKeys === undefined && TURNS_FOREIGN_KEYS_OFF.test(sql)) {
+      throw new SheafError('a migration cannot turn foreign keys off in a transaction that began before it');
+    }
+  }
+
+  /** Throws the error, unless the signal caused it: Kysely has then thrown its reason, and would only print this one. */
+  #fail(error: unknown, options: AbortOptions | undefined): void {
+    if (options?.signal?.aborted && Object(error).code === 'SQLITE_INTERRUPT') return;
+    // Early releases of Kysely 0.28 lack this function.
+    if (this.#transaction !== 'none' && !this.#connection.inTransaction) {
+      kysely.markAsAbortedTransactionErrorOrThrow?.(error);
+    }
+    throw error;
+  }
+
+  async begin(readOnly: boolean): Promise<void> {
+    if (this.#isMigrating) this.#foreignKeys = await suspendForeignKeys(this.#connection);
+    try {
+      await this.#connection.begin({ readOnly });
+      this.#transaction = 'empty';
+    } catch (error) {
+      await this.#end();
+      throw error;
+    }
+  }
+
+  async commit(): Promise<void> {
+    if (this.#foreignKeys !== undefined) await this.#foreignKeys.check();
+    await this.#connection.commit();
+    await this.#end();
+  }
+
+  async rollback(): Promise<void> {
+    await this.#connection.rollback();
+    await this.#end();
+  }
+
+  #end(): Promise<void> | undefined {
+    const foreignKeys = this.#foreignKeys;
+    this.#transaction = 'none';
+    this.#foreignKeys = undefined;
+    return foreignKeys?.resume();
+  }
+
+  /** Goes through `executeQuery`, where Kysely hangs its log. */
+  async command(sql: string): Promise<void> {
+    await this.executeQuery(kysely.CompiledQuery.raw(sql));
+  }
+
+  /** From now on its transactions run with foreign keys off, and check them before they commit. */
+  async startMigrating(): Promise<void> {
+    this.#isMigrating = true;
+    // Early releases of Kysely 0.28 begin the transaction first.
+    if (this.#transaction !== 'empty') return;
+    await this.rollback();
+    await this.begin(false);
+  }
+
+  close(): Promise<void> {
+    if (this.#foreignKeys === undefined) return this.#connection.close();
+    return this.rollback().finally(() => this.#connection.close());
+  }
+}
+
+function resultOf<Row>({ rows, reader, changes, lastInsertRowid }: Result<Row>): kysely.QueryResult<Row> {
+  if (reader && changes === 0) return { rows };
+  return { rows, numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) };
+}

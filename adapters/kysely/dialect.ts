@@ -1,0 +1,70 @@
+import {
+  type DatabaseIntrospector,
+  type Dialect,
+  type DialectAdapter,
+  type Kysely,
+  type Driver as KyselyDriver,
+  type QueryCompiler,
+  SqliteAdapter,
+  SqliteIntrospector,
+} from 'kysely';
+import { type Driver, type DriverOptions, SheafError } from '../../core/driver/index.js';
+import { SheafConnection } from './connection.js';
+import { SheafDriver } from './driver.js';
+import { SheafQueryCompiler } from './query-compiler.js';
+
+/** A file (or `':memory:'`) that Kysely opens and closes, or a driver that stays yours to close. */
+export type SheafDialectConfig =
+  | (DriverOptions & { readonly filename: string; readonly driver?: undefined })
+  | { readonly driver: Driver; readonly filename?: undefined };
+
+/**
+ * Kysely's dialect for Sheaf.
+ *
+ * @example
+ * const db = new Kysely<Tables>({ dialect: new SheafDialect({ filename: 'app.sheaf' }) });
+ */
+export class SheafDialect implements Dialect {
+  readonly #config: SheafDialectConfig;
+
+  constructor(config: SheafDialectConfig) {
+    if ((config?.filename === undefined) === (config?.driver === undefined)) {
+      throw new SheafError('SheafDialect takes either a filename or a driver', 'SQLITE_MISUSE');
+    }
+    this.#config = { ...config };
+  }
+
+  createDriver(): KyselyDriver {
+    return new SheafDriver(this.#config);
+  }
+
+  createQueryCompiler(): QueryCompiler {
+    return new SheafQueryCompiler();
+  }
+
+  createAdapter(): DialectAdapter {
+    return new SheafAdapter();
+  }
+
+  createIntrospector<Tables>(db: Kysely<Tables>): DatabaseIntrospector {
+    return new SqliteIntrospector(db);
+  }
+}
+
+/** Migrations need no lock of their own: their transaction has the writer's turn, across processes too. */
+class SheafAdapter extends SqliteAdapter {
+  /** Kysely 0.29 would otherwise let one query run at a time. */
+  get supportsMultipleConnections(): boolean {
+    return true;
+  }
+
+  override get supportsTransactionalDdl(): boolean {
+    return true;
+  }
+
+  override acquireMigrationLock<Tables>(db: Kysely<Tables>): Promise<void> {
+    return db.getExecutor().provideConnection(async (connection) => {
+      if (connection instanceof SheafConnection) await connection.startMigrating();
+    });
+  }
+}
