@@ -5,7 +5,7 @@ export type { Key } from './collections/key.js';
 export type { KeyValueStore } from './collections/key-value-store.js';
 export type { Range } from './collections/range.js';
 export { compileSearch } from './collections/search.js';
-export { Database, Database as default } from './database/database.js';
+export { type BackupOptions, type BackupProgress, Database, Database as default } from './database/database.js';
 export type { DatabaseOptions } from './database/options.js';
 export type { ColumnDefinition, RunResult, Statement } from './database/statement.js';
 export type { TransactionFunction } from './database/transaction-function.js';

@@ -4,6 +4,7 @@ import { KeyValueStore } from '../collections/key-value-store.js';
 import { collectionNames } from '../collections/layout.js';
 import { DISCARD, type RowFormat } from '../executor/compile/compiler.js';
 import { parseScript } from '../sql/parser.js';
+import { backUp, type CopyProgress, cloneStore } from '../storage/copy.js';
 import { SheafError } from '../values/error.js';
 import { type Types, toJavaScript } from '../values/javascript.js';
 import { collectionHost } from './collection-host.js';
@@ -21,6 +22,20 @@ import {
 } from './user-functions.js';
 
 const UNWANTED_ROWS: RowFormat = { shape: 'value', exporter: toJavaScript };
+
+export interface BackupProgress {
+  /** A page here is one of the database's blocks. */
+  readonly totalPages: number;
+  readonly remainingPages: number;
+}
+
+export interface BackupOptions {
+  /** Called after each stretch of the copy. If it throws, the backup is given up. */
+  readonly progress?: (progress: BackupProgress) => unknown;
+}
+
+/** The stores of clones that are being opened, by the options that they are opened with. */
+const clones = new WeakMap<DatabaseOptions, SharedStore>();
 
 let readSession: (database: Database) => Session;
 let readTypes: (database: Database) => Types;
@@ -61,6 +76,7 @@ export class Database implements Disposable {
   readonly #session: Session;
   readonly #host: Host;
   readonly #types: Types;
+  readonly #cacheBytes: number | undefined;
   #safeIntegers = false;
 
   static {
@@ -74,7 +90,9 @@ export class Database implements Disposable {
     const settings = settingsFor(options);
     this.name = filename;
     this.#types = options.types ?? 'native';
-    this.#session = new Session(SharedStore.open(filename, options), settings, options.readonly ?? false);
+    this.#cacheBytes = options.cacheBytes;
+    const shared = clones.get(options) ?? SharedStore.open(filename, options);
+    this.#session = new Session(shared, settings, options.readonly ?? false);
     this.#host = collectionHost(this.#session, (work) => this.transaction(work).immediate());
     this.kv = new KeyValueStore(this.#host);
     try {
@@ -204,6 +222,47 @@ export class Database implements Disposable {
   /** The names of the collections, in order. */
   collections(): string[] {
     return collectionNames(this.#host.catalog());
+  }
+
+  /**
+   * Copies the latest commit to a file, while reads and writes go on. The file gets its name only when it is whole and on
+   * disk. It may replace a database that nobody has open. Closing the connection does not stop it.
+   *
+   * @example
+   * await db.backup(`backups/${Date.now()}.sheaf`);
+   */
+  async backup(filename: string, { progress }: BackupOptions = {}): Promise<BackupProgress> {
+    requireText('the file name', filename);
+    const shared = this.#openStore().retain();
+    try {
+      const report: CopyProgress = (totalPages, remainingPages) => void progress?.({ totalPages, remainingPages });
+      return { totalPages: await backUp(shared.store, filename, report), remainingPages: 0 };
+    } finally {
+      shared.release();
+    }
+  }
+
+  /**
+   * An independent copy of the latest commit, in memory, with this connection's functions and settings.
+   * For a database in memory it takes constant time.
+   *
+   * @example
+   * beforeEach(() => {
+   *   db = seeded.clone();
+   * });
+   */
+  clone(): Database {
+    const options = { types: this.#types, cacheBytes: this.#cacheBytes };
+    clones.set(options, new SharedStore(cloneStore(this.#openStore().store, this.#cacheBytes)));
+    const clone = new Database(':memory:', options).defaultSafeIntegers(this.#safeIntegers);
+    clone.#session.settings = { ...this.#session.settings, deferForeignKeys: false };
+    clone.#session.functions = this.#session.functions;
+    return clone;
+  }
+
+  #openStore(): SharedStore {
+    if (!this.open) throw new SheafError('The database connection is not open', 'SQLITE_MISUSE');
+    return this.#session.shared;
   }
 
   /** Makes `safeIntegers` the default for the statements and functions that come after. */

@@ -18,10 +18,12 @@ export interface DatabaseOptions {
   readonly cacheBytes?: number;
   /** The memory that a transaction, a sort, a grouping or a join may each hold before it spills to a temporary file. */
   readonly workBytes?: number;
+  /** With `false`, SQL that names another file (`VACUUM INTO`) is refused. Set it where the SQL is not your own. */
+  readonly fileAccess?: boolean;
 }
 
 /** Checks the options, and returns the settings that a connection starts with. */
-export function settingsFor({ timeout, types, cacheBytes, workBytes }: DatabaseOptions): Settings {
+export function settingsFor({ timeout, types, cacheBytes, workBytes, fileAccess }: DatabaseOptions): Settings {
   if (types !== undefined && types !== 'native' && types !== 'sqlite') {
     throw new SheafError(`the option types must be 'native' or 'sqlite', not ${String(types)}`, 'SQLITE_MISUSE');
   }
@@ -37,5 +39,6 @@ export function settingsFor({ timeout, types, cacheBytes, workBytes }: DatabaseO
     ...DEFAULT_SETTINGS,
     busyTimeout: timeout ?? DEFAULT_SETTINGS.busyTimeout,
     workBytes: workBytes ?? DEFAULT_SETTINGS.workBytes,
+    fileAccess: fileAccess === undefined || fileAccess === true,
   };
 }

@@ -16,6 +16,7 @@ import type { ParsedStatement } from '../sql/syntax.js';
 import { DEFAULT_WORK_BYTES } from '../storage/budget.js';
 import { LmdbEngine } from '../storage/engines/lmdb.js';
 import type { View } from '../storage/snapshot.js';
+import type { Store } from '../storage/store.js';
 import type { Transaction } from '../storage/transaction.js';
 import { SheafError } from '../values/error.js';
 import type { Integer, Value } from '../values/value.js';
@@ -34,6 +35,7 @@ export const DEFAULT_SETTINGS: Settings = {
   durability: 'full',
   busyTimeout: 5000,
   workBytes: DEFAULT_WORK_BYTES,
+  fileAccess: true,
   tuning: new Map(),
 };
 
@@ -73,6 +75,10 @@ export class Session implements ExecutionContext {
     readonly isReadOnly: boolean,
   ) {
     this.#control = new TransactionControl(shared, this);
+  }
+
+  get store(): Store {
+    return this.shared.store;
   }
 
   get inTransaction(): boolean {

@@ -1,6 +1,8 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import type { Durability, StorageEngine } from '../storage/engine.js';
-import { canonicalPath, LmdbEngine } from '../storage/engines/lmdb.js';
+import { identityOf } from '../storage/engines/file-locks.js';
+import { canonicalPath } from '../storage/engines/file-name.js';
+import { LmdbEngine } from '../storage/engines/lmdb.js';
 import { Store } from '../storage/store.js';
 import { SheafError } from '../values/error.js';
 
@@ -14,12 +16,17 @@ export interface OpenOptions {
 const MAX_POLL_MILLISECONDS = 2;
 const sleeper = new Int32Array(new SharedArrayBuffer(4));
 
-/** The stores that this thread has open, by file or by engine. */
-const opened = new Map<string | StorageEngine, SharedStore>();
+/** The stores that this thread has open, on files and on users' engines. */
+const opened = new Set<SharedStore>();
 
-function identityOf(path: string): string | undefined {
-  const status = statSync(path, { throwIfNoEntry: false, bigint: true });
-  return status && `${status.dev}:${status.ino}`;
+function findOpen(isWanted: (engine: StorageEngine) => boolean): SharedStore | undefined {
+  return [...opened].find(({ store }) => isWanted(store.engine))?.retain();
+}
+
+function register(store: Store): SharedStore {
+  const shared = new SharedStore(store);
+  opened.add(shared);
+  return shared;
 }
 
 /** A store, the connections of this thread that use it, and which of them has the writer's turn. */
@@ -29,28 +36,21 @@ export class SharedStore {
   /** Called before a connection would block for the turn. It may give it the turn, or throw to stop the statement instead. */
   beforeWrite: ((connection: object) => void) | undefined;
   #users = 1;
-  readonly #key: string | StorageEngine | undefined;
 
-  constructor(
-    readonly store: Store,
-    key?: string | StorageEngine,
-  ) {
-    this.#key = key;
-    if (key !== undefined) opened.set(key, this);
-  }
+  constructor(readonly store: Store) {}
 
   /** The caller releases it. `':memory:'` and the empty name make a new database each time. */
   static open(filename: string, { engine, cacheBytes, ...options }: OpenOptions): SharedStore {
-    if (engine !== undefined)
-      return opened.get(engine)?.retain() ?? new SharedStore(new Store(engine, { cacheBytes }), engine);
+    if (engine !== undefined) return findOpen((open) => open === engine) ?? register(new Store(engine, { cacheBytes }));
     if (filename === ':memory:' || filename === '') return new SharedStore(Store.inMemory(cacheBytes));
     const path = canonicalPath(filename);
     if ((options.readonly || options.fileMustExist) && !existsSync(path)) {
       throw new SheafError(`unable to open database file ${filename}: it does not exist`, 'SQLITE_CANTOPEN');
     }
+    const identity = existsSync(path) ? identityOf(path) : undefined;
     return (
-      opened.get(identityOf(path) ?? '')?.retain() ??
-      new SharedStore(new Store(new LmdbEngine(path), { cacheBytes }), identityOf(path))
+      findOpen((open) => open instanceof LmdbEngine && open.identity === identity) ??
+      register(new Store(new LmdbEngine(path), { cacheBytes }))
     );
   }
 
@@ -61,7 +61,7 @@ export class SharedStore {
 
   release(): void {
     if (--this.#users > 0) return;
-    if (this.#key !== undefined) opened.delete(this.#key);
+    opened.delete(this);
     this.store.close();
   }
 

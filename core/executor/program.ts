@@ -10,6 +10,7 @@ import { planPragma } from './pragmas/pragma.js';
 import { complete, type ExecutionContext } from './run.js';
 import { planCreate } from './schema/create.js';
 import { planDrop } from './schema/drop.js';
+import { planVacuum } from './vacuum.js';
 import { Linker } from './write/linker.js';
 import { compileWrite } from './write/statements.js';
 
@@ -97,6 +98,8 @@ function planCommand(statement: Statement, source: string, linker: Linker): Comm
       return planDrop(statement, context);
     case 'pragma':
       return planPragma(statement, context);
+    case 'vacuum':
+      return planVacuum(statement, linker);
     case 'explain':
       return planExplain(statement, linker);
     default:

@@ -2,6 +2,7 @@ import type { DatabaseName, Trigger } from '../catalog/objects.js';
 import type { PlanningContext } from '../planner/context.js';
 import type { Durability } from '../storage/engine.js';
 import type { View } from '../storage/snapshot.js';
+import type { Store } from '../storage/store.js';
 import type { Transaction } from '../storage/transaction.js';
 import type { Tree } from '../storage/tree.js';
 import type { TreeWriter } from '../storage/tree-writer.js';
@@ -23,12 +24,16 @@ export interface Settings {
   readonly busyTimeout: number;
   /** The memory that a transaction, a sort, a grouping or a join may each hold before it spills. */
   readonly workBytes: number;
+  /** Whether SQL may name files other than the database's own. No pragma changes it. */
+  readonly fileAccess: boolean;
   /** The values given to pragmas that have no effect here. */
   readonly tuning: ReadonlyMap<string, Value>;
 }
 
 /** What running a statement needs of a connection. */
 export interface ExecutionContext extends PlanningContext {
+  /** Where the main database is kept. */
+  readonly store: Store;
   settings: Settings;
   changes: number;
   totalChanges: number;

@@ -16,7 +16,6 @@ export interface View {
 /** A version of the database that never changes. Some of its blocks may not have reached the engine yet. */
 export class Snapshot implements View, BlockSource {
   readonly #trees = new Map<number, Tree>();
-  readonly #spill: Spill | undefined;
   #holders = 1;
 
   /** It takes over one hold on `stored` and on `spill`. */
@@ -25,10 +24,8 @@ export class Snapshot implements View, BlockSource {
     /** Equal for two snapshots of a store exactly when they hold the same data. */
     readonly generation: number,
     readonly stored: StoredBlocks,
-    spill?: Spill,
-  ) {
-    this.#spill = spill;
-  }
+    readonly spill?: Spill,
+  ) {}
 
   tree(id: number): Tree {
     let tree = this.#trees.get(id);
@@ -48,7 +45,7 @@ export class Snapshot implements View, BlockSource {
   }
 
   load(id: number, tree: number): Block {
-    return loadBlock(id, tree, this.stored, this.#spill);
+    return loadBlock(id, tree, this.stored, this.spill);
   }
 
   retain(): this {
@@ -59,7 +56,7 @@ export class Snapshot implements View, BlockSource {
   release(): void {
     if (--this.#holders > 0) return;
     this.stored.release();
-    this.#spill?.release();
+    this.spill?.release();
   }
 }
 

@@ -53,7 +53,7 @@ export class Store {
   readonly #knownNames: StoredBlocks['knownNames'] = new Map();
   readonly #options: StoreOptions;
   /** The engine's latest version as last seen. It outlives `#head`, so that waking from idle decodes nothing. */
-  #known = { version: 0, manifest: EMPTY_MANIFEST, generation: 0 };
+  #known = { version: -1, manifest: EMPTY_MANIFEST, generation: 0 };
   #head: Snapshot | undefined;
   #unflushed: Unflushed | undefined;
   readonly #outcomes = new WeakMap<Snapshot, Flushed | 'undone'>();

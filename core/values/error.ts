@@ -26,6 +26,7 @@ export type ErrorCode =
   | 'SQLITE_NOTADB'
   | 'SQLITE_RANGE'
   | 'SQLITE_READONLY'
+  | 'SQLITE_READONLY_DBMOVED'
   | 'SQLITE_TOOBIG';
 
 /** What an error says about its cause, beyond the message. */

@@ -73,6 +73,7 @@ function overridden(settings: Settings, options: DriverOptions): Settings {
     durability: options.synchronous ?? settings.durability,
     busyTimeout: options.timeout ?? settings.busyTimeout,
     workBytes: options.workBytes ?? settings.workBytes,
+    fileAccess: settings.fileAccess && settingsFor(options).fileAccess,
   };
 }
 

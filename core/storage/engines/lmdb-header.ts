@@ -11,12 +11,21 @@ const META_BYTES = 160;
 const LMDB_MAGIC = 0xbeefc0de;
 const SQLITE_MAGIC = 'SQLite format 3\0';
 
-/** Refuses a file that LMDB could not open safely. An empty file is a new database. */
-export function checkHeader(path: string): void {
+/** Refuses a file that is of another kind altogether. */
+export function checkMagic(path: string): void {
   const descriptor = openSync(path, 'r');
   try {
-    const { size } = fstatSync(descriptor);
-    if (size > 0) checkMetaPages(path, size, (position) => readMeta(descriptor, position));
+    checkKind(path, readMeta(descriptor, 0));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Refuses a file that LMDB could not open safely. */
+export function checkFile(path: string, _: { isThorough: boolean }): void {
+  const descriptor = openSync(path, 'r');
+  try {
+    checkMetaPages(path, fstatSync(descriptor).size, (position) => readMeta(descriptor, position));
   } finally {
     closeSync(descriptor);
   }
@@ -28,15 +37,18 @@ function readMeta(descriptor: number, position: number): Buffer {
   return meta;
 }
 
-function checkMetaPages(path: string, size: number, read: (position: number) => Buffer): void {
-  const first = read(0);
+function checkKind(path: string, first: Buffer): void {
   if (first.toString('latin1', 0, SQLITE_MAGIC.length) === SQLITE_MAGIC) {
     const advice = `copy it into a new database with: sheaf import <database> ${path}`;
     throw new SheafError(`file is not a database of Sheaf's but of SQLite's: ${advice}`, 'SQLITE_NOTADB');
   }
   if (first.readUInt32LE(MAGIC) !== LMDB_MAGIC)
     throw new SheafError(`file is not a database: ${path}`, 'SQLITE_NOTADB');
+}
 
+function checkMetaPages(path: string, size: number, read: (position: number) => Buffer): void {
+  const first = read(0);
+  checkKind(path, first);
   const pageSize = first.readUInt32LE(PAGE_SIZE);
   if (pageSize < 512 || pageSize > 65536 || (pageSize & (pageSize - 1)) !== 0)
     throw corrupt('the page size is impossible');

@@ -1,228 +1,233 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { type GetOptions, open, type RootDatabase } from 'lmdb';
+import { accessSync, closeSync, constants, existsSync, openSync, rmSync, statSync } from 'node:fs';
 import { SheafError } from '../../values/error.js';
-import { keepBytes } from '../encoding/slab.js';
-import type { Durability, EngineCommit, EngineSnapshot, StorageEngine } from '../engine.js';
-import { diskError } from '../temporary-file.js';
-import { FileLocks } from './file-locks.js';
-import { checkHeader } from './lmdb-header.js';
-
-/*
- * A block's key is its id in six bytes, big-endian. Under id 0 lies the head:
- *
- *   double   version
- *   double   the LMDB transaction that wrote it
- *   1 byte   1 if blocks of an unfinished commit may lie beyond the last one in use
- *   the manifest
- */
-const HEAD = 0;
-const HEAD_BYTES = 17;
-
-interface Head {
-  readonly version: number;
-  readonly transaction: number;
-  readonly isStaging: boolean;
-  readonly manifest: Uint8Array | undefined;
-}
+import type { Contents } from '../contents.js';
+import type { EngineCommit, EngineSnapshot, StorageEngine } from '../engine.js';
+import { FileCopy } from './file-copy.js';
+import { FileLocks, hasCode, identityOf } from './file-locks.js';
+import { canonicalPath, openingError, syncName } from './file-name.js';
+import { LmdbFile, type Reading } from './lmdb-file.js';
+import { checkFile } from './lmdb-header.js';
+import { lockLibrary } from './lock.js';
 
 /** LMDB holds a transaction's pages in memory. A larger commit is staged over several, and only the last one shows. */
 const MAX_TRANSACTION_BYTES = 64 * 2 ** 20;
 
-/** lmdb's flags for a synchronous transaction that syncs twice, once, or not at all. */
-const FLAGS: Readonly<Record<Durability, number>> = { full: 0x3, normal: 0x40003, off: 0x10003 };
-
 const COMMITS_PER_READER_CHECK = 256;
+const VACUUM_SUFFIX = '-vacuum';
 
-/** What lmdb has and its type declarations lack. */
-interface Environment extends RootDatabase<Uint8Array, Buffer> {
-  readonly env: { info(): { readonly lastTxnId: number } };
-  getBinaryFast(key: Buffer, options?: GetOptions): Buffer | undefined;
-}
-
-/** The one name of a file, which need not exist yet. Its lock files lie beside that, whatever link it was opened by. */
-export function canonicalPath(path: string): string {
-  try {
-    return existsSync(path) ? realpathSync(path) : join(realpathSync(dirname(path)), basename(path));
-  } catch (cause) {
-    throw new SheafError(`cannot open ${path}: its directory does not exist`, 'SQLITE_CANTOPEN', { cause });
-  }
+interface Reader {
+  readonly version: number;
+  reading: Reading;
 }
 
 /** Keeps a database in a file. A thread must have only one of these for each file: lmdb's handles on one path collide. */
 export class LmdbEngine implements StorageEngine {
   readonly path: string;
-  readonly #locks: FileLocks;
-  readonly #database: Environment;
-  readonly #key = Buffer.alloc(6);
+  /** Which file it has open, whatever has become of the name. */
+  identity: string | undefined;
+  /** Absent in a folder where no lock file can be made. Then the file is only read, and must not change. */
+  readonly #locks: FileLocks | undefined;
+  readonly #isWritable: boolean;
+  readonly #transactionBytes: number;
+  readonly #readers = new Set<Reader>();
+  readonly #firstTransaction: number;
+  #openFile: LmdbFile | undefined;
 
-  constructor(path: string) {
+  constructor(path: string, transactionBytes = MAX_TRANSACTION_BYTES) {
     this.path = canonicalPath(path);
+    this.#transactionBytes = transactionBytes;
     let locks: FileLocks | undefined;
     try {
-      const existing = statSync(this.path, { throwIfNoEntry: false });
-      if (existing?.isFile() === false) throw new Error('it is not a file');
-      // With no lock file there is no writer to race, and a foreign file is refused before any is made beside it.
-      if (existing !== undefined && !existsSync(`${this.path}-turn`)) checkHeader(this.path);
-      locks = new FileLocks(this.path);
+      lockLibrary();
+      if (statSync(this.path, { throwIfNoEntry: false })?.isFile() === false) throw new Error('it is not a file');
+      locks = joinIfAllowed(this.path);
       this.#locks = locks;
-      this.#database = locks.guarded(() => openEnvironment(this.path));
+      this.#isWritable = locks !== undefined && mayWrite(this.path);
+      // In lmdb, an open that races a commit can erase that commit.
+      if (locks === undefined) this.#open();
+      else locks.guarded(() => this.#open());
+      this.#firstTransaction = this.#file.lastTransaction;
     } catch (cause) {
-      locks?.close();
-      if (cause instanceof SheafError) throw cause;
-      const detail = cause instanceof Error ? cause.message : String(cause);
-      throw new SheafError(`unable to open database file ${path}: ${detail}`, 'SQLITE_CANTOPEN', { cause });
+      locks?.leave(() => this.#openFile?.close());
+      throw openingError(cause, path);
     }
   }
 
+  #open(): void {
+    const { path } = this;
+    const isFirst = this.#locks?.isAlone() ?? true;
+    const isNew = !statSync(path, { throwIfNoEntry: false })?.size;
+    if (!isNew) checkFile(path, { isThorough: isFirst });
+    else if (this.#isWritable) closeSync(openSync(path, 'a'));
+    else throw new Error('it is empty, and cannot be written');
+    this.identity = identityOf(path);
+    this.#locks?.claim(this.identity ?? '');
+    this.#openFile = new LmdbFile(path, !this.#isWritable);
+    if (isNew) syncName(path);
+    if (!isFirst || !this.#isWritable) return;
+    for (const name of [VACUUM_SUFFIX, `${VACUUM_SUFFIX}-lock`]) rmSync(path + name, { force: true });
+  }
+
+  get #file(): LmdbFile {
+    if (this.#openFile === undefined) throw new SheafError(`${this.path} is closed`, 'SQLITE_IOERR');
+    return this.#openFile;
+  }
+
   snapshot(): EngineSnapshot {
-    const database = this.#database;
-    database.resetReadTxn();
-    const transaction = database.useReadTransaction();
-    const options = { transaction };
-    const read = (id: number): Uint8Array | undefined => {
-      try {
-        // This is one shared buffer, which the next read overwrites.
-        const shared = database.getBinaryFast(this.#keyOf(id), options);
-        return shared && keepBytes(shared);
-      } catch (error) {
-        throw lmdbError(error, 'reading');
-      }
-    };
+    const file = this.#file;
+    const last = file.lastTransaction;
+    if (this.#locks === undefined && last !== this.#firstTransaction) {
+      const cause = 'it is being written by another user, and this one may not lock it';
+      throw new SheafError(`cannot go on reading ${this.path}: ${cause}`, 'SQLITE_CANTOPEN');
+    }
+    const reading = file.beginReading();
     try {
-      const before = database.env.info().lastTxnId;
-      const head = decodeHead(read(HEAD));
-      if (head.transaction === 0 && before > 0 && database.getKeysCount({ transaction, limit: 1 }) > 0) {
-        throw new SheafError(`file is not a database: ${this.path}`, 'SQLITE_NOTADB');
-      }
-      // Asking for the last transaction is cheaper than a new snapshot, but it can run ahead of one.
-      const isCurrent = head.transaction === before;
+      const { version, manifest, transaction } = file.readHead(last, reading);
+      const reader = { version, reading };
+      this.#readers.add(reader);
       return {
-        version: head.version,
-        manifest: head.manifest,
-        read,
-        isLatest: () => isCurrent && database.env.info().lastTxnId === before,
+        version,
+        manifest,
+        read: (id) => this.#file.read(id, reader.reading),
+        // Asking for the last transaction is cheaper than a new snapshot, but it can run ahead of one.
+        isLatest: () => file === this.#openFile && file.lastTransaction === transaction,
         release: () => {
-          transaction.done();
-          database.resetReadTxn();
+          if (this.#readers.delete(reader)) this.#openFile?.endReading(reader.reading);
         },
       };
     } catch (error) {
-      transaction.done();
+      file.endReading(reading);
       throw error;
     }
   }
 
   commit(commit: EngineCommit): void {
-    try {
-      // A killed reader pins its snapshot, and the file then grows without end.
-      if (commit.base % COMMITS_PER_READER_CHECK === 0) this.#database.readerCheck();
-      const blocks = commit.blocks[Symbol.iterator]();
-      for (let isFirst = true, isDone = false; !isDone; isFirst = false) {
-        isDone = this.#locks.guarded(() =>
-          this.#database.transactionSync(() => this.#write(commit, blocks, isFirst), FLAGS[commit.durability]),
-        );
-      }
-    } catch (error) {
-      throw lmdbError(error, 'committing');
+    const locks = this.#writeLocks();
+    const file = this.#file;
+    if (commit.base % COMMITS_PER_READER_CHECK === 0) file.forgetDeadReaders();
+    const blocks = commit.blocks[Symbol.iterator]();
+    for (let isFirst = true, isDone = false; !isDone; isFirst = false) {
+      isDone = locks.guarded(() => {
+        this.#checkInPlace(locks);
+        return file.write(commit.durability, (transaction) => this.#write(commit, blocks, transaction, isFirst));
+      });
     }
   }
 
   /** One LMDB transaction of a commit. Returns whether it was the last. */
-  #write(commit: EngineCommit, blocks: Iterator<readonly [number, Uint8Array]>, isFirst: boolean): boolean {
-    const database = this.#database;
-    const head = decodeHead(database.getBinary(this.#keyOf(HEAD)));
+  #write(
+    commit: EngineCommit,
+    blocks: Iterator<readonly [number, Uint8Array]>,
+    transaction: number,
+    isFirst: boolean,
+  ): boolean {
+    const file = this.#file;
+    const head = file.readHead(transaction - 1);
     if (head.version !== commit.base) throw new SheafError('database is locked', 'SQLITE_BUSY_SNAPSHOT');
-    const transaction = database.getWriteTxnId();
     let hasLeftovers = isFirst && head.isStaging;
     let size = 0;
     for (let next = blocks.next(); !next.done; next = blocks.next()) {
       const [id, bytes] = next.value;
-      if (hasLeftovers) this.#removeFrom(id);
+      if (hasLeftovers) file.removeFrom(id);
       hasLeftovers = false;
-      database.putSync(this.#keyOf(id), bytes);
+      file.put(id, bytes);
       size += bytes.length;
-      if (size < MAX_TRANSACTION_BYTES) continue;
-      database.putSync(this.#keyOf(HEAD), encodeHead({ ...head, transaction, isStaging: true }));
+      if (size < this.#transactionBytes) continue;
+      file.putHead({ ...head, transaction, isStaging: true });
       return false;
     }
-    for (const id of commit.removed) database.removeSync(this.#keyOf(id));
-    const manifest = commit.manifest();
-    database.putSync(
-      this.#keyOf(HEAD),
-      encodeHead({ version: commit.base + 1, transaction, isStaging: hasLeftovers, manifest }),
-    );
+    for (const id of commit.removed) file.remove(id);
+    file.putHead({ version: commit.base + 1, transaction, isStaging: hasLeftovers, manifest: commit.manifest() });
     return true;
   }
 
-  #removeFrom(id: number): void {
-    const keys = [...this.#database.getKeys({ start: Buffer.from(this.#keyOf(id)) })];
-    for (const key of keys) this.#database.removeSync(key);
+  #writeLocks(): FileLocks {
+    if (this.#locks !== undefined && this.#isWritable) return this.#locks;
+    const cause = `this user may not write ${this.#locks === undefined ? 'in the folder of ' : ''}${this.path}`;
+    throw new SheafError(`attempt to write a readonly database: ${cause}`, 'SQLITE_READONLY');
   }
 
-  #keyOf(id: number): Buffer {
-    this.#key.writeUIntBE(id, 0, 6);
-    return this.#key;
+  /** A commit to a file without its name would be lost, and one without its locks could be overwritten. */
+  #checkInPlace(locks: FileLocks): void {
+    if (identityOf(this.path) === this.identity && locks.areInPlace) return;
+    const cause = `${this.path} or its lock file has been deleted, moved or replaced since it was opened`;
+    throw new SheafError(`attempt to write a readonly database: ${cause}`, 'SQLITE_READONLY_DBMOVED');
+  }
+
+  /**
+   * Replaces the file with one that holds only `contents`, the latest version. The caller has the writer's turn.
+   * Blocks keep their ids, so this thread's snapshots of that version carry on in the new file.
+   */
+  *compact(contents: Contents): Generator<void, void, void> {
+    const locks = this.#writeLocks();
+    locks.guarded(() => this.#checkReplaceable(locks, contents.version));
+    const copy = new FileCopy(this.path, this.path, VACUUM_SUFFIX);
+    try {
+      for (const _ of copy.fill(contents)) yield;
+      locks.guarded(() => {
+        this.#checkReplaceable(locks, contents.version);
+        this.#closeFile();
+        try {
+          copy.rename();
+        } finally {
+          this.#open();
+          for (const reader of this.#readers) reader.reading = this.#file.beginReading();
+        }
+      });
+    } finally {
+      copy.close();
+    }
+  }
+
+  #checkReplaceable(locks: FileLocks, version: number): void {
+    this.#checkInPlace(locks);
+    const refuse = (cause: string): never => {
+      throw new SheafError(`cannot VACUUM: ${cause}; VACUUM INTO a new file works at any time`, 'SQLITE_BUSY');
+    };
+    if (!locks.isAlone()) refuse('another thread or process has the database open');
+    const latest = this.snapshot();
+    latest.release();
+    if ([latest, ...this.#readers].some((reader) => reader.version !== version)) {
+      refuse('a transaction, an iterator or a backup is still reading an earlier commit');
+    }
   }
 
   tryLock(): boolean {
-    return this.#locks.tryTakeTurn();
+    return this.#writeLocks().tryTakeTurn();
   }
 
   unlock(): void {
-    this.#locks.releaseTurn();
+    this.#locks?.releaseTurn();
   }
 
   close(): void {
-    // With no asynchronous write under way, lmdb has closed by the time that it returns its promise.
-    this.#locks.guarded(() => void this.#database.close());
-    this.#locks.close();
+    if (this.#locks === undefined) this.#closeFile();
+    else this.#locks.leave(() => this.#closeFile());
+  }
+
+  #closeFile(): void {
+    for (const { reading } of this.#readers) this.#openFile?.endReading(reading);
+    this.#openFile?.close();
+    this.#openFile = undefined;
   }
 }
 
-function openEnvironment(path: string): Environment {
-  if (existsSync(path)) checkHeader(path);
-  const database = open<Uint8Array, Buffer>({
-    path,
-    noSubdir: true,
-    encoding: 'binary',
-    keyEncoding: 'binary',
-    overlappingSync: false,
-    maxReaders: 4096,
-  });
-  if (!hasEnvironment(database)) throw new Error('this version of lmdb does not expose its environment');
-  database.readerCheck();
-  return database;
-}
-
-function hasEnvironment(database: RootDatabase<Uint8Array, Buffer>): database is Environment {
-  return 'env' in database;
-}
-
-function encodeHead({ version, transaction, isStaging, manifest }: Head): Buffer {
-  const bytes = Buffer.allocUnsafe(HEAD_BYTES + (manifest?.length ?? 0));
-  bytes.writeDoubleLE(version, 0);
-  bytes.writeDoubleLE(transaction, 8);
-  bytes[16] = isStaging ? 1 : 0;
-  if (manifest !== undefined) bytes.set(manifest, HEAD_BYTES);
-  return bytes;
-}
-
-function decodeHead(bytes: Uint8Array | undefined): Head {
-  if (bytes === undefined) return { version: 0, transaction: 0, isStaging: false, manifest: undefined };
-  if (bytes.length < HEAD_BYTES) throw new SheafError('file is not a database', 'SQLITE_NOTADB');
-  const view = new DataView(bytes.buffer, bytes.byteOffset);
-  return {
-    version: view.getFloat64(0, true),
-    transaction: view.getFloat64(8, true),
-    isStaging: bytes[16] === 1,
-    manifest: bytes.length > HEAD_BYTES ? bytes.subarray(HEAD_BYTES) : undefined,
-  };
-}
-
-function lmdbError(cause: unknown, doing: string): SheafError {
-  if (cause instanceof Error && /MDB_(CORRUPTED|PAGE_NOTFOUND|INVALID|BAD_|CURSOR_FULL)/.test(cause.message)) {
-    return new SheafError(`database disk image is malformed: ${cause.message}`, 'SQLITE_CORRUPT', { cause });
+/** Lock files that are there but closed to this user mean that another has the database open. */
+function joinIfAllowed(path: string): FileLocks | undefined {
+  try {
+    return FileLocks.join(path);
+  } catch (error) {
+    const isUnused = hasCode(error, 'EROFS') || (hasCode(error, 'EACCES', 'EPERM') && !existsSync(`${path}-turn`));
+    if (isUnused && existsSync(path)) return undefined;
+    throw error;
   }
-  return diskError(cause, doing);
+}
+
+function mayWrite(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return true;
+  } catch (error) {
+    return hasCode(error, 'ENOENT');
+  }
 }

@@ -1,0 +1,34 @@
+import { closeSync, existsSync, fsyncSync, openSync, realpathSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { SheafError } from '../../values/error.js';
+import { diskError } from '../temporary-file.js';
+
+/** The one name of a file, which need not exist yet. Its lock files lie beside that, whatever link it was opened by. */
+export function canonicalPath(path: string): string {
+  if (path.includes('\0')) throw new SheafError('a file name cannot contain a zero byte', 'SQLITE_CANTOPEN');
+  try {
+    return existsSync(path) ? realpathSync(path) : join(realpathSync(dirname(path)), basename(path));
+  } catch (cause) {
+    throw new SheafError(`cannot open ${path}: its directory does not exist`, 'SQLITE_CANTOPEN', { cause });
+  }
+}
+
+/** Makes a new file's name outlast a loss of power, which syncing the file does not. */
+export function syncName(path: string): void {
+  let folder: number | undefined;
+  try {
+    folder = openSync(dirname(path), 'r');
+    fsyncSync(folder);
+  } catch {
+    // Windows and some file systems cannot sync a folder.
+  } finally {
+    if (folder !== undefined) closeSync(folder);
+  }
+}
+
+export function openingError(cause: unknown, path: string): SheafError {
+  const error = diskError(cause, `opening ${path}`);
+  if (error.code !== 'SQLITE_IOERR') return error;
+  const detail = cause instanceof Error ? cause.message : String(cause);
+  return new SheafError(`unable to open database file ${path}: ${detail}`, 'SQLITE_CANTOPEN', { cause });
+}

@@ -1,0 +1,47 @@
+import { corrupt } from '../../values/error.js';
+import { CHECKSUM_BYTES, seal, verify } from '../encoding/checksum.js';
+
+/*
+ * The entry of a database file that says which version the file holds. It lies where block 0 would.
+ *
+ *   4 bytes   checksum
+ *   double    version
+ *   double    the LMDB transaction that wrote it
+ *   1 byte    1 if blocks of an unfinished commit may lie beyond the last one in use
+ *   the manifest
+ */
+export const HEAD_ID = 0;
+const VERSION = CHECKSUM_BYTES;
+const TRANSACTION = VERSION + 8;
+const STAGING = TRANSACTION + 8;
+const MANIFEST = STAGING + 1;
+
+export interface Head {
+  readonly version: number;
+  readonly transaction: number;
+  readonly isStaging: boolean;
+  readonly manifest: Uint8Array | undefined;
+}
+
+/** What a file without entries amounts to. */
+export const NO_HEAD: Head = { version: 0, transaction: 0, isStaging: false, manifest: undefined };
+
+export function encodeHead({ version, transaction, isStaging, manifest }: Head): Buffer {
+  const bytes = Buffer.allocUnsafe(MANIFEST + (manifest?.length ?? 0));
+  bytes.writeDoubleLE(version, VERSION);
+  bytes.writeDoubleLE(transaction, TRANSACTION);
+  bytes[STAGING] = isStaging ? 1 : 0;
+  if (manifest !== undefined) bytes.set(manifest, MANIFEST);
+  return seal(bytes, HEAD_ID);
+}
+
+export function decodeHead(bytes: Buffer): Head {
+  if (bytes.length < MANIFEST) throw corrupt('the head is too short');
+  verify(bytes, HEAD_ID);
+  return {
+    version: bytes.readDoubleLE(VERSION),
+    transaction: bytes.readDoubleLE(TRANSACTION),
+    isStaging: bytes[STAGING] === 1,
+    manifest: bytes.length > MANIFEST ? bytes.subarray(MANIFEST) : undefined,
+  };
+}

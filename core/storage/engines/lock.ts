@@ -1,0 +1,54 @@
+import { createRequire } from 'node:module';
+import { SheafError } from '../../values/error.js';
+
+interface LockOptions {
+  readonly shared?: boolean;
+}
+
+interface LockLibrary {
+  tryLock(descriptor: number, offset: number, length: number): boolean;
+  waitForLockSync(descriptor: number, offset: number, length: number, options?: LockOptions): void;
+  unlock(descriptor: number, offset: number, length: number): void;
+}
+
+let library: LockLibrary | undefined;
+
+/** It is loaded with the first file, so that databases in memory work where it has no build. */
+export function lockLibrary(): LockLibrary {
+  try {
+    const loaded: LockLibrary = library ?? createRequire(import.meta.url)('fs-native-extensions');
+    library = loaded;
+    return loaded;
+  } catch (cause) {
+    const where = `${process.platform}-${process.arch}`;
+    const message = `fs-native-extensions does not load on this system (${where}; it has no build for musl)`;
+    throw new SheafError(`unable to lock a database file: ${message}`, 'SQLITE_CANTOPEN', { cause });
+  }
+}
+
+/** The operating system's lock on a range of an open file. A length of zero is the whole file. */
+export class Lock {
+  readonly #library = lockLibrary();
+  #isHeld = false;
+
+  constructor(
+    readonly descriptor: number,
+    readonly offset: number,
+    readonly length: number,
+  ) {}
+
+  tryTake(): boolean {
+    this.#isHeld ||= this.#library.tryLock(this.descriptor, this.offset, this.length);
+    return this.#isHeld;
+  }
+
+  take(options?: LockOptions): void {
+    if (!this.#isHeld) this.#library.waitForLockSync(this.descriptor, this.offset, this.length, options);
+    this.#isHeld = true;
+  }
+
+  release(): void {
+    if (this.#isHeld) this.#library.unlock(this.descriptor, this.offset, this.length);
+    this.#isHeld = false;
+  }
+}
