@@ -97,6 +97,15 @@ describe.each(Object.keys(TARGETS))('on %s', (target) => {
       expect((await driver.query('SELECT x FROM mine')).rows).toEqual([{ x: 1 }]);
     });
 
+    test('sequential code keeps its pragmas, however often it repeats them', async () => {
+      for (const setting of [0, 1, 0]) {
+        await driver.query(`PRAGMA foreign_keys = ${setting}`);
+        const connection = await driver.connect();
+        expect((await connection.query('PRAGMA foreign_keys')).rows).toEqual([{ foreign_keys: setting }]);
+        await connection.close();
+      }
+    });
+
     test('while the oldest is held, the most recently used goes out first', async () => {
       const [, second, third] = await Promise.all([driver.connect(), driver.connect(), driver.connect()]);
       await second.exec('CREATE TEMP TABLE mine (x)');

@@ -1,3 +1,4 @@
+import { Queue } from '../functions/queue.js';
 import { SheafError } from '../values/error.js';
 import { onAbort, throwIfAborted } from './abort.js';
 import { andFinally, andThen, promised } from './awaitable.js';
@@ -28,7 +29,7 @@ export class PhysicalConnection {
   /** The handles of the calls of `transaction` that are under way, outermost first. */
   readonly scopes: object[] = [];
   readonly #statements = new Map<string, BackendStatement>();
-  readonly #waiting = new Set<() => void>();
+  readonly #waiting = new Queue<() => void>();
   #isBusy = false;
   #closing: Promise<void> | undefined;
 
@@ -67,30 +68,22 @@ export class PhysicalConnection {
       return andFinally(call, this.#startNext);
     }
     return new Promise<T>((resolve, reject) => {
-      const start = (): void => {
+      // An aborted call is answered at once, but keeps its place, and does nothing when its turn comes.
+      const stopWatching = onAbort(signal, reject);
+      const checkedCall = (): Awaitable<T> => {
         stopWatching();
-        const checkedCall = (): Awaitable<T> => {
-          throwIfAborted(signal);
-          return call();
-        };
-        resolve(promised(() => andFinally(checkedCall, this.#startNext)));
+        throwIfAborted(signal);
+        return call();
       };
-      const stopWatching = onAbort(signal, (error) => {
-        stopWatching();
-        this.#waiting.delete(start);
-        reject(error);
-      });
-      this.#waiting.add(start);
+      this.#waiting.push(() => promised(() => andFinally(checkedCall, this.#startNext)).then(resolve, reject));
     });
   }
 
   readonly #startNext = (): void => {
-    this.#isBusy = this.#waiting.size > 0;
-    if (!this.#isBusy) return;
-    const [start] = this.#waiting;
-    this.#waiting.delete(start);
+    const start = this.#waiting.takeFirst();
+    this.#isBusy = start !== undefined;
     // From a fresh stack, or a long queue of synchronous calls would overflow it.
-    queueMicrotask(start);
+    if (start !== undefined) queueMicrotask(start);
   };
 
   /** For use inside a call: runs a statement that has no parameters and no result. */
