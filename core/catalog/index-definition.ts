@@ -34,7 +34,7 @@ export function defineIndex(name: string, tree: number, table: Table, definition
     throw new SheafError(`index ${name} may have only one term with [*]`);
   }
   const { unique: isUnique, where } = definition;
-  return { kind: 'index', database: table.database, name, tree, table, isUnique, terms, where };
+  return { kind: 'index', database: table.database, name, tree, table, isUnique, terms, where, definition };
 }
 
 /** The name that SQLite gives to the index of one of the table's unique keys. */

@@ -1,5 +1,6 @@
 import type {
   ConflictPolicy,
+  CreateIndex,
   CreateTable,
   CreateTrigger,
   CreateView,
@@ -120,6 +121,7 @@ export interface Index extends Named {
   readonly where?: Expression;
   /** The constraint that it serves, unless CREATE INDEX made it. */
   readonly key?: UniqueKey;
+  readonly definition?: CreateIndex;
 }
 
 export interface View extends Named {

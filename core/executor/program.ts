@@ -8,6 +8,7 @@ import type { Command } from './command.js';
 import { DISCARD, type Executable, type Results, type RowFormat } from './compile/compiler.js';
 import { planPragma } from './pragmas/pragma.js';
 import { complete, type ExecutionContext } from './run.js';
+import { planAlterTable } from './schema/alter.js';
 import { planCreate } from './schema/create.js';
 import { planDrop } from './schema/drop.js';
 import { planVacuum } from './vacuum.js';
@@ -96,6 +97,8 @@ function planCommand(statement: Statement, source: string, linker: Linker): Comm
       return planCreate(statement, source, context);
     case 'drop':
       return planDrop(statement, context);
+    case 'alter table':
+      return planAlterTable(statement, source, context);
     case 'pragma':
       return planPragma(statement, context);
     case 'vacuum':

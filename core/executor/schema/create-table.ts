@@ -60,7 +60,11 @@ export function createTable(context: ExecutionContext, database: DatabaseName, s
     const tree = transaction.createTree(entryOrder(table, key.terms));
     addSchemaRow(transaction, { type: 'index', name: keyIndexName(table, key), tableName: name, tree, sql: null });
   }
-  if (table.autoincrement && context.catalog[database].find(SEQUENCE_TABLE) === undefined) {
+  if (table.autoincrement) ensureSequenceTable(context, database);
+}
+
+export function ensureSequenceTable(context: ExecutionContext, database: DatabaseName): void {
+  if (context.catalog[database].find(SEQUENCE_TABLE) === undefined) {
     createTable(context, database, `CREATE TABLE ${SEQUENCE_TABLE}(name,seq)`);
   }
 }

@@ -1,5 +1,5 @@
 import type { Catalog } from '../../catalog/catalog.js';
-import { nameKey } from '../../catalog/names.js';
+import { nameKey, suggestion } from '../../catalog/names.js';
 import type { DatabaseName } from '../../catalog/objects.js';
 import type { Name, ObjectType } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
@@ -19,6 +19,10 @@ export function databaseFor(schema: Name | undefined, isTemporary: boolean): Dat
 
 export function isInternalName(name: string): boolean {
   return nameKey(name).startsWith('sqlite_');
+}
+
+export function noSuchColumn(name: string, known: readonly string[]): SheafError {
+  return new SheafError(`no such column: "${name}"${suggestion(name, known)}`);
 }
 
 /** Whether an object may be given the name. It is an error if not, unless IF NOT EXISTS excuses it. */

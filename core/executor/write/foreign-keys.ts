@@ -30,7 +30,7 @@ function valueAt(row: Row, { slot, path }: Place): Value {
 
 /** One foreign key, from either of its ends. */
 export abstract class Link {
-  protected readonly breach: Breach;
+  readonly breach: Breach;
 
   constructor(
     readonly child: Table,
@@ -49,7 +49,7 @@ export abstract class Link {
     );
   }
 
-  protected violations(run: Run): Violations {
+  violations(run: Run): Violations {
     if (this.key.deferred || run.context.settings.deferForeignKeys) return run.context.deferredViolations;
     run.root.violations ??= new Violations();
     return run.root.violations;

@@ -2,6 +2,7 @@ import { nameKey } from '../../catalog/names.js';
 import type { AggregateFunction, CallSite, JsonFunction, ScalarFunction } from '../../functions/definition.js';
 import { PATTERN_FUNCTIONS } from '../../functions/pattern.js';
 import type * as Syntax from '../../sql/syntax.js';
+import { childExpressions } from '../../sql/walk.js';
 import { BINARY } from '../../values/collation.js';
 import { toDouble } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
@@ -60,6 +61,10 @@ export function bindCall(syntax: Syntax.Call, scope: Scope): Typed {
   const form = functions.find(name, count) === undefined ? SPECIAL_FORMS.get(nameKey(name)) : undefined;
   if (form !== undefined && (count < form.arity[0] || count > form.arity[1])) {
     throw new SheafError(`wrong number of arguments to function ${name}()`);
+  }
+  if (scope.surroundings.observer !== undefined && form === undefined && functions.find(name, count) === undefined) {
+    // A connection can rename a column without having the functions that the schema calls.
+    return { expr: { kind: 'coalesce', args: exprsOf(bindAll(childExpressions(syntax), scope)) } };
   }
   const definition = form === undefined ? functions.get(name, count) : undefined;
   if (definition?.kind === 'aggregate' && syntax.over === undefined) return bindAggregate(syntax, definition, scope);

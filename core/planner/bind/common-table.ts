@@ -18,7 +18,7 @@ import {
   rowsOf,
 } from './query.js';
 import { queryRelation } from './relation.js';
-import type { CommonTableBinding, CommonTables, Scope, Source, Surroundings } from './scope.js';
+import { type CommonTableBinding, type CommonTables, Scope, type Source, type Surroundings } from './scope.js';
 
 export function findCommonTable(name: string, scope: Scope): CommonTableBinding | undefined {
   const key = nameKey(name);
@@ -42,7 +42,19 @@ export function withCommonTables(
     if (byName.has(key)) throw new SheafError(`duplicate WITH table name: ${definition.name.text}`);
     byName.set(key, new Binding(definition, commonTables));
   }
-  return { ...surroundings, commonTables };
+  const inner = { ...surroundings, commonTables };
+  if (inner.observer !== undefined) for (const { name } of definitions) observeUnused(name.text, inner);
+  return inner;
+}
+
+/** An observer must hear of the names in a table that nothing reads. Its faults show if something does. */
+function observeUnused(name: string, surroundings: Surroundings): void {
+  try {
+    const scope = new Scope(surroundings);
+    findCommonTable(name, scope)?.bind(name, scope);
+  } catch (error) {
+    if (!(error instanceof SheafError)) throw error;
+  }
 }
 
 /** The same columns, as new variables that `define` makes a plan for. */

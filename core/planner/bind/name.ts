@@ -1,6 +1,6 @@
 import { isRowidName, nameKey, suggestion } from '../../catalog/names.js';
 import { findField } from '../../catalog/place.js';
-import type { Bracket, Expression, Path, Reference } from '../../sql/syntax.js';
+import type { Bracket, Expression, Name, Path, Reference } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { EACH, type Step, stepOf } from '../../values/path.js';
 import { call, FALSE, TRUE } from '../expr.js';
@@ -12,7 +12,7 @@ import type { Relation, Scope, ScopeColumn, Typed } from './scope.js';
 export function bindReference(reference: Reference, scope: Scope): Typed {
   const written = reference.names.map((name) => name.text);
   const names = scope.qualify?.(written) ?? written;
-  const found = findQualified(names, scope) ?? findBare(names, reference, scope);
+  const found = findQualified(names, reference, scope) ?? findBare(names, reference, scope);
   if (found !== undefined) return found;
   const known = scope.chain.flatMap(({ columns, aliases }) => [...columns.map(({ name }) => name), ...aliases.keys()]);
   const isQuoted = names.length === 1 && reference.names[0].quote === '"';
@@ -25,7 +25,7 @@ function ambiguous(names: readonly string[], advice = ''): SheafError {
 }
 
 /** `table.column` or `database.table.column`, and any fields after that. A table wins over a column of its name. */
-function findQualified(names: readonly string[], scope: Scope): Typed | undefined {
+function findQualified(names: readonly string[], reference: Reference, scope: Scope): Typed | undefined {
   if (names.length < 2) return undefined;
   const [first, second] = names.map(nameKey);
   const named: Relation[] = [];
@@ -38,6 +38,8 @@ function findQualified(names: readonly string[], scope: Scope): Typed | undefine
     if (found.length > 1 && !isMerged(each, path[0])) throw ambiguous(names);
     if (found.length > 0) {
       each.uses++;
+      if (names.length === reference.names.length)
+        observeQualified(reference.names.slice(-path.length - 1), relations, scope);
       return found[0];
     }
     named.push(...relations);
@@ -45,6 +47,15 @@ function findQualified(names: readonly string[], scope: Scope): Typed | undefine
   if (named.length === 0) return undefined;
   const known = named.flatMap(({ columns }) => columns.map(({ name }) => name));
   throw new SheafError(`no such column: ${names.join('.')}${suggestion(names[1], known)}`);
+}
+
+function observeQualified([table, column]: readonly Name[], relations: readonly Relation[], scope: Scope): void {
+  const { observer } = scope.surroundings;
+  if (observer === undefined) return;
+  const isNamed = ({ key }: ScopeColumn): boolean => key === nameKey(column.text);
+  const relation = relations.find(({ columns }) => columns.some(isNamed)) ?? relations[0];
+  observer(table, relation.namesake);
+  observer(column, relation.columns.find(isNamed)?.declaration);
 }
 
 /** A table that is joined to itself with USING has one such column, not two. */
@@ -77,6 +88,11 @@ function findBare(names: readonly string[], reference: Reference, scope: Scope):
       if (nearestOpen !== undefined)
         throw ambiguous([name], ', which may be a field of a nearer open table: name its table');
       each.uses++;
+      if (names.length === reference.names.length)
+        scope.surroundings.observer?.(
+          reference.names[0],
+          each.columns.find((column) => column.key === key)?.declaration,
+        );
       return intoFields(found, fields);
     }
     if (isOpen) nearestOpen ??= each;

@@ -20,6 +20,7 @@ export function tableRelation(table: Table, alias: string, read: (slot: number) 
   const columns: ScopeColumn[] = table.columns.all.map((column) => ({
     name: column.name,
     key: nameKey(column.name),
+    declaration: column,
     value: () => declared(read(column.slot), column),
   }));
   const { restSlot, rowidColumn, primaryKey } = table;

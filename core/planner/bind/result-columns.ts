@@ -53,6 +53,7 @@ function expandStar(table: Name | undefined, scope: Scope): ScopeColumn[] {
   );
   if (relations.length === 0)
     throw new SheafError(table === undefined ? 'no tables specified' : `no such table: ${table.text}`);
+  if (table !== undefined) scope.surroundings.observer?.(table, relations[0].namesake);
   return (table === undefined ? scope.columns : relations.flatMap(({ columns }) => columns)).filter(
     (column) => !column.isHidden,
   );

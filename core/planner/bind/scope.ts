@@ -1,5 +1,5 @@
-import type { DatabaseName, Field, Table } from '../../catalog/objects.js';
-import type { CommonTable, Expression, WindowSpec } from '../../sql/syntax.js';
+import type { Column, DatabaseName, Field, Table } from '../../catalog/objects.js';
+import type { CommonTable, Expression, Name, WindowSpec } from '../../sql/syntax.js';
 import type { Affinity } from '../../values/affinity.js';
 import type { Collation } from '../../values/collation.js';
 import type { PlanningContext } from '../context.js';
@@ -31,6 +31,8 @@ export interface ScopeColumn {
   readonly isRest?: boolean;
   /** `*` leaves it out. */
   readonly isHidden?: boolean;
+  /** Its declaration, if its relation is a table. */
+  readonly declaration?: Column;
   value(): Typed;
 }
 
@@ -39,6 +41,8 @@ export interface Relation {
   /** The `nameKey` of its alias or name. */
   readonly key?: string;
   readonly database?: DatabaseName;
+  /** Set for a table that has no alias, and so goes by its own name. */
+  readonly namesake?: Table;
   readonly columns: readonly ScopeColumn[];
   readonly rowid?: () => Typed;
   readonly primaryKey?: () => Typed;
@@ -77,6 +81,9 @@ export class StatementBinding {
   constructor(readonly context: PlanningContext) {}
 }
 
+/** Is told what each name turns out to mean, if that is a table or one of its columns. It may hear of a name twice. */
+export type NameObserver = (name: Name, meaning: Table | Column | undefined) => void;
+
 /** What a query inherits from the text around it. */
 export interface Surroundings {
   readonly statement: StatementBinding;
@@ -86,6 +93,8 @@ export interface Surroundings {
   readonly isInTrigger?: boolean;
   /** Set for an expression of the schema, which may not hold subqueries or vary. */
   readonly restriction?: Restriction;
+  /** Set when the text is bound only to learn what its names mean. */
+  readonly observer?: NameObserver;
   /** How many queries lie around it. */
   readonly depth: number;
 }

@@ -4,7 +4,7 @@ import { SheafError } from '../../values/error.js';
 import { defines, isSameExpr, isVolatile, variablesOf } from '../analysis.js';
 import { type Expr, termsOf, type Variable, variable } from '../expr.js';
 import { filter, ONE_ROW, project, type SortTerm } from '../plan.js';
-import { bindExpression } from './expression.js';
+import { bindAll, bindExpression } from './expression.js';
 import { bindFrom } from './from.js';
 import { resolveBracket } from './name.js';
 import { collatedAs, positionNamedBy, sorted, sortTerm, withoutCollation } from './ordering.js';
@@ -51,6 +51,14 @@ export function bindSelect(
       return position ?? bindExpression(term.expression, scope);
     }),
   );
+
+  if (surroundings.observer !== undefined) {
+    // It must hear of the names in windows that nothing uses.
+    for (const { spec } of select.windows) {
+      const terms = [...spec.partitionBy, ...spec.orderBy.map(({ expression }) => expression)];
+      scope.in({ allowsAggregates: true, aliases: 'win' }, () => bindAll(terms, scope));
+    }
+  }
 
   if (isGrouped) {
     // SQLite groups by sorting, in the directions of ORDER BY if that has as many terms. It shows in the order of ties.

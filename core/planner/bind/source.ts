@@ -60,8 +60,10 @@ export function bindTable(table: Table, from: FromTable, surroundings: Surroundi
     bound ??= usable.map((index) => bindIndex(index, source, surroundings.statement));
     return bound;
   };
+  surroundings.observer?.(from.name, table);
+  const relation = tableRelation(table, source.alias, (slot) => source.read(slot));
   return {
-    relation: tableRelation(table, source.alias, (slot) => source.read(slot)),
+    relation: Object.assign(relation, { namesake: from.alias === undefined ? table : undefined }),
     plan: { kind: 'scan', source, indexes, mustUseIndex: Boolean(indexedBy) },
   };
 }

@@ -12,7 +12,14 @@ import type { WritePlan } from '../write-plan.js';
 import { exprsOf } from './expression.js';
 import { tableRelation } from './relation.js';
 import { bindResultColumns } from './result-columns.js';
-import { type Relation, Scope, type StatementBinding, type Surroundings, type Typed } from './scope.js';
+import {
+  type NameObserver,
+  type Relation,
+  Scope,
+  type StatementBinding,
+  type Surroundings,
+  type Typed,
+} from './scope.js';
 import { bindTable, bindView } from './source.js';
 
 /** The table or view that a write changes, as something to select from. */
@@ -95,8 +102,12 @@ export interface Frame {
   readonly hasAffinity: boolean;
 }
 
-export function frameScope({ table, event, home, hasAffinity }: Frame, statement: StatementBinding): Scope {
-  const scope = new Scope({ statement, depth: 0, home, isInTrigger: true });
+export function frameScope(
+  { table, event, home, hasAffinity }: Frame,
+  statement: StatementBinding,
+  observer?: NameObserver,
+): Scope {
+  const scope = new Scope({ statement, observer, depth: 0, home, isInTrigger: true });
   const add = (alias: string, offset: number): void => {
     const relation = tableRelation(table, alias, (slot) => ({ kind: 'parameter', index: offset + slot }), hasAffinity);
     scope.add({ ...relation, key: nameKey(alias), database: undefined, isQualifiedOnly: true });

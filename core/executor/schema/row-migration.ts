@@ -1,0 +1,85 @@
+import { isSameName, nameKey } from '../../catalog/names.js';
+import type { Column, Table } from '../../catalog/objects.js';
+import { newVector } from '../../storage/encoding/column-reader.js';
+import { SheafError } from '../../values/error.js';
+import { Document, type Value } from '../../values/value.js';
+import type { Run } from '../run.js';
+import { notNullError } from '../write/constraint-errors.js';
+import type { RowRules } from '../write/row-rules.js';
+
+function isSameType({ type: a }: Column, { type: b }: Column): boolean {
+  return a.affinity === b.affinity && a.holds === b.holds;
+}
+
+function keyIdentity({ columns, key }: Table): string {
+  const names = key.map((_, slot) => columns.all.find((column) => column.slot === slot)?.name);
+  return JSON.stringify([names, key.map(({ collation, descending }) => [collation.name, descending])]);
+}
+
+/** How the rows of a table become those of its new definition. Columns are matched by name. */
+export class RowMigration {
+  /** Whether the key, or a value that a row already had, may change. Indexes and foreign keys may then be wrong. */
+  readonly changesValues: boolean;
+  /** Whether the stored rows cannot stay as they are. A slot that they lack reads as NULL. */
+  readonly needsCopy: boolean;
+  readonly #before: Table;
+  readonly #after: Table;
+  readonly #kept: readonly { readonly from: Column; readonly to: Column }[];
+  readonly #added: readonly Column[];
+
+  constructor(before: Table, after: Table) {
+    this.#before = before;
+    this.#after = after;
+    const earlier = ({ name }: Column): Column | undefined => before.columns.byName.get(nameKey(name));
+    this.#added = after.columns.all.filter((column) => earlier(column) === undefined);
+    this.#kept = after.columns.all.flatMap((to) => {
+      const from = earlier(to);
+      return from === undefined ? [] : [{ from, to }];
+    });
+    this.changesValues =
+      keyIdentity(before) !== keyIdentity(after) ||
+      this.#kept.some(({ from, to }) => !isSameType(from, to)) ||
+      (before.columns.isOpen && this.#added.length > 0);
+    this.needsCopy =
+      this.changesValues ||
+      this.#kept.length < before.columns.all.length ||
+      this.#added.some((column) => column.generated !== undefined || column.default !== undefined);
+  }
+
+  /** What makes the new row from the old. `rules` are those of the new definition. */
+  converter(rules: RowRules): (run: Run, old: readonly Value[]) => Value[] {
+    const after = this.#after;
+    const { rowidColumn, restSlot } = after;
+    const retyped = this.#kept.filter(({ from, to }) => !isSameType(from, to)).map(({ to }) => to);
+    const slots = [...this.#added, ...retyped].map(({ slot }) => slot);
+    if (this.changesValues) slots.push(0, restSlot ?? 0);
+    const complete = rules.completer(rules.affectedBy(slots));
+    return (run, old) => {
+      const row = newVector(after.width);
+      if (after.hasRowid) row[0] = old[0];
+      for (const { from, to } of this.#kept) row[to.slot] = old[from.slot];
+      if (restSlot !== undefined) row[restSlot] = old[this.#before.restSlot ?? restSlot];
+      for (const column of this.#added) {
+        const adopted = restSlot === undefined ? undefined : this.#adopt(column, row, restSlot);
+        if (adopted !== undefined) row[column.slot] = adopted;
+        else if (column !== rowidColumn) row[column.slot] = rules.defaultOf(run, column);
+      }
+      if (rowidColumn !== undefined && row[0] === null) throw notNullError(after, rowidColumn.name);
+      complete(run, row);
+      return row;
+    };
+  }
+
+  /** Takes the field that the column now declares out of the row's undeclared ones. */
+  #adopt(column: Column, row: Value[], restSlot: number): Value | undefined {
+    const rest = row[restSlot];
+    if (!(rest instanceof Document)) return undefined;
+    const [name, another] = rest.names.filter((each) => isSameName(each, column.name));
+    if (name === undefined) return undefined;
+    const refusal = `cannot add column ${column.name}: a row of ${this.#after.name} has`;
+    if (another !== undefined) throw new SheafError(`${refusal} both ${name} and ${another}`);
+    if (column.generated) throw new SheafError(`${refusal} such a field, which a generated value would replace`);
+    row[restSlot] = rest.without(name);
+    return rest.get(name);
+  }
+}
