@@ -9,8 +9,10 @@ import { DISCARD, type Executable, type Results, type RowFormat } from './compil
 import { planPragma } from './pragmas/pragma.js';
 import { complete, type ExecutionContext } from './run.js';
 import { planAlterTable } from './schema/alter.js';
+import { planAnalyze } from './schema/analyze.js';
 import { planCreate } from './schema/create.js';
 import { planDrop } from './schema/drop.js';
+import { planReindex } from './schema/reindex.js';
 import { planVacuum } from './vacuum.js';
 import { Linker } from './write/linker.js';
 import { compileWrite } from './write/statements.js';
@@ -99,6 +101,10 @@ function planCommand(statement: Statement, source: string, linker: Linker): Comm
       return planDrop(statement, context);
     case 'alter table':
       return planAlterTable(statement, source, context);
+    case 'analyze':
+      return planAnalyze(statement.target, context);
+    case 'reindex':
+      return planReindex(statement.target, context);
     case 'pragma':
       return planPragma(statement, context);
     case 'vacuum':

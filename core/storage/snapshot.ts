@@ -7,6 +7,8 @@ import { type BlockSource, Tree, type TreeRecord } from './tree.js';
 
 /** A database to read: a snapshot, or a transaction with its own changes. */
 export interface View {
+  /** The engine's blocks that it is built on. */
+  readonly stored: StoredBlocks;
   tree(id: number): Tree;
   hasTree(id: number): boolean;
   /** Zero if it was never set. */

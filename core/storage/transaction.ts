@@ -5,6 +5,7 @@ import { KeyOrder } from './key-order.js';
 import type { Manifest } from './manifest.js';
 import { loadBlock, recordOf, Snapshot, type View } from './snapshot.js';
 import { Spill } from './spill.js';
+import type { StoredBlocks } from './stored-blocks.js';
 import { TreeWriter, type Undo, type Workspace } from './tree-writer.js';
 
 /** A point to go back to. */
@@ -47,6 +48,10 @@ export class Transaction implements View, Workspace {
   ) {
     this.#manifest = base.manifest;
     this.#budget = budget;
+  }
+
+  get stored(): StoredBlocks {
+    return this.base.stored;
   }
 
   tree(id: number): TreeWriter {

@@ -9,6 +9,7 @@ import { type ExecutionContext, Run } from '../run.js';
 import { databaseNamed } from '../schema/naming.js';
 import type { PragmaDefinition } from './definition.js';
 import { FOREIGN_KEY_CHECK } from './foreign-key-check.js';
+import { INTEGRITY_PRAGMAS } from './integrity-check.js';
 import { inventoryPragmas } from './inventory.js';
 import { SETTING_PRAGMAS } from './settings.js';
 import { STRUCTURE_PRAGMAS } from './structure.js';
@@ -20,6 +21,7 @@ const PRAGMAS: ReadonlyMap<string, PragmaDefinition> = new Map(
   [
     ...STRUCTURE_PRAGMAS,
     FOREIGN_KEY_CHECK,
+    ...INTEGRITY_PRAGMAS,
     ...SETTING_PRAGMAS,
     ...TUNING_PRAGMAS,
     ...inventoryPragmas(

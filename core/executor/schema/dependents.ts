@@ -34,6 +34,7 @@ export function mentionsOf(meant: Table | Column, object: SchemaObject, context:
   blaming(object, when, () =>
     observeNames(object, context, (name, meaning) => {
       if (meaning === meant) names.set(name.start, name);
+      else names.delete(name.start);
     }),
   );
   return [...names.values()].sort((a, b) => a.start - b.start);

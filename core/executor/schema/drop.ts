@@ -12,6 +12,7 @@ import { Deleter, NO_TRIGGERS } from '../write/deleter.js';
 import { ToParent } from '../write/foreign-keys.js';
 import { Linker } from '../write/linker.js';
 import { SEQUENCE_TABLE } from '../write/rowids.js';
+import { forgetStatistics, STATISTICS_TABLE } from './analyze.js';
 import { isInternalName } from './naming.js';
 
 export function planDrop({ type, schema, name, ifExists }: Drop, context: ExecutionContext): Command {
@@ -27,7 +28,7 @@ export function planDrop({ type, schema, name, ifExists }: Drop, context: Execut
       `no such ${type}: ${schema === undefined ? '' : `${schema.text}.`}${name.text}${suggestion(name.text, known)}`,
     );
   }
-  if (object.kind === 'table' && isInternalName(object.name))
+  if (object.kind === 'table' && isInternalName(object.name) && object.name !== STATISTICS_TABLE)
     throw new SheafError(`table ${object.name} may not be dropped`);
   if (object.kind !== type)
     throw new SheafError(`use DROP ${object.kind.toUpperCase()} to delete ${object.kind} ${object.name}`);
@@ -45,6 +46,7 @@ export function planDrop({ type, schema, name, ifExists }: Drop, context: Execut
     writes: [...new Set([...[object, ...dependents].map(({ database }) => database), ...linker.writes])],
     *execute(run) {
       if (object.kind === 'table' && deleter !== undefined) yield* empty(run, object, deleter);
+      if (object.kind === 'table' || object.kind === 'index') forgetStatistics(run, object);
       for (const each of [...dependents, object]) dropObject(context, each);
     },
   };

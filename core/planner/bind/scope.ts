@@ -81,7 +81,7 @@ export class StatementBinding {
   constructor(readonly context: PlanningContext) {}
 }
 
-/** Is told what each name turns out to mean, if that is a table or one of its columns. It may hear of a name twice. */
+/** Is told what each name turns out to mean, if that is a table or one of its columns. The last word on a name counts. */
 export type NameObserver = (name: Name, meaning: Table | Column | undefined) => void;
 
 /** What a query inherits from the text around it. */

@@ -1,5 +1,6 @@
 import { nameKey } from '../../catalog/names.js';
 import type { Expression, OrderTerm, Select } from '../../sql/syntax.js';
+import { walk } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';
 import { defines, isSameExpr, isVolatile, variablesOf } from '../analysis.js';
 import { type Expr, termsOf, type Variable, variable } from '../expr.js';
@@ -141,12 +142,17 @@ function positionOf(term: Expression, results: readonly BoundColumn[], scope: Sc
       bindExpression(withoutCollation(term), scope),
     );
     const position = results.findIndex((result) => isSameExpr(result.expr, expr));
-    return position < 0 ? undefined : position;
+    if (position >= 0) return position;
   } catch (error) {
     // It may yet make sense to another of the SELECTs.
-    if (error instanceof SheafError) return undefined;
-    throw error;
+    if (!(error instanceof SheafError)) throw error;
   } finally {
     scope.aggregates.length = known;
   }
+  const { observer } = scope.surroundings;
+  const retract = (part: Expression): void => {
+    for (const name of part.kind === 'reference' ? part.names : []) observer?.(name, undefined);
+  };
+  walk(term, { expression: retract });
+  return undefined;
 }

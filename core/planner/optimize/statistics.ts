@@ -26,6 +26,11 @@ interface TableSample {
 
 const samples = new WeakMap<Table, TableSample>();
 
+/** The next plan that depends on the table samples it afresh. */
+export function forgetSamples(table: Table): void {
+  samples.delete(table);
+}
+
 /** Whether a table has grown or shrunk so much that what was decided from its old size should be decided again. */
 export function hasDrifted(then: number, now: number): boolean {
   return now > 2 * then + 16 || then > 2 * now + 16;
