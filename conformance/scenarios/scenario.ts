@@ -7,7 +7,9 @@ import type { Driver } from '../../core/driver/index.js';
  * - `documents`: arrays, documents, open tables, paths and their indexes.
  * - `extensions`: the rest of Sheaf's SQL, such as `DEFAULT` in `VALUES`, sequences and `ALTER COLUMN`.
  */
-export type Capability = 'types' | 'documents' | 'extensions';
+export type Capability = (typeof CAPABILITIES)[number];
+
+export const CAPABILITIES = ['types', 'documents', 'extensions'] as const;
 
 /** A test written as code, for what a file of SQL cannot say. */
 export interface Scenario {

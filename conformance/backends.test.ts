@@ -1,0 +1,15 @@
+import { afterAll, describe, test } from 'vitest';
+import { ADAPTER_NAMES } from './adapters.js';
+import { BACKEND_NAMES, supplyOf } from './backends.js';
+import { conformanceTests } from './index.js';
+import { CAPABILITIES } from './scenarios/scenario.js';
+
+describe.each(BACKEND_NAMES)('%s', (backend) => {
+  const { open, close } = supplyOf(backend);
+  afterAll(close);
+
+  describe.each(ADAPTER_NAMES)('%s', async (through) => {
+    const tests = await conformanceTests({ open, supports: CAPABILITIES, through });
+    for (const { feature, name, run, skipped } of tests) test.skipIf(skipped)(`${feature}: ${name}`, run);
+  });
+});

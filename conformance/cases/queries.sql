@@ -1,0 +1,88 @@
+-- feature: Queries
+
+-- setup:
+CREATE TABLE teams (id INTEGER PRIMARY KEY, title TEXT);
+CREATE TABLE people (id INTEGER PRIMARY KEY, name TEXT, team INTEGER, pay INTEGER);
+INSERT INTO teams VALUES (1, 'red'), (2, 'blue'), (3, 'idle');
+INSERT INTO people VALUES (1, 'ann', 1, 30), (2, 'bo', 1, 10), (3, 'cy', 2, 30), (4, 'di', NULL, 20), (5, 'ed', 2, NULL);
+
+-- suite: no index
+
+-- suite: indexes
+CREATE INDEX by_team ON people (team, pay DESC);
+CREATE INDEX by_pay ON people (pay);
+CREATE INDEX by_name ON people (upper(name)) WHERE pay > 10;
+
+-- test: a range leaves out NULL
+SELECT name FROM people WHERE pay < 30 OR team IS NULL;
+/* sorted-result: ('bo') ('di') */
+SELECT name FROM people WHERE team IN (1, 2) AND pay BETWEEN '20' AND 30;
+/* sorted-result: ('ann') ('cy') */
+SELECT id FROM people WHERE upper(name) >= 'B' AND pay > 10;
+/* sorted-result: (3) (4) */
+
+-- test: NULL sorts first unless told otherwise
+SELECT id FROM people ORDER BY team, pay DESC;
+/* result: (4) (1) (2) (3) (5) */
+SELECT id FROM people ORDER BY pay NULLS LAST, id DESC LIMIT 3 OFFSET 2;
+/* result: (3) (1) (5) */
+
+-- test: groups hold NULL, and aggregates skip it
+SELECT team, count(*), count(pay), avg(pay), group_concat(name, '+' ORDER BY name DESC) FROM people GROUP BY team ORDER BY 1;
+/* result: (NULL, 1, 1, 20, 'di') (1, 2, 2, 20, 'bo+ann') (2, 2, 1, 30, 'ed+cy') */
+SELECT team FROM people GROUP BY team HAVING sum(pay) FILTER (WHERE pay < 30) = 10;
+/* result: (1) */
+
+-- test: an aggregate over no rows gives one row
+SELECT count(*), sum(pay), total(pay), max(pay) FROM people WHERE team = 9;
+/* result: (0, NULL, 0, NULL) */
+
+-- test: a bare column follows min or max
+SELECT name, min(pay) FROM people;
+/* result: ('bo', 10) */
+
+-- test: DISTINCT and compounds treat NULLs as equal
+SELECT DISTINCT pay FROM people;
+/* sorted-result: (NULL) (10) (20) (30) */
+SELECT team FROM people UNION SELECT id FROM teams EXCEPT SELECT 1 ORDER BY 1;
+/* result: (NULL) (2) (3) */
+SELECT team FROM people INTERSECT SELECT NULL UNION ALL SELECT NULL;
+/* result: (NULL) (NULL) */
+
+-- test: an inner join keeps matches
+SELECT title, name FROM teams t JOIN people p ON p.team = t.id WHERE pay = 30;
+/* sorted-result: ('red', 'ann') ('blue', 'cy') */
+
+-- test: an outer join filters by ON before it pads with NULL
+SELECT title, name FROM teams t LEFT JOIN people p ON p.team = t.id AND pay < 30;
+/* sorted-result: ('red', 'bo') ('blue', NULL) ('idle', NULL) */
+SELECT title, name FROM teams t FULL JOIN people p ON p.team = t.id WHERE title IS NULL OR name IS NULL;
+/* sorted-result: ('idle', NULL) (NULL, 'di') */
+
+-- test: USING merges its columns
+SELECT * FROM teams RIGHT JOIN people USING (id) WHERE id = 4;
+/* result: {id: 4, title: NULL, name: 'di', team: NULL, pay: 20} */
+SELECT id FROM teams, people;
+-- error: ambiguous column name: id
+
+-- test: a subquery sees the outer row
+SELECT title, (SELECT max(pay) FROM people WHERE team = t.id) FROM teams t;
+/* sorted-result: ('red', 30) ('blue', 30) ('idle', NULL) */
+SELECT title FROM teams t WHERE NOT EXISTS (SELECT 1 FROM people WHERE team = t.id);
+/* result: ('idle') */
+
+-- test: NOT IN finds nothing in a set that holds NULL
+SELECT title FROM teams WHERE id NOT IN (SELECT team FROM people);
+/* result: */
+
+-- test: a common table can be read twice, or recur
+WITH rich AS (SELECT id FROM people WHERE pay = 30) SELECT a.id AS a, b.id AS b FROM rich a, rich b WHERE a.id < b.id;
+/* result: {a: 1, b: 3} */
+WITH RECURSIVE cycle (n) AS (SELECT 1 UNION SELECT n % 3 + 1 FROM cycle) SELECT n FROM cycle;
+/* result: (1) (2) (3) */
+
+-- test: windows rank, and reach over frames
+SELECT id, rank() OVER (ORDER BY pay DESC), lag(name) OVER (PARTITION BY team ORDER BY id),
+  sum(pay) OVER (ORDER BY id ROWS 1 PRECEDING), count(*) OVER (ORDER BY pay RANGE BETWEEN 10 PRECEDING AND CURRENT ROW)
+FROM people ORDER BY id;
+/* result: (1, 1, NULL, 30, 3) (2, 4, 'ann', 40, 1) (3, 1, NULL, 40, 3) (4, 3, NULL, 50, 2) (5, 5, 'cy', 20, 1) */

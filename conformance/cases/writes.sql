@@ -1,0 +1,64 @@
+-- feature: Writes
+
+-- setup:
+CREATE TABLE stock (id INTEGER PRIMARY KEY, item TEXT UNIQUE, count INTEGER NOT NULL DEFAULT 0 CHECK (count >= 0));
+INSERT INTO stock VALUES (1, 'nut', 5), (2, 'bolt', 7);
+
+-- suite: no index
+
+-- suite: index
+CREATE INDEX by_count ON stock (count);
+
+-- test: an insert takes defaults and the next rowid
+INSERT INTO stock (item) VALUES ('pin') RETURNING *;
+/* result: {id: 3, item: 'pin', count: 0} */
+
+-- test: an insert from its own table reads only the old rows
+INSERT INTO stock (count) SELECT count + 1 FROM stock WHERE count > 0;
+SELECT count FROM stock ORDER BY count;
+/* result: (5) (6) (7) (8) */
+
+-- test: an update changes each row once
+UPDATE stock SET count = count + 10 WHERE count > 0 RETURNING count;
+/* sorted-result: (15) (17) */
+
+-- test: an update can read another table
+UPDATE stock SET count = count - sold.n FROM (SELECT 'nut' AS item, 2 AS n) sold WHERE sold.item = stock.item;
+SELECT item FROM stock WHERE count = 3;
+/* result: ('nut') */
+
+-- test: a delete returns what it removed
+DELETE FROM stock WHERE count < 6 RETURNING item;
+/* result: ('nut') */
+SELECT item FROM stock WHERE count > 0;
+/* result: ('bolt') */
+
+-- test: an upsert updates the row that is in the way
+INSERT INTO stock (item, count) VALUES ('nut', 1), ('pin', 2) ON CONFLICT (item) DO UPDATE SET count = count + excluded.count;
+INSERT INTO stock (item) VALUES ('bolt') ON CONFLICT DO NOTHING;
+SELECT item, count FROM stock ORDER BY count;
+/* result: ('pin', 2) ('nut', 6) ('bolt', 7) */
+
+-- test: REPLACE removes every row that is in the way
+REPLACE INTO stock VALUES (1, 'bolt', 9);
+SELECT * FROM stock WHERE count > 0;
+/* result: (1, 'bolt', 9) */
+
+-- test: a statement that breaks a constraint changes nothing
+INSERT INTO stock (item) VALUES ('pin'), ('nut');
+-- error: ^SQLITE_CONSTRAINT_UNIQUE: UNIQUE constraint failed: stock.item$
+INSERT INTO stock (id) VALUES (1);
+-- error: ^SQLITE_CONSTRAINT_PRIMARYKEY: UNIQUE constraint failed: stock.id$
+UPDATE stock SET count = NULL;
+-- error: ^SQLITE_CONSTRAINT_NOTNULL: NOT NULL constraint failed: stock.count$
+UPDATE stock SET count = 6 - count;
+-- error: ^SQLITE_CONSTRAINT_CHECK: CHECK constraint failed: count >= 0$
+SELECT item, count FROM stock ORDER BY count;
+/* result: ('nut', 5) ('bolt', 7) */
+
+-- test: OR FAIL keeps the earlier rows, and OR IGNORE the later ones too
+INSERT OR FAIL INTO stock (item) VALUES ('a'), ('nut'), ('b');
+-- error: UNIQUE
+INSERT OR IGNORE INTO stock (item) VALUES ('c'), ('nut'), ('d');
+SELECT item FROM stock WHERE count = 0;
+/* sorted-result: ('a') ('c') ('d') */

@@ -1,0 +1,76 @@
+import { basename } from 'node:path';
+import type { Driver } from '../core/driver/index.js';
+import { type Adapter, type AdapterName, BARE_DRIVER, loadAdapter } from './adapters.js';
+import { type CaseFile, readCaseFiles, shippedCases } from './case-files.js';
+import { readAnnotated } from './formats/annotated.js';
+import { runSqllogictest } from './formats/sqllogictest.js';
+import type { Capability, Scenario } from './scenarios/scenario.js';
+import { runSqlCase } from './sql-case.js';
+
+export interface SuiteOptions {
+  /** Opens a driver on a new, empty database. Each test calls it once, and closes the driver. */
+  open(): Driver | Promise<Driver>;
+  /** What the back end has beyond SQLite's SQL. Tests that need more are skipped. */
+  readonly supports?: readonly Capability[];
+  /** The way in: one of Sheaf's, or your own. The default is the bare driver. */
+  readonly through?: AdapterName | Adapter;
+  /** Annotated SQL files, sqllogictest files, or folders of them, in place of the shipped suite. */
+  readonly files?: readonly string[];
+}
+
+export interface ConformanceTest {
+  readonly feature: string;
+  readonly name: string;
+  /** Why it cannot run here, if it cannot. */
+  readonly skipped?: string;
+  /** Fails by throwing. */
+  run(): Promise<void>;
+}
+
+/**
+ * The suite for one back end and one way in to it, as tests for any framework.
+ *
+ * @example
+ * const tests = await conformanceTests({ open: () => createDriver(new MyBackend()), supports: ['types'] });
+ * for (const { feature, name, skipped, run } of tests) test.skipIf(skipped)(`${feature}: ${name}`, run);
+ */
+export async function conformanceTests(options: SuiteOptions): Promise<ConformanceTest[]> {
+  const { supports = [], through = 'driver', files } = options;
+  const adapter = typeof through === 'string' ? await loadAdapter(through) : through;
+  const scenarios = [
+    ...readCaseFiles(files ?? [shippedCases()]).flatMap((file) => scenariosIn(file, adapter, supports)),
+    ...((files === undefined && adapter?.scenarios) || []),
+  ];
+  return scenarios.map((scenario) => {
+    const lacking = scenario.needs?.find((capability) => !supports.includes(capability));
+    return {
+      feature: scenario.feature,
+      name: scenario.name,
+      skipped: adapter === undefined ? `${through} is not installed` : lacking && `the back end has no ${lacking}`,
+      async run() {
+        const driver = await options.open();
+        try {
+          await scenario.run(driver);
+        } finally {
+          await driver.close();
+        }
+      },
+    };
+  });
+}
+
+function scenariosIn(
+  { path, format, source }: CaseFile,
+  adapter: Adapter | undefined,
+  supports: readonly Capability[],
+): Scenario[] {
+  if (format === 'annotated') {
+    return readAnnotated(path, source).map((sqlCase) => ({
+      ...sqlCase,
+      run: (driver) => runSqlCase(sqlCase, driver, adapter ?? BARE_DRIVER, supports.includes('types')),
+    }));
+  }
+  // The format compares columns by position, and a tool's row objects lose those that share a name.
+  if (adapter !== BARE_DRIVER) return [];
+  return [{ feature: basename(path), name: 'every record', run: (driver) => runSqllogictest(path, source, driver) }];
+}

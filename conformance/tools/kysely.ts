@@ -1,0 +1,15 @@
+import { CompiledQuery, Kysely } from 'kysely';
+import { SheafDialect } from '../../adapters/kysely/index.js';
+import type { ObjectRow } from '../../core/driver/index.js';
+import type { Adapter } from '../adapters.js';
+
+export const KYSELY: Adapter = {
+  name: 'kysely',
+  connect(driver) {
+    const db = new Kysely<unknown>({ dialect: new SheafDialect({ driver }) });
+    return {
+      query: async (sql) => (await db.executeQuery<ObjectRow>(CompiledQuery.raw(sql))).rows,
+      close: () => db.destroy(),
+    };
+  },
+};
