@@ -40,6 +40,7 @@ export function defineField(definition: ColumnDefinition, strictness: Strictness
     declaredType: definition.type.text,
     type: typeOf(definition, strictness, path),
     collation: collationNamed(lastConstraint(definition, 'collate')?.collation),
+    collationName: lastConstraint(definition, 'collate')?.collation.text,
     notNull: lastConstraint(definition, 'not null'),
     default: lastConstraint(definition, 'default'),
     nested: nested && fieldsOf(nested, list?.open !== undefined),

@@ -20,6 +20,7 @@ export function defineTerm(
     place,
     isEach: hasEachStep(bare),
     collation: explicit ?? place?.field?.collation ?? BINARY,
+    collationName: expression.kind === 'collate' ? expression.collation.text : place?.field?.collationName,
     descending,
   };
 }

@@ -27,6 +27,8 @@ export interface Field {
   readonly declaredType: string;
   readonly type: ColumnType;
   readonly collation: Collation;
+  /** As written, if it was. */
+  readonly collationName?: string;
   readonly notNull?: { readonly onConflict?: ConflictPolicy };
   readonly default?: WrittenExpression;
   /** The declared fields of the documents that it holds. */
@@ -109,6 +111,8 @@ export interface IndexTerm extends Ordering {
   readonly place?: Place;
   /** A path through `[*]`: the index has an entry for each element. */
   readonly isEach?: boolean;
+  /** As written in the term or its column, if it was. */
+  readonly collationName?: string;
 }
 
 /** An entry holds the terms' values and then the table's key, and all of it is the key of the index's tree. */

@@ -80,12 +80,13 @@ export class TransactionControl {
   /** A broken deferred key fails the commit and leaves the transaction open, to be mended. Any other failure ends it. */
   commit(): void {
     if (this.deferredViolations.counts.size > 0) this.deferredViolations.check();
+    const hadWritten = this.main.transaction !== undefined;
     let isCommitted = false;
     try {
       this.main.end(this.#connection.settings, true);
       isCommitted = true;
     } finally {
-      this.#finish(isCommitted);
+      this.#finish(isCommitted, hadWritten);
     }
   }
 
@@ -97,11 +98,11 @@ export class TransactionControl {
     }
   }
 
-  #finish(commits: boolean): void {
+  #finish(commits: boolean, hadWritten = false): void {
     const connection = this.#connection;
     this.temp.end(connection.settings, commits);
     this.deferredViolations.clear();
-    if (this.mode === undefined) return;
+    if (this.mode === undefined && !hadWritten) return;
     this.mode = undefined;
     this.#savepoints = [];
     if (connection.settings.deferForeignKeys) connection.settings = { ...connection.settings, deferForeignKeys: false };

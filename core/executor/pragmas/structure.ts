@@ -118,9 +118,9 @@ function describeTerms(index: ListedIndex | undefined): Value[][] {
   if (index === undefined) return [];
   const { table, terms, key } = index;
   const columns = table.columns.all;
-  const describe = ({ place, descending, collation }: IndexTerm, isKey: number): Value[] => {
+  const describe = ({ place, descending, collationName = 'BINARY' }: IndexTerm, isKey: number): Value[] => {
     const number = columns.findIndex(({ slot }) => slot === place?.slot && place.path.length === 0);
-    return [number < 0 ? EXPRESSION : number, place?.name ?? null, Number(descending), collation.name, isKey];
+    return [number < 0 ? EXPRESSION : number, place?.name ?? null, Number(descending), collationName, isKey];
   };
   const own = terms.map((term) => describe(term, 1));
   if (table.hasRowid) return [...own, [ROWID, null, 0, 'BINARY', 0]];

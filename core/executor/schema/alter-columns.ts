@@ -50,9 +50,11 @@ export function* addColumn(run: Run, table: Table, column: ColumnDefinition, tex
     checkExpressions(redefinition.table, context);
     return redefinition;
   });
+  const added = change.table.columns.all[table.columns.all.length];
   const constraints =
-    column.fields !== undefined ||
-    column.constraints.some(({ kind }) => ['check', 'default', 'generated'].includes(kind));
+    added.type.holds !== undefined ||
+    lastConstraint(column, 'check') !== undefined ||
+    (added.generated !== undefined && added.notNull !== undefined);
   try {
     yield* change.migrate(run, { constraints });
   } catch (cause) {

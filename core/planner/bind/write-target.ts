@@ -72,8 +72,9 @@ export function tableOfView(view: View, relation: Relation, blank: Table): Table
 }
 
 /** The type that SQLite reports for a column of a view: the one declared for its source, or else one with its affinity. */
-function typeShownFor({ affinity, declared }: Typed): string {
+function typeShownFor({ affinity, declared, name }: Typed): string {
   if (affinity === undefined) return '';
+  if (declared === undefined && name === 'rowid') return 'INTEGER';
   if (declared?.field.declaredType && declared.field.type.affinity === affinity) return declared.field.declaredType;
   return affinity === 'integer' || affinity === 'numeric' ? affinity.slice(0, 3).toUpperCase() : affinity.toUpperCase();
 }
