@@ -20,6 +20,10 @@ export class ParameterList {
     this.#namedCount = names.filter((name) => name !== undefined && !name.startsWith('?')).length;
   }
 
+  get names(): (string | null)[] {
+    return this.#names.map((name) => name ?? null);
+  }
+
   get count(): number {
     return this.#names.length;
   }

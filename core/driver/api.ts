@@ -41,6 +41,14 @@ export interface Description {
   readonly columns: readonly Column[];
 }
 
+/** What preparing a statement tells. A back end leaves out what it cannot know. */
+export interface StatementDescription extends Description {
+  /** Each parameter's name with its prefix, as in `:id` or `?2`, or null for a plain `?`. */
+  readonly parameters?: readonly (string | null)[];
+  /** Whether it leaves the database as it is. */
+  readonly readonly?: boolean;
+}
+
 export interface Result<Row = ObjectRow> extends Description {
   readonly rows: Row[];
   /** How many rows this statement inserted, updated or deleted. */
@@ -66,7 +74,7 @@ export interface RowStream<Row = ObjectRow> extends AsyncIterableIterator<Row>, 
  * await find.query([1]);
  * await driver.transaction((connection) => connection.query(find, [1]));
  */
-export interface Statement extends Description {
+export interface Statement extends StatementDescription {
   readonly sql: string;
   query<Row = unknown[]>(params: Params | undefined, options: ArrayQueryOptions): Promise<Result<Row>>;
   query<Row = ObjectRow>(params?: Params, options?: QueryOptions): Promise<Result<Row>>;

@@ -1,4 +1,12 @@
-import type { AbortOptions, Column, Description, Params, QueryOptions, Result, TransactionOptions } from './api.js';
+import type {
+  AbortOptions,
+  Column,
+  Params,
+  QueryOptions,
+  Result,
+  StatementDescription,
+  TransactionOptions,
+} from './api.js';
 
 /** A back end that has its answer returns it, or throws, at once: every promise saved makes a lookup faster. */
 export type Awaitable<T> = T | Promise<T>;
@@ -40,7 +48,7 @@ export interface BackendConnection {
 
 export interface BackendStatement {
   /** Checks it against the present schema, without running it. */
-  describe(): Awaitable<Description>;
+  describe(): Awaitable<StatementDescription>;
 
   query(params: Params, options: QueryOptions): Awaitable<Result<unknown>>;
 

@@ -1,6 +1,15 @@
 import { SheafError } from '../values/error.js';
 import { eitherSignal } from './abort.js';
-import type { AbortOptions, Column, Description, Params, QueryOptions, Result, RowStream, Statement } from './api.js';
+import type {
+  AbortOptions,
+  Column,
+  Params,
+  QueryOptions,
+  Result,
+  RowStream,
+  Statement,
+  StatementDescription,
+} from './api.js';
 import { andFinally, promised } from './awaitable.js';
 import type { Awaitable } from './backend.js';
 import type { PhysicalConnection } from './physical-connection.js';
@@ -79,13 +88,17 @@ class PreparedStatement implements Statement {
   readonly sql: string;
   readonly reader: boolean;
   readonly columns: readonly Column[];
+  readonly parameters?: readonly (string | null)[];
+  readonly readonly?: boolean;
   readonly #handle: Handle;
 
-  constructor(handle: Handle, sql: string, { reader, columns }: Description) {
+  constructor(handle: Handle, sql: string, { reader, columns, parameters, readonly }: StatementDescription) {
     this.#handle = handle;
     this.sql = sql;
     this.reader = reader;
     this.columns = columns;
+    this.parameters = parameters;
+    this.readonly = readonly;
   }
 
   query<Row>(params?: Params, options?: QueryOptions): Promise<Result<Row>> {

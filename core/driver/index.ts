@@ -15,6 +15,7 @@ export type {
   Result,
   RowStream,
   Statement,
+  StatementDescription,
   TransactionOptions,
 } from './api.js';
 export type { Awaitable, Backend, BackendConnection, BackendCursor, BackendStatement } from './backend.js';

@@ -6,7 +6,7 @@ import type { Program } from '../../executor/program.js';
 import { SheafError } from '../../values/error.js';
 import { exporterFor, type Types } from '../../values/javascript.js';
 import type { Value } from '../../values/value.js';
-import type { Description, Params, QueryOptions, Result } from '../api.js';
+import type { Description, Params, QueryOptions, Result, StatementDescription } from '../api.js';
 import { andThen } from '../awaitable.js';
 import type { Awaitable, BackendCursor, BackendStatement } from '../backend.js';
 import { finishedCursor, QueryCursor } from './cursor.js';
@@ -31,9 +31,9 @@ export class EmbeddedStatement implements BackendStatement {
     this.#prepared = prepared;
   }
 
-  describe(): Description {
-    this.#host.session().check(this.#prepared);
-    return this.#description();
+  describe(): StatementDescription {
+    const { parameters, program } = this.#host.session().check(this.#prepared);
+    return { ...this.#description(), parameters: parameters.names, readonly: program.writes.length === 0 };
   }
 
   /** Of the latest plan. All its results share it, so it is frozen. */
