@@ -18,12 +18,14 @@ const PIPELINE = [
 
 const ENGINE = 'core/index.js';
 const DRIVER = 'core/driver/index.js';
+/** The one private file that is shared: the messages between the remote back end and the server. */
+const REMOTE_PROTOCOL = 'core/driver/remote/protocol.js';
 const ADAPTERS = ['knex', 'kysely', 'drizzle'].map((tool) => `adapters/${tool}/index.js`);
 
 /** What each part outside `core/` may import, beside its own files: public entry points only. */
 const ENTRY_POINTS = {
   adapters: [DRIVER],
-  server: [ENGINE, DRIVER],
+  server: [ENGINE, DRIVER, REMOTE_PROTOCOL],
   conformance: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],
   cli: [ENGINE, DRIVER, 'server/index.js', 'conformance/index.js'],
   bench: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],

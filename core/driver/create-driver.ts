@@ -5,8 +5,9 @@ import type { Backend } from './backend.js';
 import { PooledDriver } from './driver.js';
 import { EmbeddedBackend } from './embedded/backend.js';
 import type { DriverOptions } from './options.js';
+import { RemoteBackend } from './remote/backend.js';
 
-/** A file's path, `':memory:'`, a `Database` that stays yours to close, or a back end of your own. */
+/** A file's path, `':memory:'`, a server's URL, a `Database` that stays yours to close, or a back end of your own. */
 export type DriverSource = string | Database | Backend;
 
 /**
@@ -24,7 +25,7 @@ export function createDriver(source: DriverSource, options: DriverOptions = {}):
 /** Each kind of source has its case here. */
 function backendFor(source: DriverSource, options: DriverOptions): Backend {
   if (typeof source === 'string' && /^https?:\/\//i.test(source)) {
-    throw new SheafError('a driver cannot open a database over HTTP', 'SQLITE_CANTOPEN');
+    return new RemoteBackend(source, options);
   }
   if (typeof source === 'string' || source instanceof Database) return new EmbeddedBackend(source, options);
   if (typeof source?.connect === 'function') return source;

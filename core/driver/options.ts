@@ -13,6 +13,10 @@ export interface DriverOptions extends DatabaseOptions {
   readonly foreignKeys?: boolean;
   /** What `PRAGMA synchronous` starts as. The default is `'full'`: a commit is on disk when it is answered. */
   readonly synchronous?: Durability;
+  /** For a server: its token, or one that logging in gave. */
+  readonly token?: string;
+  /** For a server over TLS: the certificates to trust in place of Node's own, as PEM. */
+  readonly ca?: string | Buffer;
   /** Functions for SQL, by name. */
   readonly functions?: Readonly<
     Record<string, UserFunction | (FunctionOptions & { readonly implementation: UserFunction })>

@@ -1,0 +1,127 @@
+import { SheafError } from '../../values/error.js';
+import { interrupted, onAbort, throwIfAborted } from '../abort.js';
+import type { Params, QueryOptions, Result } from '../api.js';
+import type { BackendCursor } from '../backend.js';
+import type { DriverOptions } from '../options.js';
+import { type Endpoint, Refusal } from './endpoint.js';
+import {
+  type Answer,
+  CALL_PATH,
+  type Call,
+  decodeValue,
+  encodeParams,
+  INTERRUPT_PATH,
+  type Results,
+  type StatementCall,
+  type StreamSettings,
+} from './protocol.js';
+
+/** An interrupt may overtake its call, so it is repeated until the call is answered. */
+const INTERRUPT_MILLISECONDS = 25;
+
+/** One connection on the server. If the server has let it go and nothing was lost with it, another takes its place. */
+export class RemoteStream {
+  inTransaction = false;
+  readonly #endpoint: Endpoint;
+  readonly #defaults: DriverOptions;
+  readonly #settings: StreamSettings;
+  #baton: string | null = null;
+  #hasState = false;
+
+  constructor(endpoint: Endpoint, options: DriverOptions) {
+    const { readonly, foreignKeys, synchronous, timeout } = options;
+    this.#endpoint = endpoint;
+    this.#defaults = options;
+    this.#settings = { readonly, foreignKeys, synchronous, timeout };
+  }
+
+  async query(sql: string, params: Params, options: QueryOptions): Promise<Result<unknown>> {
+    const wasInTransaction = this.inTransaction;
+    try {
+      const result = await this.call({ type: 'query', ...this.#statement(sql, params, options) }, options.signal);
+      const lastInsertRowid = decodeValue(result.lastInsertRowid);
+      return {
+        ...result,
+        rows: result.rows.map((row) => decodeValue(row)),
+        lastInsertRowid: typeof lastInsertRowid === 'bigint' ? lastInsertRowid : Number(lastInsertRowid),
+      };
+    } catch (error) {
+      // A transaction that is lost with its stream has been rolled back, which is all that was asked.
+      if (sql !== 'ROLLBACK' || !wasInTransaction || this.#baton !== null) throw error;
+      return { reader: false, columns: [], rows: [], changes: 0, lastInsertRowid: 0 };
+    }
+  }
+
+  async open(sql: string, params: Params, options: QueryOptions): Promise<BackendCursor> {
+    const { signal } = options;
+    let { cursor, columns, rows, isDone } = await this.call(
+      { type: 'open', ...this.#statement(sql, params, options) },
+      signal,
+    );
+    return {
+      columns,
+      read: async () => {
+        if (rows.length === 0 && !isDone) ({ rows, isDone } = await this.call({ type: 'read', cursor }, signal));
+        const batch = rows.map((row) => decodeValue(row));
+        rows = [];
+        return batch;
+      },
+      close: async () => {
+        if (!isDone && this.#baton !== null) await this.call({ type: 'leave', cursor });
+      },
+    };
+  }
+
+  /** A server that cannot be reached closes the stream by itself, in time. */
+  async close(): Promise<void> {
+    if (this.#baton !== null) await this.#post({ type: 'close' }).catch(() => {});
+  }
+
+  #statement(sql: string, params: Params, options: QueryOptions): StatementCall {
+    const { rowMode, types = this.#defaults.types, safeIntegers = this.#defaults.safeIntegers } = options;
+    return { sql, params: encodeParams(params), rowMode, types, safeIntegers };
+  }
+
+  async call<Given extends Call>(call: Given, signal?: AbortSignal): Promise<Results[Given['type']]> {
+    // Only a call that has a baton can be interrupted.
+    if (signal !== undefined && this.#baton === null) await this.call({ type: 'ping' });
+    throwIfAborted(signal);
+    const isReplaceable = this.#baton !== null && !this.inTransaction && !this.#hasState;
+    const stopInterrupting = this.#interruptOn(signal);
+    let answer: Answer<Results[Given['type']]>;
+    try {
+      answer = await this.#post<Results[Given['type']]>(call).finally(stopInterrupting);
+    } catch (error) {
+      if (error instanceof Refusal && !error.isExpiry && error.code !== 'SQLITE_AUTH') throw error;
+      [this.#baton, this.inTransaction, this.#hasState] = [null, false, false];
+      if (error instanceof Refusal && error.isExpiry && isReplaceable) return this.call(call, signal);
+      throw error;
+    }
+    [this.#baton, this.inTransaction, this.#hasState] = [answer.baton, answer.inTransaction, answer.hasState];
+    if (answer.error === undefined) return answer.result;
+    const { message, code, ...details } = answer.error;
+    throw code === 'SQLITE_INTERRUPT' && signal?.aborted ? interrupted(signal) : new SheafError(message, code, details);
+  }
+
+  #post<Outcome>(call: Call): Promise<Answer<Outcome>> {
+    const baton = this.#baton;
+    return this.#endpoint.post(CALL_PATH, { baton, settings: baton === null ? this.#settings : undefined, call });
+  }
+
+  /** Returns the function to call once the answer has come. */
+  #interruptOn(signal: AbortSignal | undefined): () => void {
+    const baton = this.#baton;
+    let timer: NodeJS.Timeout | undefined;
+    let isAnswered = false;
+    const interrupt = async (): Promise<void> => {
+      await this.#endpoint.post(INTERRUPT_PATH, { baton }).catch(() => {});
+      if (!isAnswered) timer = setTimeout(interrupt, INTERRUPT_MILLISECONDS);
+    };
+    const stopWatching = onAbort(signal, interrupt);
+    return () => {
+      isAnswered = true;
+      stopWatching();
+      clearTimeout(timer);
+    };
+  }
+}
