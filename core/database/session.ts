@@ -6,7 +6,7 @@ import { SCHEMA_COOKIE, SCHEMA_VERSION } from '../catalog/schema-rows.js';
 import type { Emit, RowFormat } from '../executor/compile/compiler.js';
 import { findPragmaFunction } from '../executor/pragmas/pragma.js';
 import { type ExecutionContext, type Pausable, Run, type Settings } from '../executor/run.js';
-import { advanceSequence } from '../executor/sequences.js';
+import { advanceSequence, readSequence, setSequence } from '../executor/sequences.js';
 import type { ViolationCounts, Violations } from '../executor/write/violations.js';
 import type { TableFunction } from '../functions/definition.js';
 import { BUILT_IN_TABLE_FUNCTIONS, FunctionRegistry } from '../functions/registry.js';
@@ -353,6 +353,14 @@ export class Session implements ExecutionContext {
 
   nextValue(sequence: string): Integer {
     return advanceSequence(this, sequence);
+  }
+
+  lastValue(sequence: string): Integer | null {
+    return readSequence(this, sequence);
+  }
+
+  setLastValue(sequence: string, value: Integer): void {
+    setSequence(this, sequence, value);
   }
 
   /** Rolls back an open transaction, and ends any stream. */

@@ -21,6 +21,10 @@ export interface FunctionContext {
   readonly lastInsertRowid: Integer;
   /** Advances a sequence, as part of the current transaction. */
   nextValue(sequence: string): Integer;
+  /** The value that a sequence gave last, if it has given any. */
+  lastValue(sequence: string): Integer | null;
+  /** Makes a sequence go on as if it had just given this value. */
+  setLastValue(sequence: string, value: Integer): void;
 }
 
 /** One place in a statement where a function is called. An implementation made for it may remember its last pattern or path. */

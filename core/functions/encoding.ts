@@ -5,6 +5,7 @@ import { checkValueLength, LIMITS } from '../values/limits.js';
 import type { Value } from '../values/value.js';
 import { replaceMatches, textBeforeNul, widthAt } from './characters.js';
 import { type ScalarFunction, scalar } from './definition.js';
+import { exactLiteral } from './literal.js';
 import { quoteText } from './quoting.js';
 
 const REPLACEMENT_CHARACTER = 0xfffd;
@@ -90,4 +91,5 @@ export const ENCODING_FUNCTIONS: readonly ScalarFunction[] = [
   scalar('unistr_quote', [1, 1], 'unistr_quote(x): like quote, with control characters escaped', (value) =>
     literalOf(value, true),
   ),
+  scalar('literal', [1, 1], 'literal(x): SQL that gives the value back exactly, with its type', exactLiteral),
 ];

@@ -65,7 +65,9 @@ it('draws a blob of at least one byte', () => {
 
 it('marks what varies between calls', () => {
   const varying = GENERAL_FUNCTIONS.filter((definition) => !definition.deterministic).map(({ name }) => name);
-  expect(varying.join(' ')).toBe('random randomblob changes total_changes last_insert_rowid nextval load_extension');
+  expect(varying.join(' ')).toBe(
+    'random randomblob changes total_changes last_insert_rowid nextval currval setval load_extension',
+  );
 });
 
 it('describes its dialect', () => {

@@ -80,9 +80,9 @@ const NULL_IF: ScalarFunction = {
 /** Defines a function whose result may differ from one call to the next. */
 function volatile(
   name: string,
-  argumentCount: 0 | 1,
+  argumentCount: 0 | 1 | 2,
   help: string,
-  call: (context: FunctionContext, argument: Value) => Value,
+  call: (context: FunctionContext, first: Value, second: Value) => Value,
 ): ScalarFunction {
   return {
     kind: 'scalar',
@@ -92,8 +92,8 @@ function volatile(
     deterministic: false,
     create:
       ({ context }) =>
-      (argument) =>
-        call(context, argument),
+      (first, second) =>
+        call(context, first, second),
   };
 }
 
@@ -112,6 +112,13 @@ function randomBlob(size: Value): Value {
   const length = Math.max(Number(toInteger(size ?? 0)), 1);
   checkValueLength(length);
   return randomBytes(length);
+}
+
+function setSequence(context: FunctionContext, name: Value, value: Value): Value {
+  if (name === null || value === null) return null;
+  if (dataTypeOf(value) !== 'integer') throw new SheafError('setval() takes an integer', 'SQLITE_MISMATCH');
+  context.setLastValue(toText(name), toInteger(value));
+  return value;
 }
 
 function refuseExtension(): never {
@@ -143,6 +150,10 @@ export const GENERAL_FUNCTIONS: readonly ScalarFunction[] = [
   volatile('nextval', 1, 'nextval(name): the next value of a sequence', (context, name) =>
     name === null ? null : context.nextValue(toText(name)),
   ),
+  volatile('currval', 1, 'currval(name): the value that a sequence gave last, or NULL', (context, name) =>
+    name === null ? null : context.lastValue(toText(name)),
+  ),
+  volatile('setval', 2, 'setval(name, value): makes a sequence go on from after that value', setSequence),
   scalar('sqlite_version', [0, 0], 'sqlite_version(): the version of SQLite whose SQL this is', () => DIALECT.version),
   scalar('sqlite_source_id', [0, 0], 'sqlite_source_id(): the date and hash of that version', () => DIALECT.sourceId),
   scalar(

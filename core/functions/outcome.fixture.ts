@@ -8,7 +8,15 @@ import { type CallSite, type FunctionDefinition, JsonText } from './definition.j
 // Runs a definition and SQLite side by side. Both sides give Sheaf's values, or the message of an error.
 
 export function siteOf(argumentCount: number, extra: Partial<CallSite> = {}): CallSite {
-  const context = { now: () => 0, changes: 0, totalChanges: 0, lastInsertRowid: 0, nextValue: () => 0 };
+  const context = {
+    now: () => 0,
+    changes: 0,
+    totalChanges: 0,
+    lastInsertRowid: 0,
+    nextValue: () => 0,
+    lastValue: () => null,
+    setLastValue() {},
+  };
   return { context, collation: BINARY, argumentCount, ...extra };
 }
 

@@ -12,6 +12,8 @@ const CONTEXT: FunctionContext = {
   totalChanges: 7,
   lastInsertRowid: 2n ** 60n,
   nextValue: (sequence) => sequence.length,
+  lastValue: () => null,
+  setLastValue() {},
 };
 
 /** Any value but a blob that is not UTF-8, which SQLite can pass on as text and Sheaf cannot. */

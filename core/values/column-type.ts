@@ -47,7 +47,9 @@ export function documentTableType(declared: string): ColumnType {
 }
 
 function strictTimestamp(value: Value): Value {
-  return (typeof value === 'string' && Timestamp.parseDateOrTime(value)) || value;
+  return (
+    (typeof value === 'string' && (Timestamp.parseDateOrTime(value) ?? Timestamp.parseExpandedYear(value))) || value
+  );
 }
 
 /** `CAST(… AS declared)`, and the affinity of its result. */

@@ -121,7 +121,16 @@ function exportObject(value: Extract<Value, object>, exportItem: Exporter): unkn
   if (value instanceof WholeReal) return value.value;
   if (value instanceof Document) return exportFields({}, value, exportItem);
   if (isArray(value)) return value.map((item) => exportItem(item));
-  return value instanceof Timestamp ? new Date(value.milliseconds) : Buffer.from(value);
+  return value instanceof Timestamp ? exportTimestamp(value) : Buffer.from(value);
+}
+
+/** A `Date` holds whole milliseconds. The digits beyond those stay in its JSON, for as long as it is not changed. */
+function exportTimestamp(timestamp: Timestamp): Date {
+  const date = new Date(timestamp.milliseconds);
+  if (timestamp.finer === '') return date;
+  const toJSON = (): string =>
+    date.getTime() === timestamp.milliseconds ? timestamp.iso : Date.prototype.toJSON.call(date);
+  return Object.defineProperty(date, 'toJSON', { value: toJSON });
 }
 
 /** Adds a document's fields to `target`. */

@@ -46,6 +46,13 @@ export class Timestamp {
     return new Timestamp(midnight + time, fraction.slice(3, end));
   }
 
+  /** Reads the `text` of an instant outside the years 0 to 9999, whose year has a sign and six digits. */
+  static parseExpandedYear(text: string): Timestamp | undefined {
+    const milliseconds = /^[+-]\d{6}-/.test(text) ? Date.parse(`${text.slice(0, 26).replace(' ', 'T')}Z`) : Number.NaN;
+    const timestamp = Number.isNaN(milliseconds) ? undefined : new Timestamp(milliseconds, text.slice(26));
+    return timestamp?.text === text && /^(?:\d*[1-9])?$/.test(timestamp.finer) ? timestamp : undefined;
+  }
+
   /** `YYYY-MM-DD HH:MM:SS`, then the fraction unless that is zero. */
   get text(): string {
     const text = this.iso.slice(0, -1).replace('T', ' ');

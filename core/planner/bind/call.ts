@@ -105,7 +105,7 @@ export function callFunction(name: string, args: readonly Typed[], scope: Scope)
   if ((operator.isVolatile || isClock) && restriction !== undefined && restriction !== 'CHECK constraints') {
     throw new SheafError(`non-deterministic functions prohibited in ${restriction}`);
   }
-  if (definition.name === 'nextval') {
+  if (definition.name === 'nextval' || definition.name === 'setval') {
     const [{ expr }] = args;
     const named = expr.kind === 'constant' && typeof expr.value === 'string' ? expr.value : undefined;
     const { catalog } = scope.context;
