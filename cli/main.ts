@@ -1,0 +1,31 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import type { Command } from 'commander';
+import { reportFailure } from './failure.js';
+
+/** Each is a file that exports `command`. Only the one that is asked for is loaded. */
+const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = {
+  backup: () => import('./commands/backup.js'),
+  check: () => import('./commands/check.js'),
+  conformance: () => import('./commands/conformance.js'),
+};
+
+async function main(args: readonly string[]): Promise<void> {
+  const { command: program } = await import('./commands/shell.js');
+  const wantsHelp = args[0] === 'help' || args.includes('--help') || args.includes('-h');
+  const names = Object.hasOwn(COMMANDS, args[0]) ? [args[0]] : wantsHelp ? Object.keys(COMMANDS) : [];
+  for (const name of names) program.addCommand((await COMMANDS[name]()).command);
+  const { version } = createRequire(import.meta.url)('../../package.json');
+  await program.version(version).enablePositionalOptions().helpCommand(wantsHelp).parseAsync(args, { from: 'user' });
+}
+
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  // A reader that has seen enough, as `head` does, is no failure.
+  if (error.code !== 'EPIPE') reportFailure(error);
+  process.exit(error.code === 'EPIPE' ? 0 : 1);
+});
+
+main(process.argv.slice(2)).catch((error) => {
+  reportFailure(error);
+  process.exitCode = 1;
+});
