@@ -40,6 +40,9 @@ export function defineTable(database: DatabaseName, tree: number, definition: Cr
   const layout = layOut(definition, keyColumns, keyWidth, primary);
   const rowidColumn = hasRowid ? layout.columns.all.find((column) => column.slot === 0) : undefined;
   const allKeys = keys.map((key) => defineKey(layout, key, !hasRowid));
+  // SQLite takes an INTEGER PRIMARY KEY for the rowid until it reads WITHOUT ROWID, and so numbers that key's index last.
+  if (!hasRowid && keyColumnsOf({ ...definition, withoutRowid: false }, primary).length > 0)
+    allKeys.sort((a, b) => Number(a.isPrimary) - Number(b.isPrimary));
   const uniqueKeys = withoutRepeats(allKeys.filter((key) => !(key.isPrimary && rowidColumn !== undefined)));
   const primaryKey = (rowidColumn === undefined ? uniqueKeys : allKeys).find((key) => key.isPrimary);
   if (
