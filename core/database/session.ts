@@ -20,6 +20,7 @@ import type { Store } from '../storage/store.js';
 import type { Transaction } from '../storage/transaction.js';
 import { SheafError } from '../values/error.js';
 import type { Integer, Value } from '../values/value.js';
+import { keep, whenAbandoned } from './abandoned.js';
 import { asSheafError, Prepared } from './prepared.js';
 import type { SharedStore } from './shared-store.js';
 import { StatementCache } from './statement-cache.js';
@@ -67,6 +68,7 @@ export class Session implements ExecutionContext {
   #writing: WriteStart | undefined;
   /** What releases each stream that is under way. */
   readonly #streams = new Set<() => void>();
+  readonly #releaseStore: () => void;
 
   /** It takes over one hold on `shared`. */
   constructor(
@@ -75,6 +77,8 @@ export class Session implements ExecutionContext {
     readonly isReadOnly: boolean,
   ) {
     this.#control = new TransactionControl(shared, this);
+    this.#releaseStore = shared.release.bind(shared);
+    if (shared.store.engine instanceof LmdbEngine) whenAbandoned(this, this.#releaseStore);
   }
 
   get store(): Store {
@@ -181,12 +185,15 @@ export class Session implements ExecutionContext {
     this.#succeed(prepared, attached);
     const release = (): void => {
       if (!this.#streams.delete(release)) return;
+      keep(release);
       for (const snapshot of [main, temp]) snapshot.release();
       run.close();
     };
     this.#streams.add(release);
     try {
-      yield* this.#drive(run, () => prepared.executable(format, true)(run, emit));
+      const work = this.#drive(run, () => prepared.executable(format, true)(run, emit));
+      whenAbandoned(work, release);
+      yield* work;
     } catch (thrown) {
       throw asSheafError(thrown);
     } finally {
@@ -209,7 +216,14 @@ export class Session implements ExecutionContext {
         catalog = this.catalog;
         [this.#run, this.catalog] = [outer.run, outer.catalog];
       }
-      yield;
+      let isResumed = false;
+      try {
+        yield;
+        isResumed = this.isOpen;
+      } finally {
+        // Work that is given up may have files to remove.
+        if (!isResumed) work.return();
+      }
     }
   }
 
@@ -371,7 +385,8 @@ export class Session implements ExecutionContext {
     for (const release of [...this.#streams]) release();
     this.#control.rollBack();
     this.#control.temp.shared.release();
-    this.shared.release();
+    keep(this.#releaseStore);
+    this.#releaseStore();
   }
 }
 

@@ -18,6 +18,7 @@ const sleeper = new Int32Array(new SharedArrayBuffer(4));
 
 /** The stores that this thread has open, on files and on users' engines. */
 const opened = new Set<SharedStore>();
+let isWatchingExit = false;
 
 function findOpen(isWanted: (engine: StorageEngine) => boolean): SharedStore | undefined {
   return [...opened].find(({ store }) => isWanted(store.engine))?.retain();
@@ -26,7 +27,14 @@ function findOpen(isWanted: (engine: StorageEngine) => boolean): SharedStore | u
 function register(store: Store): SharedStore {
   const shared = new SharedStore(store);
   opened.add(shared);
+  if (!isWatchingExit) process.once('exit', () => queueMicrotask(closeFiles));
+  isWatchingExit = true;
   return shared;
+}
+
+/** lmdb would close what is left open, but not under our lock. This runs after all listeners, which may still use a database. */
+function closeFiles(): void {
+  for (const { store } of opened) if (store.engine instanceof LmdbEngine) store.engine.close();
 }
 
 /** A store, the connections of this thread that use it, and which of them has the writer's turn. */

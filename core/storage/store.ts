@@ -8,6 +8,7 @@ import { decodeManifest, EMPTY_MANIFEST, encodeManifest, type Manifest } from '.
 import { Snapshot } from './snapshot.js';
 import type { Spill } from './spill.js';
 import { StoredBlocks } from './stored-blocks.js';
+import { diskError } from './temporary-file.js';
 import { Transaction } from './transaction.js';
 
 /** An idle snapshot is let go after this long, because it keeps other processes from reusing the file's free pages. */
@@ -85,7 +86,7 @@ export class Store {
 
   #refresh(): Snapshot {
     this.dropHead();
-    const snapshot = this.engine.snapshot();
+    const snapshot = this.#ask('reading', () => this.engine.snapshot());
     try {
       if (snapshot.version !== this.#known.version) {
         const manifest = snapshot.manifest === undefined ? EMPTY_MANIFEST : decodeManifest(asBuffer(snapshot.manifest));
@@ -105,6 +106,15 @@ export class Store {
     return this.#head;
   }
 
+  /** A user's engine may throw anything. */
+  #ask<Result>(doing: string, request: () => Result): Result {
+    try {
+      return request();
+    } catch (cause) {
+      throw diskError(cause, doing);
+    }
+  }
+
   #idle(): void {
     this.#idleTimer = undefined;
     this.dropHead();
@@ -119,7 +129,7 @@ export class Store {
   /** Takes the writer's turn for this thread, without waiting. After a refusal, ask again or call `unlock`. */
   tryLock(): boolean {
     if (this.#isLocked) return true;
-    if (!this.engine.tryLock()) return false;
+    if (!this.#ask('locking', () => this.engine.tryLock())) return false;
     if (this.#head?.stored.snapshot.isLatest() === false) this.dropHead();
     this.#isLocked = true;
     return true;
@@ -210,9 +220,7 @@ export class Store {
       for (const id of retired) this.#cache.delete(id);
       for (const [id, block] of flush.written) this.#cache.add(id, block);
     } catch (cause) {
-      if (cause instanceof SheafError) throw cause;
-      const detail = cause instanceof Error ? cause.message : String(cause);
-      throw new SheafError(`disk I/O error, while committing: ${detail}`, 'SQLITE_IOERR', { cause });
+      throw diskError(cause, 'committing');
     } finally {
       if (this.#unflushed === undefined) snapshot.release();
       this.dropHead();

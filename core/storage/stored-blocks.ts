@@ -7,6 +7,7 @@ import { CHECKSUM_BYTES, verify } from './encoding/checksum.js';
 import { FieldNames } from './encoding/field-names.js';
 import type { EngineSnapshot } from './engine.js';
 import type { Manifest } from './manifest.js';
+import { diskError } from './temporary-file.js';
 
 const NO_NAMES = new FieldNames();
 
@@ -23,7 +24,12 @@ export class StoredBlocks {
   ) {}
 
   read(id: number): Buffer {
-    const bytes = this.snapshot.read(id);
+    let bytes: Uint8Array | undefined;
+    try {
+      bytes = this.snapshot.read(id);
+    } catch (cause) {
+      throw diskError(cause, 'reading');
+    }
     if (bytes === undefined) throw corrupt(`block ${id} is missing`);
     return verify(asBuffer(bytes), id);
   }

@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { SheafError } from '../../values/error.js';
 import type { Contents } from '../contents.js';
 import { diskError } from '../temporary-file.js';
-import { createLike, FileLocks } from './file-locks.js';
+import { createLike, createReaderTable, FileLocks } from './file-locks.js';
 import { canonicalPath, openingError, syncName } from './file-name.js';
 import { LmdbFile } from './lmdb-file.js';
 import { checkMagic } from './lmdb-header.js';
@@ -59,6 +59,7 @@ export class FileCopy {
 
   #open(): LmdbFile {
     try {
+      createReaderTable(this.#path);
       this.#file = new LmdbFile(this.#path);
       return this.#file;
     } catch (cause) {

@@ -10,6 +10,7 @@ import {
   readSync,
   rmSync,
   statSync,
+  writeFileSync,
   writeSync,
 } from 'node:fs';
 import { Lock } from './lock.js';
@@ -19,6 +20,9 @@ const HAS_RANGES = process.platform !== 'darwin';
 
 /** The locked bytes lie past the text that the file holds, because on Windows a lock also bars reading. */
 const FIRST_LOCKED_BYTE = 64;
+
+/** A snapshot in use takes 64 bytes of this. */
+const READER_TABLE_BYTES = 2 ** 18;
 
 /** Tells one file from another, whatever their names. */
 export function identityOf(path: string): string | undefined {
@@ -54,6 +58,17 @@ export function createLike(path: string, model: string | undefined): number | un
   return descriptor;
 }
 
+/** LMDB would make a sparse file and map it, which on a full disk kills the process. It has as many readers as fit. */
+export function createReaderTable(path: string): void {
+  const descriptor = createLike(`${path}-lock`, path);
+  if (descriptor === undefined) return;
+  try {
+    writeFileSync(descriptor, Buffer.alloc(READER_TABLE_BYTES));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /**
  * The operating system's locks on one database. They exclude threads as well as processes, and die with their holder.
  * Their files, and LMDB's table of readers, are made by the first to open the database and removed by the last to close it.
@@ -75,7 +90,7 @@ export class FileLocks {
       try {
         if (locks.areInPlace && locks.#enter()) return locks;
       } catch (error) {
-        locks.#closeFiles();
+        locks.leave();
         throw error;
       }
       locks.#closeFiles();
@@ -117,8 +132,7 @@ export class FileLocks {
       this.#removeFiles();
       return false;
     }
-    const readers = createLike(`${this.#path}-lock`, this.#path);
-    if (readers !== undefined) closeSync(readers);
+    createReaderTable(this.#path);
     return true;
   }
 
@@ -170,6 +184,7 @@ export class FileLocks {
 
   /** Runs a last action under the guard, and gives up every lock. */
   leave(action: () => void = () => {}): void {
+    if (this.#descriptors.size === 0) return;
     try {
       this.guarded(() => {
         try {

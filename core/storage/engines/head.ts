@@ -1,6 +1,9 @@
 import { corrupt } from '../../values/error.js';
 import { CHECKSUM_BYTES, seal, verify } from '../encoding/checksum.js';
 
+/** A block's key is its id, big-endian. */
+export const KEY_BYTES = 6;
+
 /*
  * The entry of a database file that says which version the file holds. It lies where block 0 would.
  *

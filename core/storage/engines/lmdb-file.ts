@@ -1,43 +1,53 @@
-import { type GetOptions, open, type RootDatabase, type Transaction } from 'lmdb';
+import * as lmdb from 'lmdb';
 import { corrupt, SheafError } from '../../values/error.js';
 import { keepBytes } from '../encoding/slab.js';
 import type { Durability } from '../engine.js';
 import { diskError } from '../temporary-file.js';
-import { decodeHead, encodeHead, HEAD_ID, type Head, NO_HEAD } from './head.js';
-
-/** A block's key is its id, big-endian. */
-export const KEY_BYTES = 6;
+import { decodeHead, encodeHead, HEAD_ID, type Head, KEY_BYTES, NO_HEAD } from './head.js';
 
 /** lmdb's flags for a synchronous transaction that syncs twice, once, or not at all. */
 const FLAGS: Readonly<Record<Durability, number>> = { full: 0x3, normal: 0x40003, off: 0x10003 };
 
-/** What lmdb has and its type declarations lack. */
-interface Environment extends RootDatabase<Uint8Array, Buffer> {
+// What lmdb has and its type declarations lack.
+interface Environment extends lmdb.RootDatabase<Uint8Array, Buffer> {
   readonly env: { info(): { readonly lastTxnId: number } };
-  getBinaryFast(key: Buffer, options?: GetOptions): Buffer | undefined;
+  getBinaryFast(key: Buffer, options?: lmdb.GetOptions | Reading): Buffer | undefined;
 }
 
-/** A read transaction. */
+interface ReadTransaction {
+  readonly address: number;
+  renew(): void;
+}
+
+interface Addon {
+  readonly Txn: new (environment: Environment['env'], flags: number) => ReadTransaction;
+  resetTxn(address: number): void;
+}
+
+const READ_ONLY = 0x20000;
+
 export interface Reading {
-  readonly transaction: Transaction;
+  readonly transaction: ReadTransaction;
 }
 
 /** An LMDB environment as blocks by id, and a head. All use of lmdb is here, and all locking is the caller's. */
 export class LmdbFile {
   readonly #database: Environment;
+  readonly #addon: Addon;
+  readonly #idle: Reading[] = [];
   readonly #key = Buffer.alloc(KEY_BYTES);
 
   constructor(path: string, readOnly = false) {
-    const database = open<Uint8Array, Buffer>({
+    const database = lmdb.open<Uint8Array, Buffer>({
       path,
       readOnly,
       noSubdir: true,
       encoding: 'binary',
       keyEncoding: 'binary',
       overlappingSync: false,
-      maxReaders: 4096,
     });
-    if (!hasEnvironment(database)) throw new Error('this version of lmdb does not expose its environment');
+    if (!hasEnvironment(database) || !hasAddon(lmdb)) throw new Error('this version of lmdb hides what Sheaf needs');
+    this.#addon = lmdb.nativeAddon;
     this.#database = database;
   }
 
@@ -46,15 +56,23 @@ export class LmdbFile {
     return this.#database.env.info().lastTxnId;
   }
 
+  /**
+   * lmdb's own read transactions stay stale until a timer fires, and each keeps memory until the event loop turns, which
+   * a loop of commits would run out of. So these are its native ones, used again and again.
+   */
   beginReading(): Reading {
-    // Left alone, lmdb goes on showing its last snapshot until a timer fires.
-    this.#database.resetReadTxn();
-    return { transaction: this.#database.useReadTransaction() };
+    try {
+      const idle = this.#idle.pop();
+      idle?.transaction.renew();
+      return idle ?? { transaction: new this.#addon.Txn(this.#database.env, READ_ONLY) };
+    } catch (error) {
+      throw lmdbError(error, 'reading');
+    }
   }
 
-  endReading({ transaction }: Reading): void {
-    transaction.done();
-    this.#database.resetReadTxn();
+  endReading(reading: Reading): void {
+    this.#addon.resetTxn(reading.transaction.address);
+    this.#idle.push(reading);
   }
 
   /** Within `write`, it reads what is being written. */
@@ -68,11 +86,11 @@ export class LmdbFile {
     }
   }
 
-  /** `last` is the last transaction as of before the reading. Every transaction writes the head. */
-  readHead(last: number, reading?: Reading): Head {
+  /** Every transaction writes the head, so one from before the transaction `least` means damage. */
+  readHead(least: number, reading?: Reading): Head {
     const bytes = this.read(HEAD_ID, reading);
     const head = bytes === undefined ? NO_HEAD : decodeHead(bytes);
-    if (head.transaction < last) throw corrupt('the latest commit is missing');
+    if (head.transaction < least) throw corrupt('the latest commit is missing');
     return head;
   }
 
@@ -119,7 +137,11 @@ export class LmdbFile {
   }
 }
 
-function hasEnvironment(database: RootDatabase<Uint8Array, Buffer>): database is Environment {
+function hasAddon(module: object): module is { readonly nativeAddon: Addon } {
+  return 'nativeAddon' in module;
+}
+
+function hasEnvironment(database: lmdb.RootDatabase<Uint8Array, Buffer>): database is Environment {
   return 'env' in database;
 }
 

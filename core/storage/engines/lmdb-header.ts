@@ -1,40 +1,100 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { corrupt, SheafError } from '../../values/error.js';
+import { decodeHead } from './head.js';
+import { PAGE_FLAGS, PageWalk, type ReadBytes, readNumber, type TreeRoot } from './lmdb-pages.js';
 
-// LMDB trusts its two meta pages, and a bad one or a short file kills the process by signal. These are their fields.
+/*
+ * LMDB trusts its two meta pages, which are the first of the file and are written in turn. Damage to one can kill the
+ * process, or quietly bring back the commit before the last. These are their fields.
+ */
 const MAGIC = 24;
-const PAGE_SIZE = 48;
+const DATA_VERSION = 28;
+const MAP_SIZE = 40;
+/** Each tree has 48 bytes. The first starts with the page size, and shares its flags with the environment. */
+const FREE_TREE = 48;
+const MAIN_TREE = 96;
+const TREE = { flags: 4, depth: 6, root: 40 } as const;
 const LAST_PAGE = 144;
 const TRANSACTION = 152;
 const META_BYTES = 160;
 
 const LMDB_MAGIC = 0xbeefc0de;
 const SQLITE_MAGIC = 'SQLite format 3\0';
+const IS_META = 0x08;
+/** Integer keys, and a file that is not in a folder of its own. */
+const FREE_TREE_FLAGS = 0x4008;
+
+/** Enough for a database of a few gigabytes, whose blocks lie on other pages. Opening a larger one checks only so many. */
+const MAX_CHECKED_PAGES = 4096;
+
+interface Meta {
+  readonly transaction: number;
+  readonly lastPage: number;
+  readonly mapSize: number;
+  readonly hasOurFlags: boolean;
+  readonly free: TreeRoot;
+  readonly main: TreeRoot;
+}
 
 /** Refuses a file that is of another kind altogether. */
 export function checkMagic(path: string): void {
-  const descriptor = openSync(path, 'r');
+  withFile(path, (read) => checkKind(path, read(0, META_BYTES)));
+}
+
+/** Refuses a file that LMDB could not open safely. No commit may be under way. */
+export function checkFile(path: string, { isThorough }: { readonly isThorough: boolean }): void {
+  withFile(path, (read, size) => {
+    const first = read(0, META_BYTES);
+    checkKind(path, first);
+    const pageSize = first.readUInt32LE(FREE_TREE);
+    if (pageSize < 512 || pageSize > 65536 || (pageSize & (pageSize - 1)) !== 0) {
+      throw corrupt('the page size is impossible');
+    }
+    if (size < 2 * pageSize) throw corrupt('the file is truncated');
+    const [even, odd] = [decodeMeta(first, pageSize), decodeMeta(read(pageSize, META_BYTES), pageSize)];
+    const [latest, earlier] = odd.transaction > even.transaction ? [odd, even] : [even, odd];
+    const walk = (meta: Meta): PageWalk => new PageWalk(read, { ...meta, pageSize, fileSize: size });
+
+    const head = walk(latest).headOf(latest.main);
+    if (head === undefined && (latest.main.depth > 0 || latest.transaction > 0)) {
+      throw new SheafError(`file is not a database of Sheaf's, though it is one of LMDB's: ${path}`, 'SQLITE_NOTADB');
+    }
+    const isInTurn = latest.transaction % 2 === (latest === odd ? 1 : 0);
+    const isInStep = earlier.transaction === Math.max(0, latest.transaction - 1);
+    const written = head === undefined ? 0 : decodeHead(head).transaction;
+    if (!isInTurn || !isInStep || written !== latest.transaction || writtenAt(walk(earlier), earlier) > written) {
+      throw corrupt('its headers disagree on which commit is the latest');
+    }
+    const usedSize = (latest.lastPage + 1) * pageSize;
+    if (!latest.hasOurFlags || usedSize > latest.mapSize) throw corrupt('a header is damaged');
+    // A healthy file is short if its last pages were freed before they were ever written.
+    if (usedSize > size) walk(latest).check(latest.main, latest.free, Infinity);
+    else if (isThorough) walk(latest).check(latest.main, latest.free, MAX_CHECKED_PAGES);
+  });
+}
+
+/** The transaction that really wrote what the earlier meta page points to. Damage there is otherwise harmless. */
+function writtenAt(walk: PageWalk, meta: Meta): number {
   try {
-    checkKind(path, readMeta(descriptor, 0));
-  } finally {
-    closeSync(descriptor);
+    const head = walk.headOf(meta.main);
+    return head === undefined ? 0 : decodeHead(head).transaction;
+  } catch (error) {
+    if (error instanceof SheafError) return 0;
+    throw error;
   }
 }
 
-/** Refuses a file that LMDB could not open safely. */
-export function checkFile(path: string, _: { isThorough: boolean }): void {
+function withFile(path: string, use: (read: ReadBytes, size: number) => void): void {
   const descriptor = openSync(path, 'r');
+  const read: ReadBytes = (position, length) => {
+    const bytes = Buffer.allocUnsafe(length);
+    return bytes.fill(0, readSync(descriptor, bytes, 0, length, position));
+  };
   try {
-    checkMetaPages(path, fstatSync(descriptor).size, (position) => readMeta(descriptor, position));
+    use(read, fstatSync(descriptor).size);
   } finally {
     closeSync(descriptor);
   }
-}
-
-function readMeta(descriptor: number, position: number): Buffer {
-  const meta = Buffer.alloc(META_BYTES);
-  readSync(descriptor, meta, 0, META_BYTES, position);
-  return meta;
 }
 
 function checkKind(path: string, first: Buffer): void {
@@ -42,21 +102,27 @@ function checkKind(path: string, first: Buffer): void {
     const advice = `copy it into a new database with: sheaf import <database> ${path}`;
     throw new SheafError(`file is not a database of Sheaf's but of SQLite's: ${advice}`, 'SQLITE_NOTADB');
   }
-  if (first.readUInt32LE(MAGIC) !== LMDB_MAGIC)
+  if (first.readUInt32LE(MAGIC) !== LMDB_MAGIC) {
     throw new SheafError(`file is not a database: ${path}`, 'SQLITE_NOTADB');
+  }
 }
 
-function checkMetaPages(path: string, size: number, read: (position: number) => Buffer): void {
-  const first = read(0);
-  checkKind(path, first);
-  const pageSize = first.readUInt32LE(PAGE_SIZE);
-  if (pageSize < 512 || pageSize > 65536 || (pageSize & (pageSize - 1)) !== 0)
-    throw corrupt('the page size is impossible');
-  const second = read(pageSize);
-  if (second.readUInt32LE(MAGIC) !== LMDB_MAGIC || second.readUInt32LE(PAGE_SIZE) !== pageSize) {
-    throw corrupt('the second header is missing or damaged');
-  }
-  const latest = second.readBigUInt64LE(TRANSACTION) > first.readBigUInt64LE(TRANSACTION) ? second : first;
-  const needed = (latest.readBigUInt64LE(LAST_PAGE) + 1n) * BigInt(pageSize);
-  if (needed > size) throw corrupt(`the file is truncated: it has ${size} bytes of ${needed}`);
+function decodeMeta(bytes: Buffer, pageSize: number): Meta {
+  const isMeta = bytes.readUInt16LE(PAGE_FLAGS) === IS_META && bytes.readUInt32LE(MAGIC) === LMDB_MAGIC;
+  const isOurLayout = bytes.readUInt16LE(DATA_VERSION) === 2 && bytes.readUInt32LE(FREE_TREE) === pageSize;
+  const mapSize = readNumber(bytes, MAP_SIZE);
+  if (!isMeta || !isOurLayout || mapSize > 2 ** 45) throw corrupt('a header is damaged');
+  const flags = (tree: number): number => bytes.readUInt16LE(tree + TREE.flags);
+  const root = (tree: number): TreeRoot => ({
+    depth: bytes.readUInt16LE(tree + TREE.depth),
+    page: Number(bytes.readBigInt64LE(tree + TREE.root)),
+  });
+  return {
+    transaction: readNumber(bytes, TRANSACTION),
+    lastPage: readNumber(bytes, LAST_PAGE),
+    mapSize,
+    hasOurFlags: flags(FREE_TREE) === FREE_TREE_FLAGS && flags(MAIN_TREE) === 0,
+    free: root(FREE_TREE),
+    main: root(MAIN_TREE),
+  };
 }

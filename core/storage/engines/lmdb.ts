@@ -31,6 +31,7 @@ export class LmdbEngine implements StorageEngine {
   readonly #transactionBytes: number;
   readonly #readers = new Set<Reader>();
   readonly #firstTransaction: number;
+  #shownTransaction = 0;
   #openFile: LmdbFile | undefined;
 
   constructor(path: string, transactionBytes = MAX_TRANSACTION_BYTES) {
@@ -82,7 +83,8 @@ export class LmdbEngine implements StorageEngine {
     }
     const reading = file.beginReading();
     try {
-      const { version, manifest, transaction } = file.readHead(last, reading);
+      const { version, manifest, transaction } = file.readHead(last - 1, reading);
+      this.#shownTransaction = transaction;
       const reader = { version, reading };
       this.#readers.add(reader);
       return {
@@ -112,6 +114,7 @@ export class LmdbEngine implements StorageEngine {
         return file.write(commit.durability, (transaction) => this.#write(commit, blocks, transaction, isFirst));
       });
     }
+    this.#shownTransaction = file.lastTransaction;
   }
 
   /** One LMDB transaction of a commit. Returns whether it was the last. */
@@ -193,7 +196,22 @@ export class LmdbEngine implements StorageEngine {
   }
 
   tryLock(): boolean {
-    return this.#writeLocks().tryTakeTurn();
+    const locks = this.#writeLocks();
+    const file = this.#file;
+    if (!locks.tryTakeTurn()) return false;
+    try {
+      if (file.lastTransaction !== this.#shownTransaction) this.#showLastCommit(locks);
+      return true;
+    } catch (error) {
+      locks.releaseTurn();
+      throw error;
+    }
+  }
+
+  /** A writer that was killed as its commit reached the disk has not told the readers. LMDB's next transaction does. */
+  #showLastCommit(locks: FileLocks): void {
+    this.snapshot().release();
+    if (this.#file.lastTransaction !== this.#shownTransaction) locks.guarded(() => this.#file.write('off', () => {}));
   }
 
   unlock(): void {
