@@ -1,0 +1,37 @@
+// The long forms of the trials in torture/. Usage: npm run torture [-- --seed N] [trial ...]
+import { inspect, parseArgs } from 'node:util';
+import { bank } from './torture/bank.js';
+import { damage } from './torture/damage.js';
+import { faults } from './torture/faults.js';
+import { fuzz } from './torture/fuzz.js';
+import { kills } from './torture/kills.js';
+import { large } from './torture/large.js';
+import { limits } from './torture/limits.js';
+
+const { values, positionals } = parseArgs({
+  options: { seed: { type: 'string', default: '1' } },
+  allowPositionals: true,
+});
+const seed = Number(values.seed);
+
+const TRIALS = {
+  kills: () => kills({ count: 1000, seed }),
+  bank: () => bank({ transfers: 2000, seed }),
+  faults: () => faults({ rows: 2000, engines: ['memory', 'file'] }),
+  fuzz: () => fuzz({ sql: 100_000, json: 100_000, blocks: 5000, seed }),
+  damage: () => damage({ headers: Infinity, structure: 3000, anywhere: 1000, seed }),
+  large: () => large({ rows: 5_000_000, heapMegabytes: 256, maxMegabytes: 1000 }),
+  limits: () => limits({ fractions: [0.1, 1] }),
+};
+
+const unknown = positionals.find((name) => !Object.hasOwn(TRIALS, name));
+if (unknown !== undefined) {
+  console.error(`There is no trial ${unknown}. There are: ${Object.keys(TRIALS).join(', ')}.`);
+  process.exit(2);
+}
+
+for (const name of positionals.length > 0 ? positionals : Object.keys(TRIALS)) {
+  const start = performance.now();
+  const figures = await TRIALS[name]();
+  console.log(`${name} passed in ${Math.round((performance.now() - start) / 1000)} s:`, inspect(figures));
+}

@@ -1,0 +1,75 @@
+// What the trials share: seeded chance, scratch folders, and child processes that report over a pipe.
+import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync, writeSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+
+export { Database, SheafError } from '../../dist/core/index.js';
+
+/** Gives a function that returns whole numbers below its argument. */
+export function seeded(seed) {
+  let state = Math.imul(seed + 1, 0x9e3779b1);
+  return (below) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * below);
+  };
+}
+
+export async function inFolder(work) {
+  const folder = mkdtempSync(join(tmpdir(), 'sheaf-torture-'));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** Runs a script of this folder. `ended` gives how it ended, and all that it reported. */
+export function startChild(script, input, { flags = [], onReport = () => {} } = {}) {
+  const path = fileURLToPath(new URL(script, import.meta.url));
+  const child = spawn(process.execPath, [...flags, path, JSON.stringify(input)], { stdio: ['ignore', 'pipe', 'pipe'] });
+  const reports = [];
+  let errors = '';
+  child.stderr.on('data', (text) => {
+    errors += text;
+  });
+  createInterface({ input: child.stdout }).on('line', (line) => {
+    reports.push(JSON.parse(line));
+    onReport(reports.at(-1));
+  });
+  const ended = new Promise((resolve) =>
+    child.on('close', (code, signal) => resolve({ code, signal, reports, errors })),
+  );
+  return { child, ended };
+}
+
+/** The reports of a child that must end well. */
+export async function runChild(script, input, options) {
+  const { code, signal, reports, errors } = await startChild(script, input, options).ended;
+  if (code !== 0) throw new Error(`${script} ended with ${signal ?? code}: ${errors}`);
+  return reports;
+}
+
+export function childInput() {
+  return JSON.parse(process.argv[2]);
+}
+
+/** It is in the pipe when this returns, so a kill cannot take it back. */
+export function report(message) {
+  for (;;) {
+    try {
+      return void writeSync(1, `${JSON.stringify(message)}\n`);
+    } catch (error) {
+      if (error.code !== 'EAGAIN') throw error;
+    }
+  }
+}
+
+/** The rows of every table, for comparing two states of a database. */
+export function dump(db) {
+  const schema = db.prepare('SELECT type, name, sql FROM sqlite_schema ORDER BY name').all();
+  const tables = schema.filter(({ type }) => type === 'table');
+  return JSON.stringify([schema, tables.map(({ name }) => db.prepare(`SELECT * FROM "${name}"`).raw().all())]);
+}
