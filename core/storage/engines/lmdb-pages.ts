@@ -98,13 +98,13 @@ export class PageWalk {
         if (node.valueStart - node.keyStart !== keyBytes) throw damaged(number);
         return keyOf(bytes, node);
       });
-      nodes.forEach((node, index) => {
+      for (const [index, node] of nodes.entries()) {
         const next = keys[index + 1] ?? high;
         if (keys[index] < low || keys[index] >= next) throw damaged(number);
-        if (depth > 1) return descend(node.number, depth - 1, keys[index], next);
         if (node.isBig) this.#use(...this.#bigValue(bytes, node));
-        return visit(bytes, node);
-      });
+        if (depth > 1) descend(node.number, depth - 1, keys[index], next);
+        else visit(bytes, node);
+      }
     };
     if (!isEmpty(root)) descend(root.page, root.depth, 0, Infinity);
   }
