@@ -86,3 +86,9 @@ SELECT id, rank() OVER (ORDER BY pay DESC), lag(name) OVER (PARTITION BY team OR
   sum(pay) OVER (ORDER BY id ROWS 1 PRECEDING), count(*) OVER (ORDER BY pay RANGE BETWEEN 10 PRECEDING AND CURRENT ROW)
 FROM people ORDER BY id;
 /* result: (1, 1, NULL, 30, 3) (2, 4, 'ann', 40, 1) (3, 1, NULL, 40, 3) (4, 3, NULL, 50, 2) (5, 5, 'cy', 20, 1) */
+
+-- test: groups that include the key come in its order
+SELECT id FROM people GROUP BY pay + 0, id;
+/* result: (1) (2) (3) (4) (5) */
+SELECT id FROM people GROUP BY pay + 0, id ORDER BY pay + 0, id;
+/* result: (5) (2) (4) (1) (3) */

@@ -1,6 +1,6 @@
 import type { Table } from '../../catalog/objects.js';
 import { AGGREGATE_FUNCTIONS } from '../../functions/aggregates.js';
-import { areSameTerms, correlations, isSameExpr } from '../analysis.js';
+import { areSameTerms, correlations, isSameExpr, variablesOf } from '../analysis.js';
 import { compare, constant, type Expr, mapArgs, NULL } from '../expr.js';
 import {
   type Aggregate,
@@ -220,7 +220,7 @@ export class Optimizer {
       (term, index) =>
         term.collation === plan.groups[index]?.collation && isSameExpr(term.expr, plan.groups[index].expr),
     );
-    const groups = plan.groups.map((group, index) => (isOrdered ? (order?.[index] ?? group) : group));
+    const groups = isOrdered ? plan.groups.map((group, index) => order?.[index] ?? group) : keyFirst(plan.groups);
     return { plan: over({ ...plan, groups }, input), rows: this.#groupCount(plan.groups, input.rows), isOrdered };
   }
 
@@ -233,4 +233,13 @@ export class Optimizer {
       ),
     );
   }
+}
+
+/** Where the terms are one table's key and more of its columns, SQLite gives the groups in the order of that key. */
+function keyFirst(groups: readonly SortTerm[]): readonly SortTerm[] {
+  const sources = new Set([...variablesOf(groups.map(({ expr }) => expr))].map(({ origin }) => origin?.source));
+  const [source] = sources;
+  if (sources.size > 1 || source?.table.key.length !== 1) return groups;
+  const key = groups.findIndex(({ expr }) => expr.kind === 'variable' && expr.origin?.slot === 0);
+  return key <= 0 ? groups : [groups[key], ...groups.toSpliced(key, 1)];
 }
