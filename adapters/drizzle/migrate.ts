@@ -1,6 +1,6 @@
 import { type MigrationConfig, type MigrationMeta, readMigrationFiles } from 'drizzle-orm/migrator';
 import { type Connection, type Driver, quoteName, suspendForeignKeys } from '../../core/driver/index.js';
-import { indexesKnownBefore, runKeepingDependents } from './table-rebuild.js';
+import { indexesKnownBefore, runMigration } from './table-rebuild.js';
 
 /**
  * Runs the migrations that `drizzle-kit generate` wrote and the database has not had: all of them, or none.
@@ -38,7 +38,7 @@ async function runPending(
   let hasRun = false;
   for (const [position, { sql, hash, folderMillis }] of migrations.entries()) {
     if (folderMillis <= latest) continue;
-    await runKeepingDependents(connection, sql, () => indexesKnownBefore(migrationsFolder, position));
+    await runMigration(connection, sql, () => indexesKnownBefore(migrationsFolder, position));
     await connection.query(`INSERT INTO ${log} (hash, created_at) VALUES (?, ?)`, [hash, folderMillis]);
     hasRun = true;
   }

@@ -10,6 +10,12 @@ import {
 
 const TURNS_FOREIGN_KEYS_OFF = /^\s*pragma\s+foreign_keys\s*[=(]\s*['"]?(0|off|false|no)\b/i;
 
+// Kysely logs what passes through `executeQuery`, so the steps of a transaction go that way too.
+const BEGIN = kysely.CompiledQuery.raw('begin');
+const BEGIN_READ_ONLY = kysely.CompiledQuery.raw('begin read only');
+const COMMIT = kysely.CompiledQuery.raw('commit');
+const ROLLBACK = kysely.CompiledQuery.raw('rollback');
+
 /** One loan of a connection: for a statement, a stream, a transaction or `db.connection()`. */
 export class SheafConnection implements kysely.DatabaseConnection {
   readonly #connection: Connection;
@@ -23,6 +29,11 @@ export class SheafConnection implements kysely.DatabaseConnection {
   }
 
   async executeQuery<Row>(query: kysely.CompiledQuery, options?: AbortOptions): Promise<kysely.QueryResult<Row>> {
+    const step = this.#startStep(query);
+    if (step !== undefined) {
+      await step;
+      return { rows: [] };
+    }
     this.#admit(query.sql);
     try {
       return resultOf(await this.#connection.query<Row>(query.sql, query.parameters, options));
@@ -55,6 +66,12 @@ export class SheafConnection implements kysely.DatabaseConnection {
   async cancelQuery(): Promise<void> {}
   async killSession(): Promise<void> {}
 
+  #startStep(query: kysely.CompiledQuery): Promise<void> | undefined {
+    if (query === BEGIN || query === BEGIN_READ_ONLY) return this.#connection.begin({ readOnly: query !== BEGIN });
+    if (query === COMMIT) return this.#connection.commit();
+    return query === ROLLBACK ? this.#connection.rollback() : undefined;
+  }
+
   #admit(sql: string): void {
     if (this.#transaction === 'none') return;
     this.#transaction = 'used';
@@ -80,7 +97,7 @@ export class SheafConnection implements kysely.DatabaseConnection {
   async begin(readOnly: boolean): Promise<void> {
     if (this.#isMigrating) this.#foreignKeys = await suspendForeignKeys(this.#connection);
     try {
-      await this.#connection.begin({ readOnly });
+      await this.executeQuery(readOnly ? BEGIN_READ_ONLY : BEGIN);
       this.#transaction = 'empty';
     } catch (error) {
       await this.#end();
@@ -90,12 +107,12 @@ export class SheafConnection implements kysely.DatabaseConnection {
 
   async commit(): Promise<void> {
     if (this.#foreignKeys !== undefined) await this.#foreignKeys.check();
-    await this.#connection.commit();
+    await this.executeQuery(COMMIT);
     await this.#end();
   }
 
   async rollback(): Promise<void> {
-    await this.#connection.rollback();
+    await this.executeQuery(ROLLBACK);
     await this.#end();
   }
 
@@ -106,7 +123,6 @@ export class SheafConnection implements kysely.DatabaseConnection {
     return foreignKeys?.resume();
   }
 
-  /** Goes through `executeQuery`, where Kysely hangs its log. */
   async command(sql: string): Promise<void> {
     await this.executeQuery(kysely.CompiledQuery.raw(sql));
   }
@@ -127,6 +143,6 @@ export class SheafConnection implements kysely.DatabaseConnection {
 }
 
 function resultOf<Row>({ rows, reader, changes, lastInsertRowid }: Result<Row>): kysely.QueryResult<Row> {
-  if (reader && changes === 0) return { rows };
-  return { rows, numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) };
+  if (!reader) return { rows, numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) };
+  return changes === 0 ? { rows } : { rows, numAffectedRows: BigInt(changes) };
 }

@@ -6,6 +6,7 @@ import type { SheafDialectConfig } from './dialect.js';
 /** Lends Kysely the connections of a Sheaf driver. */
 export class SheafDriver implements KyselyDriver {
   readonly #config: SheafDialectConfig;
+  readonly #lent = new Set<SheafConnection>();
   #driver: Driver | undefined;
 
   constructor(config: SheafDialectConfig) {
@@ -19,10 +20,13 @@ export class SheafDriver implements KyselyDriver {
 
   async acquireConnection(): Promise<SheafConnection> {
     if (this.#driver === undefined) throw new SheafError('the driver is closed', 'SQLITE_MISUSE');
-    return new SheafConnection(await this.#driver.borrow());
+    const connection = new SheafConnection(await this.#driver.borrow());
+    this.#lent.add(connection);
+    return connection;
   }
 
   releaseConnection(connection: SheafConnection): Promise<void> {
+    this.#lent.delete(connection);
     return connection.close();
   }
 
@@ -52,7 +56,9 @@ export class SheafDriver implements KyselyDriver {
   }
 
   async destroy(): Promise<void> {
+    // A given driver lives on, and must not be left with a transaction that nobody can end.
     if (this.#config.driver === undefined) await this.#driver?.close();
+    else await Promise.all([...this.#lent].map((connection) => this.releaseConnection(connection)));
     this.#driver = undefined;
   }
 }
