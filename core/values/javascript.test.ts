@@ -86,3 +86,9 @@ it.each([
   const toUser = exporterFor(types, safeIntegers);
   expect([1, new WholeReal(1), true, new Timestamp(0), [2]].map((value) => toUser(value))).toEqual(expected);
 });
+
+it('rounds an integer beyond the safe range only for sqlite types without safeIntegers', () => {
+  const large = 2n ** 53n + 1n;
+  expect(exporterFor('sqlite', false)(large)).toBe(2 ** 53);
+  expect([exporterFor('sqlite', true)(large), exporterFor('native', false)(large)]).toEqual([large, large]);
+});

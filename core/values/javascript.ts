@@ -149,7 +149,9 @@ export function setField(target: Record<string, unknown>, name: string, value: u
   else Object.defineProperty(target, name, { value, writable: true, enumerable: true, configurable: true });
 }
 
-const toSqliteJavaScript: Exporter = (value) => toJavaScript(toSqlite(value));
+/** A program written against better-sqlite3 meets no `bigint` that it has not asked for, so here a large integer is rounded. */
+const toSqliteJavaScript: Exporter = (value) =>
+  typeof value === 'bigint' ? Number(value) : toJavaScript(toSqlite(value));
 const toSqliteJavaScriptWithBigInts: Exporter = (value) => toJavaScriptWithBigInts(toSqlite(value));
 
 /** With `safeIntegers`, every integer comes back as a `bigint`. */
