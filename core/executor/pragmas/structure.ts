@@ -7,6 +7,8 @@ import { Planner } from '../../planner/planner.js';
 import { SheafError } from '../../values/error.js';
 import type { Value } from '../../values/value.js';
 import type { ExecutionContext, Run } from '../run.js';
+import { listConstraints } from '../schema/alter-constraints.js';
+import { TableText } from '../schema/alter-text.js';
 import type { PragmaCall, PragmaDefinition } from './definition.js';
 
 /** SQLite keeps these names of types in upper case and without quotes, however they were written. */
@@ -212,5 +214,20 @@ export const STRUCTURE_PRAGMAS: readonly PragmaDefinition[] = [
     columns: ['id', 'seq', 'table', 'from', 'to', 'on_update', 'on_delete', 'match'],
     parameters: ['arg', 'schema'],
     rows: (run, call) => listForeignKeys(findTable(run, call)),
+  },
+  {
+    name: 'constraint_list',
+    help: 'the constraints of a table, by the names that DROP CONSTRAINT takes, with a row for each of their columns',
+    columns: ['name', 'type', 'column'],
+    parameters: ['arg', 'schema'],
+    rows(run, call) {
+      const table = findTable(run, call);
+      const sql =
+        table &&
+        run.context.catalog[table.database].rows.find(({ type, name }) => type === 'table' && name === table.name)?.sql;
+      return (sql ? listConstraints(new TableText(sql)) : []).flatMap(({ name, kind, columns }) =>
+        (columns.length === 0 ? [null] : columns).map((column) => [name, kind, column]),
+      );
+    },
   },
 ];

@@ -22,6 +22,8 @@ interface Placed {
   readonly path: readonly string[];
 }
 
+type Named = Placed & { readonly name: string };
+
 const SUFFIXES: Partial<Record<Constraint['kind'], string>> = {
   unique: 'key',
   references: 'fkey',
@@ -47,15 +49,19 @@ function ownName({ name, start }: Constraint): Name | undefined {
   return name !== undefined && name.start >= start ? name : undefined;
 }
 
-function referencesIn(expression: Expression): string[] {
-  const paths = new Set<string>();
+function pathsIn(expression: Expression): string[][] {
+  const paths: string[][] = [];
   walk(expression, {
     expression(part) {
-      if (part.kind === 'reference') paths.add(part.names.map(({ text }) => text).join('_'));
-      if (part.kind === 'bracket') paths.add(part.name.text);
+      if (part.kind === 'reference') paths.push(part.names.map(({ text }) => text));
+      if (part.kind === 'bracket') paths.push([part.name.text]);
     },
   });
-  return [...paths];
+  return paths;
+}
+
+function referencesIn(expression: Expression): string[] {
+  return [...new Set(pathsIn(expression).map((path) => path.join('_')))];
 }
 
 /** The columns that a constraint of the table is named after. */
@@ -76,21 +82,44 @@ function defaultName(table: string, { constraint, owner, path }: Placed): string
  * Every constraint that can be dropped, by name. One without a name has the one that PostgreSQL would give it:
  * `users_pkey`, `users_email_key`, `posts_user_id_fkey` or `users_age_check`, and a number after that if it is taken.
  */
-function namedConstraints({ name: table, fields }: CreateTable): Map<string, Placed> {
+function namedConstraints({ name: table, fields }: CreateTable): Map<string, Named> {
   const all = constraintsIn(fields);
-  const named = new Map<string, Placed>();
+  const named = new Map<string, Named>();
   for (const placed of all.toReversed()) {
     const name = ownName(placed.constraint);
-    if (name !== undefined) named.set(nameKey(name.text), placed);
+    if (name !== undefined) named.set(nameKey(name.text), { ...placed, name: name.text });
   }
   for (const placed of all) {
     const stem = ownName(placed.constraint) === undefined ? defaultName(table.text, placed) : undefined;
     if (stem === undefined) continue;
     let name = stem;
     for (let number = 1; named.has(nameKey(name)); number++) name = `${stem}${number}`;
-    named.set(nameKey(name), placed);
+    named.set(nameKey(name), { ...placed, name });
   }
   return named;
+}
+
+/** The table's own columns that a constraint concerns. One on a nested field concerns the column that holds it. */
+function columnsOf({ constraint, path }: Placed, table: string): string[] {
+  const paths = path.length > 0 ? [path] : [];
+  if (path.length === 0 && constraint.kind === 'foreign key') paths.push(...constraint.columns.map(namesOfTarget));
+  if (path.length === 0 && 'terms' in constraint)
+    paths.push(...constraint.terms.flatMap(({ expression }) => pathsIn(expression)));
+  if (path.length <= 1 && constraint.kind === 'check') paths.push(...pathsIn(constraint.expression));
+  const names = paths.map(([first, second]) => (second !== undefined && isSameName(first, table) ? second : first));
+  return [...new Map(names.map((name) => [nameKey(name), name])).values()];
+}
+
+/** Each constraint, in the order of the table's text, with the name that DROP CONSTRAINT knows it by. */
+export function listConstraints({ definition }: TableText): { name: string; kind: string; columns: string[] }[] {
+  return [...namedConstraints(definition).values()]
+    .filter(({ constraint }) => constraint.kind === 'primary key' || constraint.kind in SUFFIXES)
+    .sort((a, b) => a.constraint.start - b.constraint.start)
+    .map((named) => ({
+      name: named.name,
+      kind: named.constraint.kind === 'references' ? 'foreign key' : named.constraint.kind,
+      columns: columnsOf(named, definition.name.text),
+    }));
 }
 
 /** `written` is the constraint's text. */
