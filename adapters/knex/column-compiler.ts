@@ -4,23 +4,15 @@ import { SqliteColumnCompiler } from './sqlite-dialect.js';
 export class SheafColumnCompiler extends SqliteColumnCompiler {
   /** What `.alter()` adds to or drops from the table's checks. */
   readonly #checkChanges: string[] = [];
-  #unnamedChecks = 0;
 
-  get #isAltered(): boolean {
-    return this.columnBuilder._method === 'alter';
-  }
-
-  #checkName(suffix: string | number): string {
-    return this.tableCompiler._indexCommand(String(suffix), this.tableCompiler.tableNameRaw, this.getColumnName());
-  }
-
-  /** The check has a name so that `.alter()` can replace it. */
+  /** Knex's own leaves the quotes in the choices unescaped. */
   enu(allowed: readonly unknown[]): string {
-    const name = this.#checkName('check');
     const choices = allowed.map((choice) => literal(String(choice))).join(', ');
-    const check = `constraint ${name} check (${this.formatter.wrap(this.getColumnName())} in (${choices}))`;
-    if (!this.#isAltered) return `text ${check}`;
-    this.#checkChanges.push(`add ${check}`);
+    const check = `check (${this.formatter.wrap(this.getColumnName())} in (${choices}))`;
+    if (this.columnBuilder._method === 'add') return `text ${check}`;
+    // This is the name that Sheaf gives to a column's first unnamed check.
+    const old = this.formatter.wrap(`${this.tableCompiler.tableNameRaw}_${this.getColumnName()}_check`);
+    this.#checkChanges.push(`drop constraint if exists ${old}`, `add ${check}`);
     return 'text';
   }
 
@@ -31,9 +23,8 @@ export class SheafColumnCompiler extends SqliteColumnCompiler {
     return super.defaultTo(value);
   }
 
-  _pushAlterCheckQuery(predicate: string, given?: string): void {
-    const name = given ? this.formatter.wrap(given) : this.#checkName(++this.#unnamedChecks);
-    this.#checkChanges.push(`add constraint ${name} check (${predicate})`);
+  _pushAlterCheckQuery(predicate: string, name?: string): void {
+    this.#checkChanges.push(`add ${name ? `constraint ${this.formatter.wrap(name)} ` : ''}check (${predicate})`);
   }
 
   /** The clauses of ALTER TABLE that give the column this definition. Knex has compiled it by now. */
@@ -41,9 +32,7 @@ export class SheafColumnCompiler extends SqliteColumnCompiler {
     const { alterType, alterNullable } = this.columnBuilder;
     const { nullable, defaultTo } = this.modified;
     const column = `alter column ${this.formatter.wrap(this.getColumnName())}`;
-    const isEnum = this.type === 'enu';
     return [
-      alterType || isEnum ? `drop constraint if exists ${this.#checkName('check')}` : '',
       `${column} drop default`,
       alterType ? `${column} type ${this.getColumnType()}` : '',
       defaultTo?.[0] === undefined ? '' : `${column} set ${this.defaultTo(defaultTo[0])}`,

@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { quoteName, SheafError } from '../../core/driver/index.js';
+import { type PathStep, subscripts } from '../../core/driver/index.js';
 import { SheafClient } from './client.js';
 import { OPEN_TABLES } from './table-compiler.js';
 
@@ -14,16 +14,11 @@ const client = new SheafClient({ client: SheafClient });
  * and `wrapIdentifier` leaves them alone.
  *
  * @example
- * await db('users').select({ first: path('tags', 0) }).where(path('address', 'city'), 'Lyon');
+ * await db('users').select({ first: path('tags', 0) }).where(path('address', 'city'), '=', 'Lyon');
  */
-export function path<T = unknown>(column: Operand, ...steps: readonly (string | number)[]): Knex.Raw<T> {
-  return client.raw('???', [column, client.raw(steps.map(stepText).join(''))]);
-}
-
-function stepText(step: string | number): string {
-  if (typeof step === 'string') return `.${quoteName(step)}`;
-  if (Number.isSafeInteger(step)) return `[${step}]`;
-  throw new SheafError(`a step of a path must be a field's name or a whole number, not ${step}`, 'SQLITE_MISUSE');
+export function path<T = unknown>(column: Operand, ...steps: readonly PathStep[]): Knex.Raw<T> {
+  if (steps.length === 0) return client.raw('??', [column]);
+  return client.raw('???', [column, client.raw(subscripts(steps))]);
 }
 
 /**
@@ -33,7 +28,7 @@ function stepText(step: string | number): string {
  * await db.schema.alterTable('posts', (table) => table.index([elements('tags')]));
  * await db('posts').where(contains(elements('comments', 'author'), 'ada'));
  */
-export function elements<T = unknown>(array: Operand, ...steps: readonly (string | number)[]): Knex.Raw<T[]> {
+export function elements<T = unknown>(array: Operand, ...steps: readonly PathStep[]): Knex.Raw<T[]> {
   return path(client.raw('??[*]', [array]), ...steps);
 }
 

@@ -47,6 +47,10 @@ export class DriverPool {
     return loan;
   }
 
+  get destroyed(): boolean {
+    return this.#isDestroyed;
+  }
+
   #checkOpen(): void {
     if (this.#isDestroyed) throw new SheafError('this Knex instance has been destroyed', 'SQLITE_MISUSE');
   }

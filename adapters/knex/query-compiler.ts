@@ -1,7 +1,14 @@
 import { type Containment, containment } from './json-containment.js';
 import { isDocument } from './literal.js';
 import { isLockRow } from './migration-tables.js';
-import { isRaw, type JsonCondition, type Query, SqliteQueryBuilder, SqliteQueryCompiler } from './sqlite-dialect.js';
+import {
+  isRaw,
+  type JsonCondition,
+  type Query,
+  SqliteQueryBuilder,
+  SqliteQueryCompiler,
+  type Terms,
+} from './sqlite-dialect.js';
 
 export class SheafQueryBuilder extends SqliteQueryBuilder {}
 
@@ -47,10 +54,14 @@ export class SheafQueryCompiler extends SqliteQueryCompiler {
     const { insert, onConflict, ignore, merge } = this.single;
     if (onConflict && ignore) return this._ignore(onConflict);
     if (!onConflict || !merge) return '';
-    // With no target, Knex's own would take `true` for a column.
-    const update = this._merge(merge.updates, onConflict === true ? this.client.raw('') : onConflict, insert);
+    const update = this._merge(merge.updates, onConflict, insert);
     const where = this.where();
     return where ? `${update} ${where}` : update;
+  }
+
+  /** `onConflict()` with no columns gives `true`, which Knex's own `merge` would take for a column. */
+  override _onConflictClause(target: Terms | true): string {
+    return target === true ? '' : super._onConflictClause(target);
   }
 
   override del(): Query {

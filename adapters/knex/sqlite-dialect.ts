@@ -30,7 +30,7 @@ export interface Query {
 /** A schema change whose statements depend on the present schema. Knex runs them in one transaction. */
 export interface DeferredChange {
   readonly sql: string;
-  statementsProducer(unused: unknown, connection: unknown): Promise<{ sql: string[]; pre: []; post: [] }>;
+  statementsProducer(unused: unknown, connection?: unknown): Promise<{ sql: string[]; pre: []; post: [] }>;
 }
 
 interface Formatter {
@@ -82,6 +82,7 @@ interface DialectQueryCompiler {
   where(): string | undefined;
   del(): string | Query;
   _prepInsert(rows: object): string | InsertedRows;
+  _onConflictClause(target: Terms | true): string;
   _ignore(target: Terms | true): string;
   _merge(updates: object | undefined, target: Terms | true, rows: object | undefined): string;
   _returning(terms: Terms | undefined): string;
@@ -93,8 +94,6 @@ export interface DialectColumnCompiler {
   readonly formatter: Formatter;
   readonly tableCompiler: DialectTableCompiler;
   readonly columnBuilder: { readonly _method: 'add' | 'alter'; alterType?: unknown; alterNullable?: boolean };
-  /** The builder's method, in lower case. */
-  readonly type: string;
   /** The arguments of each modifier that was called. */
   readonly modified: { readonly nullable?: [boolean?]; readonly defaultTo?: [unknown] };
   getColumnName(): string;

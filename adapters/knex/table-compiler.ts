@@ -1,7 +1,10 @@
 import type { Knex } from 'knex';
+import { SheafError } from '../../core/driver/index.js';
 import type { SheafColumnCompiler } from './column-compiler.js';
+import { Loan } from './loan.js';
 import { isMigrationTable } from './migration-tables.js';
 import { type ColumnList, type ForeignKey, type Names, SqliteTableCompiler, type Terms } from './sqlite-dialect.js';
+import { readTableParts, type TablePart } from './table-parts.js';
 
 /** The builders that were passed to `openTable`. */
 export const OPEN_TABLES = new WeakSet<object>();
@@ -10,36 +13,64 @@ type KeyName = string | { readonly constraintName?: string } | undefined;
 
 /** Every change is a native ALTER TABLE, where the SQLite dialect copies the table into a new one. */
 export class SheafTableCompiler extends SqliteTableCompiler {
-  /** The keys of a table that is being created. */
+  /** The keys that go inside CREATE TABLE. */
   readonly #keys: string[] = [];
-  #unnamedChecks = 0;
 
   override createQuery(columns: ColumnList, ifNotExists?: boolean, isLike?: boolean): void {
     if (isLike) {
       super.createQuery(columns, ifNotExists, isLike);
       return;
     }
+    for (const kind of ['foreign', 'primary'] as const) {
+      for (const { method, args } of this.grouped.alterTable ?? []) {
+        if (method === kind) Reflect.apply(this[kind], this, args);
+      }
+    }
     const names = (this.grouped.columns ?? []).map(({ builder }) => builder._args[0]);
     const condition = ifNotExists || isMigrationTable(this.client, names) ? 'if not exists ' : '';
     const open = OPEN_TABLES.has(this.tableBuilder) || columns.sql.length === 0 ? ['...'] : [];
-    const fields = [...columns.sql, ...open, ...this.#declaredKeys()].join(', ') + this._addChecks();
+    const fields = [...columns.sql, ...open, ...this.#keys].join(', ') + this._addChecks();
     this.pushQuery(`create table ${condition}${this.tableName()} (${fields})`);
   }
 
-  #declaredKeys(): string[] {
-    for (const { method, args } of this.grouped.alterTable ?? []) {
-      if (method === 'primary' || method === 'foreign') Reflect.apply(this[method], this, args);
-    }
-    return this.#keys;
+  #alterTable(alterations: readonly string[]): string {
+    return `alter table ${this.tableName()} ${alterations.join(', ')}`;
   }
 
   #alter(...alterations: string[]): void {
-    this.pushQuery(`alter table ${this.tableName()} ${alterations.join(', ')}`);
+    this.pushQuery(this.#alterTable(alterations));
   }
 
-  #addKey(key: string): void {
-    if (this.method === 'create' || this.method === 'createIfNot') this.#keys.push(key);
-    else this.#alter(`add ${key}`);
+  /** Knex compiles a whole schema change before it runs any. These statements are written when their turn comes. */
+  #alterByParts(write: (parts: readonly TablePart[]) => string[]): void {
+    const { client } = this;
+    const table = this.formatter.wrap(this.tableNameRaw);
+    this.pushQuery({
+      sql: `pragma ${this.#schema}constraint_list(${table})`,
+      statementsProducer: async (_, given) => {
+        const loan: Loan = given instanceof Loan ? given : await client.acquireConnection();
+        try {
+          return { sql: write(await readTableParts(loan.connection, this.#schema, table)), pre: [], post: [] };
+        } finally {
+          if (loan !== given) client.releaseConnection(loan);
+        }
+      },
+    });
+  }
+
+  get #schema(): string {
+    return this.schemaNameRaw ? `${this.formatter.wrap(this.schemaNameRaw)}.` : '';
+  }
+
+  /** Whether a name in the database is the one that the user means, after `wrapIdentifier` and in any case. */
+  #means(given: string, stored: string): boolean {
+    const wanted = this.formatter.wrap(given).toLowerCase();
+    return wanted === this.client.wrapIdentifierImpl(stored).toLowerCase();
+  }
+
+  #dropPart({ name, type }: TablePart): string {
+    const quoted = this.client.wrapIdentifierImpl(name);
+    return type === 'index' ? `drop index ${this.#schema}${quoted}` : this.#alterTable([`drop constraint ${quoted}`]);
   }
 
   alterColumns(_definitions: ColumnList, columns: readonly SheafColumnCompiler[]): void {
@@ -50,57 +81,90 @@ export class SheafTableCompiler extends SqliteTableCompiler {
     this.#alter(`alter column ${this.formatter.wrap(column)} ${isNullable ? 'drop' : 'set'} not null`);
   }
 
-  dropColumn(...columns: Names[]): void {
-    for (const column of columns.flat()) this.#alter(`drop column ${this.formatter.wrap(column)}`);
+  /** As on PostgreSQL, the indexes and constraints that involve a column go with it. */
+  dropColumn(...given: Names[]): void {
+    const columns = given.flat();
+    const isDropped = (stored: string): boolean => columns.some((column) => this.#means(column, stored));
+    this.#alterByParts((parts) => [
+      // From the last, because dropping one of two unnamed twins gives its name to the next.
+      ...parts
+        .filter((part) => part.type !== 'not null' && part.columns.some(isDropped))
+        .reverse()
+        .map((part) => this.#dropPart(part)),
+      ...columns.map((column) => this.#alterTable([`drop column ${this.formatter.wrap(column)}`])),
+    ]);
   }
 
-  primary(columns: Names, name: KeyName): void {
+  #constraint(name: string | undefined, definition: string): string {
+    return name ? `constraint ${this.formatter.wrap(name)} ${definition}` : definition;
+  }
+
+  /** Knex asks for a new table's keys once more after CREATE TABLE, which then has no effect. */
+  #addKey(name: string | undefined, definition: string): void {
+    const key = this.#constraint(name, definition);
+    if (this.method === 'create' || this.method === 'createIfNot') this.#keys.push(key);
+    else this.#alter(`add ${key}`);
+  }
+
+  primary(columns: Names | undefined, name: KeyName): void {
+    if (columns === undefined) return;
     // An incrementing column is the primary key already.
     const isTaken = this.grouped.columns?.some(({ builder }) => /increments/i.test(builder._type));
     const key = `${isTaken ? 'unique' : 'primary key'} (${this.formatter.columnize(columns)})`;
-    this.#addKey(`constraint ${this.#primaryName(name)} ${key}`);
-  }
-
-  dropPrimary(name?: string): void {
-    this.#alter(`drop constraint ${this.#primaryName(name)}`);
-  }
-
-  dropPrimaryIfExists(name?: string): void {
-    this.#alter(`drop constraint if exists ${this.#primaryName(name)}`);
-  }
-
-  #primaryName(name: KeyName): string {
-    return this.formatter.wrap((typeof name === 'object' ? name.constraintName : name) || `${this.tableNameRaw}_pkey`);
+    this.#addKey(typeof name === 'object' ? name.constraintName : name, key);
   }
 
   foreign({ column, keyName, inTable, references, onDelete, onUpdate, deferrable }: ForeignKey): void {
     if (!inTable || !references) return;
     const { formatter } = this;
     const clauses = [
-      `constraint ${this.#foreignName(column, keyName)} foreign key (${formatter.columnize(column)})`,
-      `references ${formatter.wrap(inTable)} (${formatter.columnize(references)})`,
+      `foreign key(${formatter.columnize(column)})`,
+      `references ${formatter.wrap(inTable)}(${formatter.columnize(references)})`,
       onDelete && `on delete ${onDelete}`,
       onUpdate && `on update ${onUpdate}`,
       deferrable && deferrable !== 'not deferrable' && `deferrable initially ${deferrable}`,
     ];
-    this.#addKey(clauses.filter(Boolean).join(' '));
+    this.#addKey(keyName, clauses.filter(Boolean).join(' '));
   }
 
-  dropForeign(columns: Names, name?: string): void {
-    this.#alter(`drop constraint ${this.#foreignName(columns, name)}`);
+  dropPrimary(name?: string, mayBeMissing = false): void {
+    this.#dropKey('primary key', name, undefined, mayBeMissing);
   }
 
-  dropForeignIfExists(columns: Names, name?: string): void {
-    this.#alter(`drop constraint if exists ${this.#foreignName(columns, name)}`);
+  dropPrimaryIfExists(name?: string): void {
+    this.dropPrimary(name, true);
   }
 
-  #foreignName(columns: Names, name: string | undefined): string {
-    return name ? this.formatter.wrap(name) : this._indexCommand('foreign', this.tableNameRaw, columns);
+  dropForeign(columns: Names | undefined, name?: string, mayBeMissing = false): void {
+    this.#dropKey('foreign key', name, [columns ?? []].flat(), mayBeMissing);
   }
 
-  check(predicate: string, bindings?: Knex.RawBinding, given?: string): void {
-    const name = this.formatter.wrap(given || `${this.tableNameRaw}_${++this.#unnamedChecks}`);
-    this.#alter(`add constraint ${name} check (${this.client.raw(predicate, bindings)})`);
+  dropForeignIfExists(columns: Names | undefined, name?: string): void {
+    this.dropForeign(columns, name, true);
+  }
+
+  /** A key is known by its name if one is given, and else by its columns. */
+  #dropKey(
+    type: TablePart['type'],
+    name: string | undefined,
+    columns: string[] | undefined,
+    mayBeMissing: boolean,
+  ): void {
+    const isOn = (part: TablePart): boolean =>
+      columns === undefined ||
+      (columns.length === part.columns.length &&
+        columns.every((column) => part.columns.some((stored) => this.#means(column, stored))));
+    this.#alterByParts((parts) => {
+      const key = parts.find((part) => part.type === type && (name ? this.#means(name, part.name) : isOn(part)));
+      if (key !== undefined) return [this.#dropPart(key)];
+      if (mayBeMissing) return [];
+      const detail = name ?? (columns ? `${type} on ${columns.join(', ')}` : type);
+      throw new SheafError(`no such constraint in ${this.tableNameRaw}: ${detail}`);
+    });
+  }
+
+  check(predicate: string, bindings?: Knex.RawBinding, name?: string): void {
+    this.#alter(`add ${this.#constraint(name, `check (${this.client.raw(predicate, bindings)})`)}`);
   }
 
   dropChecks(...names: (Names | undefined)[]): void {
