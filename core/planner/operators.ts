@@ -41,14 +41,15 @@ export const PLUS: Operator = strict('+', (value) => value, { key: 'plus' });
 
 /** The conversion that comparing with a column of this affinity makes. */
 export function conversionFor(affinity: Affinity): Operator {
-  const role = affinity === 'text' || affinity === 'json' ? undefined : 'numeric';
-  return strict(`as_${affinity}`, COMPARING[affinity], { role, forEach: elementConversionFor(affinity) });
+  const forEach = elementConversionFor(affinity);
+  return strict(`as_${affinity}`, COMPARING[affinity], { role: forEach.role, forEach });
 }
 
 /** The same, for each element of an array. */
 export function elementConversionFor(affinity: Affinity): Operator {
   const convert = COMPARING[affinity];
-  return strict(`each_as_${affinity}`, (array) => (array === null ? null : elementsOf(array).map(convert)));
+  const role = affinity === 'text' || affinity === 'json' ? undefined : 'numeric';
+  return strict(`each_as_${affinity}`, (array) => (array === null ? null : elementsOf(array).map(convert)), { role });
 }
 
 function pathOperator(path: readonly Step[]): Operator {

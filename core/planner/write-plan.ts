@@ -56,6 +56,8 @@ export interface UpdatePlan extends WriteClauses {
 /** Each assignment takes from the list of values one for each step of its path, and then, unless it removes, its value. */
 export interface Assignment {
   readonly slot: number;
+  /** The undeclared field that the path starts at, if it starts at one. */
+  readonly field?: string;
   readonly pathLength: number;
   readonly isRemoval: boolean;
 }

@@ -4,7 +4,7 @@ import type { DatabaseName, Index, Table } from '../../catalog/objects.js';
 import { addSchemaRow, type SchemaRow } from '../../catalog/schema-rows.js';
 import { defineSequence } from '../../catalog/sequence-definition.js';
 import { quoteNameIfNeeded } from '../../sql/quote.js';
-import type { Create, CreateIndex, CreateSequence, CreateTrigger, CreateView } from '../../sql/syntax.js';
+import type { Create, CreateIndex, CreateSequence, CreateTrigger, CreateView, Name } from '../../sql/syntax.js';
 import { walk } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';
 import { ASCENDING } from '../../values/order.js';
@@ -78,17 +78,18 @@ export function buildIndex(run: Run, index: Index): Pausable {
 
 /** As PostgreSQL does it: `users_address_city_idx`, and a number after that if it is taken. */
 function nameForIndex({ terms, ifNotExists }: CreateIndex, table: Table, { catalog }: ExecutionContext): string {
-  const words = [table.name];
+  const names: Name[] = [];
   for (const { expression } of terms) {
     walk(expression, {
       expression(part) {
-        if (part.kind === 'reference') words.push(...part.names.map(({ text }) => text));
+        if (part.kind === 'reference') names.push(...part.names);
         if (part.kind === 'path')
-          words.push(...part.steps.flatMap((step) => (step.kind === 'field' ? [step.name.text] : [])));
+          names.push(...part.steps.flatMap((step) => (step.kind === 'field' ? [step.name] : [])));
       },
     });
   }
-  const stem = `${words.join('_')}_idx`;
+  const words = names.sort((a, b) => a.start - b.start).map(({ text }) => text);
+  const stem = [table.name, ...words, 'idx'].join('_');
   let name = stem;
   for (let number = 1; !ifNotExists && catalog[table.database].find(name) !== undefined; number++)
     name = `${stem}${number}`;

@@ -7,6 +7,7 @@ import { STORING } from '../../values/affinity.js';
 import { describeValue } from '../../values/column-type.js';
 import { isTrue } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
+import { readPath } from '../../values/path.js';
 import { Document, dataTypeOf, isInteger, type Value } from '../../values/value.js';
 import type { RowFunction } from '../compile/compiler.js';
 import type { Run } from '../run.js';
@@ -135,6 +136,9 @@ export class RowRules {
     const notNull = columns
       .filter(({ notNull }) => notNull)
       .sort((a, b) => Number(a.generated !== undefined) - Number(b.generated !== undefined));
+    const keyPaths = (table.primaryKey?.terms ?? [])
+      .map(({ place }) => place)
+      .filter(({ slot, path }) => path.length > 0 && touches(slots, [slot]));
     const typed = columns.filter(({ type }) => type.holds !== undefined);
     const checks = this.#linker.context.settings.ignoreCheckConstraints
       ? []
@@ -153,6 +157,11 @@ export class RowRules {
       }
       for (let i = 0; i < typed.length; i++)
         if (!this.#checkType(typed[i], row[typed[i].slot], typed[i].name, override)) return false;
+      for (let i = 0; i < keyPaths.length; i++) {
+        if (readPath(row[keyPaths[i].slot], keyPaths[i].path) !== null) continue;
+        if (override === 'ignore') return false;
+        throw raise(override ?? 'abort', notNullError(table, keyPaths[i].name));
+      }
       for (let i = 0; i < checks.length; i++) {
         const holds = checks[i].test(run, row);
         if (holds === null || isTrue(holds)) continue;

@@ -1,6 +1,7 @@
 import { isSameName } from '../../catalog/names.js';
 import type { Table, View } from '../../catalog/objects.js';
 import { findParentKey } from '../../catalog/parent-key.js';
+import type { Assignment } from '../../planner/write-plan.js';
 import type { ConflictPolicy, CreateTrigger } from '../../sql/syntax.js';
 import type { Value } from '../../values/value.js';
 import type { Run } from '../run.js';
@@ -64,12 +65,12 @@ export class TableWriter {
   triggers(
     event: CreateTrigger['event'],
     policy: ConflictPolicy | undefined,
-    assigned?: ReadonlySet<number>,
+    assignments: readonly Assignment[] = [],
   ): Triggers {
     const { table } = this;
     const isAssigned = (name: string): boolean => {
       const slot = table.columns.all.find((column) => isSameName(column.name, name))?.slot ?? table.restSlot;
-      return slot !== undefined && assigned?.has(slot) === true;
+      return assignments.some((each) => each.slot === slot && (each.field ?? name) === name);
     };
     const all = this.#linker.context.catalog
       .triggersOn(this.view ?? table)

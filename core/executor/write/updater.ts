@@ -47,7 +47,7 @@ export class Updater {
       ...each,
       column: table.columns.all.find(({ slot }) => slot === each.slot),
     }));
-    this.#triggers = writer.triggers('update', policy, assigned);
+    this.#triggers = writer.triggers('update', policy, assignments);
     const slots = rules.affectedBy(assigned);
     // A BEFORE trigger may change any column, and so any generated one.
     if (this.#triggers.before.length > 0)

@@ -109,16 +109,20 @@ export function compareRows(operator: ComparisonOperator, left: Row, right: Row)
   });
 }
 
-/** The array that ANY, ALL or IN ranges over. `tags[*]` has the same elements as `tags`. */
-export function bindElements(written: Syntax.Expression, scope: Scope): Typed {
-  const array = resolveBracket(written, scope);
+/** `tags[*]` has the same elements as `tags`. */
+function withoutFinalEach(array: Syntax.Expression): Syntax.Expression {
+  if (array.kind === 'collate') return { ...array, operand: withoutFinalEach(array.operand) };
   const isPlainEach =
     array.kind === 'path' && array.steps.findIndex(({ kind }) => kind === 'each') === array.steps.length - 1;
-  const { expr, collation, isCollationExplicit } = bindExpression(
-    isPlainEach ? { ...array, steps: array.steps.slice(0, -1) } : array,
-    scope,
-  );
-  return { expr, collation, isCollationExplicit };
+  return isPlainEach ? { ...array, steps: array.steps.slice(0, -1) } : array;
+}
+
+/** The array that ANY, ALL or IN ranges over. */
+export function bindElements(written: Syntax.Expression, scope: Scope): Typed {
+  const array = withoutFinalEach(resolveBracket(written, scope));
+  const { expr, affinity, collation, isCollationExplicit } = bindExpression(array, scope);
+  // A stored array's elements compare as a column with no declared type does.
+  return { expr, affinity: affinity && 'blob', collation, isCollationExplicit };
 }
 
 /** Binds an operand that may be `ANY(array)` or `ALL(array)`. If it is, `test` is asked of the array's elements. */
@@ -132,7 +136,7 @@ export function quantify(operand: Syntax.Expression, scope: Scope, test: (row: R
 
 /** `value = ANY(array)`, in the form that an index on either side can serve. */
 export function memberOf(value: Typed, array: Typed): Typed {
-  const affinity = value.affinity ?? 'blob';
+  const affinity = comparisonAffinity(value.affinity, array.affinity);
   const members = affinity === 'blob' ? array.expr : call(elementConversionFor(affinity), array.expr);
   return derived({ kind: 'in', collation: collationBetween(value, array), args: [value.expr, members] }, [
     value,

@@ -70,7 +70,9 @@ export function bindExpression(expression: Syntax.Expression, scope: Scope): Typ
       const { expr, collation, isCollationExplicit } = bindExpression(expression.operand, scope);
       const { affinity, convert } = castTo(expression.type);
       const operator = pure(`cast_${expression.type.toLowerCase()}`, convert, { isStrict: true });
-      return { expr: call(operator, expr), affinity, collation, isCollationExplicit };
+      // Text is read as an instant beside any timestamp. Converting it as well would only hide it from its index.
+      const imposed = affinity === 'timestamp' ? undefined : affinity;
+      return { expr: call(operator, expr), affinity: imposed, collation, isCollationExplicit };
     }
     case 'case':
       return bindCase(expression, scope);

@@ -72,8 +72,9 @@ function findIn(relation: Relation, [name, ...fields]: readonly string[]): Typed
   return rest && undeclaredField(rest, [name, ...fields]);
 }
 
+/** It compares as a column with no declared type does, so an index on it can serve a join with a text column. */
 export function undeclaredField(rest: ScopeColumn, path: readonly string[]): Typed {
-  return { expr: readPathOf(rest.value().expr, path), name: path.join('.') };
+  return { expr: readPathOf(rest.value().expr, path), affinity: 'blob', name: path.join('.') };
 }
 
 /** Declared columns, the rowid and aliases as in SQLite, and failing those a field of the nearest open table. */
@@ -143,15 +144,21 @@ function intoFields(root: Typed, fields: readonly string[]): Typed {
     path.push(field?.name ?? name);
   }
   const expr = readPathOf(root.expr, path);
-  const typed = declared === undefined ? { expr } : typedAs(expr, declared.table, declared.field);
+  const typed: Typed =
+    declared === undefined ? { expr, affinity: 'blob' } : typedAs(expr, declared.table, declared.field);
   return { ...typed, name: [root.name, ...fields].join('.') };
 }
 
 export function bindPath({ base, steps }: Path, scope: Scope): Typed {
   const root = bindExpression(resolveBracket(base, scope), scope);
-  let { expr } = root;
+  // `address['city']` is `address.city`, with whatever is declared for it.
+  const leading = steps.map(fieldNamedBy);
+  const fields = leading.slice(0, [...leading, undefined].indexOf(undefined)).filter((name) => name !== undefined);
+  const field = intoFields(root, fields);
+  if (fields.length === steps.length) return { ...field, name: root.name };
+  let { expr } = field;
   let fixed: Step[] = [];
-  for (const step of steps) {
+  for (const step of steps.slice(fields.length)) {
     if (step.kind !== 'element') {
       fixed.push(step.kind === 'each' ? EACH : step.name.text);
       continue;
@@ -162,7 +169,13 @@ export function bindPath({ base, steps }: Path, scope: Scope): Typed {
     else if (fixed.includes(EACH)) throw new SheafError('a subscript after [*] must be a constant');
     else [expr, fixed] = [call(SUBSCRIPT, readPathOf(expr, fixed), index), []];
   }
-  return { expr: readPathOf(expr, fixed), name: root.name };
+  return { expr: readPathOf(expr, fixed), affinity: 'blob', name: root.name };
+}
+
+/** The field that a step names, by a dot or by a string in brackets. */
+export function fieldNamedBy(step: Path['steps'][number]): string | undefined {
+  if (step.kind !== 'element') return step.kind === 'field' ? step.name.text : undefined;
+  return step.index.kind === 'literal' && typeof step.index.value === 'string' ? step.index.value : undefined;
 }
 
 /** Settles `[x]` as a name, if a column, an alias or a table in scope has it, and else as an array. */

@@ -110,10 +110,11 @@ export function combine(cores: readonly BoundCore[], { compounds }: Query): Boun
 }
 
 export function checkWidth(left: BoundQuery, right: BoundQuery, operator: CompoundOperator): void {
-  if (left.columns.length === right.columns.length) return;
-  throw new SheafError(
-    `SELECTs to the left and right of ${operator.toUpperCase()} do not have the same number of result columns`,
-  );
+  const subject = `SELECTs to the left and right of ${operator.toUpperCase()}`;
+  if (left.columns.length !== right.columns.length)
+    throw new SheafError(`${subject} do not have the same number of result columns`);
+  if (left.columns.some(({ isRest }, position) => isRest && !right.columns[position].isRest))
+    throw new SheafError(`${subject} do not both have an open table's fields in the same place: list the columns`);
 }
 
 /** The first affinity among the arms, unless another arm may hold values that it would convert. */

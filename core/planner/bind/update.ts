@@ -9,6 +9,7 @@ import type { Assignment, DeletePlan, UpdatePlan } from '../write-plan.js';
 import { bindRow } from './comparison.js';
 import { bindExpression, bindValue, exprsOf } from './expression.js';
 import { bindFrom } from './from.js';
+import { fieldNamedBy } from './name.js';
 import { limited, sorted, sortTerm } from './ordering.js';
 import { enter } from './query.js';
 import { Scope, type Surroundings } from './scope.js';
@@ -78,8 +79,8 @@ export function bindAssignments(
   const values: Expr[] = [];
   const prelude: Project['definitions'][number][] = [];
   const assign = (target: Syntax.Target, value: Expr | undefined): void => {
-    const { slot, path } = bindTarget(target, table, scope);
-    assignments.push({ slot, pathLength: path.length, isRemoval: value === undefined });
+    const { slot, field, path } = bindTarget(target, table, scope);
+    assignments.push({ slot, field, pathLength: path.length, isRemoval: value === undefined });
     values.push(...path, ...(value === undefined ? [] : [value]));
   };
   for (const { targets, value } of written) {
@@ -97,7 +98,11 @@ export function bindAssignments(
   return { assignments, values, prelude };
 }
 
-function bindTarget({ name, steps }: Syntax.Target, table: Table, scope: Scope): { slot: number; path: Expr[] } {
+function bindTarget(
+  { name, steps }: Syntax.Target,
+  table: Table,
+  scope: Scope,
+): { slot: number; field?: string; path: Expr[] } {
   const column = table.columns.byName.get(nameKey(name.text));
   if (column?.generated) throw new SheafError(`cannot UPDATE generated column "${column.name}"`);
   const isRowid = column === undefined && table.hasRowid && isRowidName(name.text);
@@ -109,9 +114,11 @@ function bindTarget({ name, steps }: Syntax.Target, table: Table, scope: Scope):
   let field: Field | undefined = column;
   const path = steps.map((step): Expr => {
     if (step.kind === 'each') throw new SheafError(`cannot assign to ${name.text}[*]: name one element`);
-    field = step.kind === 'field' && field?.nested ? findField(field.nested, step.name.text, field.name) : undefined;
-    return step.kind === 'field' ? constant(field?.name ?? step.name.text) : bindExpression(step.index, scope).expr;
+    const named = fieldNamedBy(step);
+    field = named !== undefined && field?.nested ? findField(field.nested, named, field.name) : undefined;
+    if (field !== undefined) return constant(field.name);
+    return step.kind === 'field' ? constant(step.name.text) : bindExpression(step.index, scope).expr;
   });
   const isField = column === undefined && !isRowid && (name.text !== REST_NAME || steps.length > 0);
-  return { slot, path: isField ? [constant(name.text), ...path] : path };
+  return isField ? { slot, field: name.text, path: [constant(name.text), ...path] } : { slot, path };
 }
