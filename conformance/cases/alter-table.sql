@@ -103,6 +103,26 @@ ALTER TABLE c ALTER code TYPE INT;
 SELECT * FROM c;
 /* result: ('07') */
 
+-- test: a new definition, as libSQL writes it, is checked against the rows and keeps the keys
+-- needs: extensions
+CREATE TABLE p (id INTEGER PRIMARY KEY);
+CREATE TABLE t (a TEXT NOT NULL UNIQUE DEFAULT 'x', b);
+INSERT INTO t VALUES ('7', NULL);
+ALTER TABLE t ALTER COLUMN b TO b TEXT NOT NULL;
+-- error: NOT NULL constraint failed
+ALTER TABLE t ALTER COLUMN a TO a INTEGER REFERENCES p;
+-- error: FOREIGN KEY constraint failed
+ALTER TABLE t ALTER COLUMN a TO c TEXT;
+-- error: can change only
+ALTER TABLE t ALTER COLUMN b TO b UNIQUE;
+-- error: can change only
+ALTER TABLE t ALTER COLUMN "a" TO "a" integer;
+ALTER TABLE t ALTER COLUMN b TO b integer DEFAULT (1) REFERENCES p(id) ON DELETE cascade;
+SELECT sql FROM sqlite_schema WHERE name = 't';
+/* result: ('CREATE TABLE t (a integer UNIQUE, b integer DEFAULT (1) REFERENCES p(id) ON DELETE cascade)') */
+SELECT * FROM t;
+/* result: (7, NULL) */
+
 -- test: a new default leaves old rows as they are
 -- needs: extensions
 CREATE TABLE t (a);

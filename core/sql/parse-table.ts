@@ -132,6 +132,7 @@ function namesColumn(first: Token, second: Token): boolean {
 }
 
 function parseColumnChange(cursor: Cursor, column: Name): Alteration {
+  if (cursor.accept('to')) return { kind: 'redefine column', column, to: parseColumn(cursor, {}, 1) };
   const verb = cursor.expectOneOf(['set', 'drop', 'type']);
   if (verb === 'type' || (verb === 'set' && cursor.acceptPhrase('data', 'type'))) {
     const { text } = parseType(cursor);

@@ -153,6 +153,8 @@ export type Alteration =
   | { readonly kind: 'drop column'; readonly column: Name }
   | { readonly kind: 'add constraint'; readonly constraint: TableConstraint }
   | { readonly kind: 'drop constraint'; readonly name: Name; readonly ifExists: boolean }
+  /** ALTER [COLUMN] c TO definition, as in libSQL */
+  | { readonly kind: 'redefine column'; readonly column: Name; readonly to: ColumnDefinition }
   /** ALTER [COLUMN] c [SET DATA] TYPE type */
   | { readonly kind: 'set type'; readonly column: Name; readonly type: string }
   | ({ readonly kind: 'set default'; readonly column: Name } & WrittenExpression)

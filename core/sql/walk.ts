@@ -248,6 +248,7 @@ function inReferences({ columns = [] }: References): Children {
 
 function inAlteration(alteration: Alteration): Children {
   if (alteration.kind === 'add column') return inColumn(alteration.column);
+  if (alteration.kind === 'redefine column') return inColumn(alteration.to);
   if (alteration.kind === 'add constraint') return inConstraint(alteration.constraint);
   return alteration.kind === 'set default' ? [alteration.expression] : [];
 }

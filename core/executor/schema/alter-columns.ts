@@ -1,8 +1,8 @@
 import { lastConstraint } from '../../catalog/field-definition.js';
-import { nameKey } from '../../catalog/names.js';
+import { isSameName, nameKey } from '../../catalog/names.js';
 import type { Table } from '../../catalog/objects.js';
 import { truthOf } from '../../planner/bind/name.js';
-import type { ColumnDefinition, Expression, Name } from '../../sql/syntax.js';
+import type { ColumnConstraint, ColumnDefinition, Expression, Name } from '../../sql/syntax.js';
 import { childExpressions } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';
 import type { Pausable, Run } from '../run.js';
@@ -67,6 +67,21 @@ export function* addColumn(run: Run, table: Table, column: ColumnDefinition, tex
     throw new SheafError(message, 'SQLITE_ERROR', { table: name, columns, constraint, cause });
   }
   return change.table;
+}
+
+const REDEFINABLE: readonly ColumnConstraint['kind'][] = ['not null', 'null', 'default', 'references', 'check'];
+
+/**
+ * Gives a column the type, the default and the nullability of a new definition, which lies in `source`. Its other
+ * constraints stay unless the definition has their like: tools that write this form do not repeat them.
+ */
+export function redefineColumn(text: TableText, name: Name, to: ColumnDefinition, source: string): TableText {
+  const kinds = to.constraints.map(({ kind }) => kind);
+  if (!isSameName(name.text, to.name.text) || to.fields || !kinds.every((kind) => REDEFINABLE.includes(kind)))
+    throw new SheafError('ALTER COLUMN ... TO can change only the type, NOT NULL, DEFAULT, REFERENCES and CHECK');
+  const clauses = to.constraints.map(({ start, end }) => source.slice(start, end)).join(' ');
+  const typed = text.withType(name, to.type.text);
+  return typed.withClause(name, ['not null', 'null', 'default', ...kinds], clauses || undefined);
 }
 
 export function* dropColumn(run: Run, table: Table, name: Name, text: TableText): Pausable<Table> {

@@ -3,7 +3,7 @@ import type { Alteration, AlterTable } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import type { Command } from '../command.js';
 import type { ExecutionContext, Pausable, Run } from '../run.js';
-import { addColumn, dropColumn } from './alter-columns.js';
+import { addColumn, dropColumn, redefineColumn } from './alter-columns.js';
 import { addConstraint, dropConstraint } from './alter-constraints.js';
 import { renameColumn, renameTable } from './alter-rename.js';
 import { defaultClause, TableText } from './alter-text.js';
@@ -76,6 +76,8 @@ function edit(text: TableText, amendment: Amendment, source: string): TableText 
     }
     case 'drop constraint':
       return dropConstraint(text, amendment.name, amendment.ifExists);
+    case 'redefine column':
+      return redefineColumn(text, amendment.column, amendment.to, source);
     case 'set type':
       return text.withType(amendment.column, amendment.type);
     case 'set default':
@@ -91,6 +93,12 @@ function edit(text: TableText, amendment: Amendment, source: string): TableText 
   }
 }
 
+/** What the amendment may bring, and so what must be checked. */
+function kindsOf(amendment: Amendment): string[] {
+  if (amendment.kind === 'redefine column') return ['set default', 'set not null', 'check', 'foreign key'];
+  return [amendment.kind === 'add constraint' ? amendment.constraint.kind : amendment.kind];
+}
+
 function* amend(run: Run, table: Table, amendments: readonly Amendment[], source: string): Pausable<Table> {
   if (amendments.length === 0) return table;
   const { context } = run;
@@ -99,7 +107,7 @@ function* amend(run: Run, table: Table, amendments: readonly Amendment[], source
   if (text.sql === original.sql) return table;
 
   const change = new Redefinition(context, table, text);
-  const kinds = amendments.map((each) => (each.kind === 'add constraint' ? each.constraint.kind : each.kind));
+  const kinds = amendments.flatMap(kindsOf);
   if (kinds.includes('check') || kinds.includes('set default')) checkExpressions(change.table, context);
   try {
     const constraints = kinds.some((kind) => kind === 'check' || kind === 'set not null' || kind === 'primary key');
