@@ -8,6 +8,10 @@ const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = 
   backup: () => import('./commands/backup.js'),
   check: () => import('./commands/check.js'),
   conformance: () => import('./commands/conformance.js'),
+  find: () => import('./commands/find.js'),
+  kv: () => import('./commands/kv.js'),
+  serve: () => import('./commands/serve.js'),
+  user: () => import('./commands/user.js'),
 };
 
 async function main(args: readonly string[]): Promise<void> {
