@@ -1,9 +1,11 @@
 import type { Logger, Query } from 'drizzle-orm';
-import type { Queryable, QueryOptions, Result } from '../../core/driver/index.js';
+import type { Driver, Queryable, QueryOptions, Result } from '../../core/driver/index.js';
 import { plainText } from './render.js';
 
 /** What one database's runners know of their back end. */
 interface Knowledge {
+  /** Whom to ask. A transaction's connection might fail for reasons of its own, and others wait for the answer. */
+  readonly driver: Driver;
   /** Whether it has Sheaf's SQL and returns arrays. The first statement asks, and the others wait behind that one. */
   isNative?: boolean;
   asking?: Promise<void>;
@@ -15,8 +17,8 @@ export class Runner {
   readonly #logger: Logger | undefined;
   readonly #knowledge: Knowledge;
 
-  static on(handle: Queryable, logger: Logger | undefined): Runner {
-    return new Runner(handle, logger, {});
+  static on(driver: Driver, logger: Logger | undefined): Runner {
+    return new Runner(driver, logger, { driver });
   }
 
   private constructor(handle: Queryable, logger: Logger | undefined, knowledge: Knowledge) {
@@ -44,7 +46,7 @@ export class Runner {
 
   async #ask(): Promise<void> {
     try {
-      const { rows } = await this.handle.query('select array[]', [], { rowMode: 'array' });
+      const { rows } = await this.#knowledge.driver.query('select array[]', [], { rowMode: 'array' });
       this.#knowledge.isNative = Array.isArray(rows[0][0]);
     } catch (error) {
       this.#knowledge.asking = undefined;

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+// In Kysely 0.29, Migrator comes from 'kysely/migration'.
 import { Kysely, Migrator } from 'kysely';
 import { contains, jsonArrayFrom, path, SheafDialect } from 'sheafdb/kysely';
 import * as orders from './migrations/001-orders.js';
