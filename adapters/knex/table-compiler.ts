@@ -4,7 +4,7 @@ import type { SheafColumnCompiler } from './column-compiler.js';
 import { Loan } from './loan.js';
 import { isMigrationTable } from './migration-tables.js';
 import { type ColumnList, type ForeignKey, type Names, SqliteTableCompiler, type Terms } from './sqlite-dialect.js';
-import { readTableParts, type TablePart } from './table-parts.js';
+import { type Constraint, type Index, readConstraints, readIndexes, type TableAddress } from './table-parts.js';
 
 /** The builders that were passed to `openTable`. */
 export const OPEN_TABLES = new WeakSet<object>();
@@ -42,7 +42,7 @@ export class SheafTableCompiler extends SqliteTableCompiler {
   }
 
   /** Knex compiles a whole schema change before it runs any. These statements are written when their turn comes. */
-  #alterByParts(write: (parts: readonly TablePart[]) => string[]): void {
+  #alterLater(write: (address: TableAddress) => Promise<string[]>): void {
     const { client } = this;
     const table = this.formatter.wrap(this.tableNameRaw);
     this.pushQuery({
@@ -50,7 +50,7 @@ export class SheafTableCompiler extends SqliteTableCompiler {
       statementsProducer: async (_, given) => {
         const loan: Loan = given instanceof Loan ? given : await client.acquireConnection();
         try {
-          return { sql: write(await readTableParts(loan.connection, this.#schema, table)), pre: [], post: [] };
+          return { sql: await write({ connection: loan.connection, schema: this.#schema, table }), pre: [], post: [] };
         } finally {
           if (loan !== given) client.releaseConnection(loan);
         }
@@ -68,9 +68,8 @@ export class SheafTableCompiler extends SqliteTableCompiler {
     return wanted === this.client.wrapIdentifierImpl(stored).toLowerCase();
   }
 
-  #dropPart({ name, type }: TablePart): string {
-    const quoted = this.client.wrapIdentifierImpl(name);
-    return type === 'index' ? `drop index ${this.#schema}${quoted}` : this.#alterTable([`drop constraint ${quoted}`]);
+  #dropConstraint({ name }: Constraint): string {
+    return this.#alterTable([`drop constraint ${this.client.wrapIdentifierImpl(name)}`]);
   }
 
   alterColumns(_definitions: ColumnList, columns: readonly SheafColumnCompiler[]): void {
@@ -81,18 +80,32 @@ export class SheafTableCompiler extends SqliteTableCompiler {
     this.#alter(`alter column ${this.formatter.wrap(column)} ${isNullable ? 'drop' : 'set'} not null`);
   }
 
-  /** As on PostgreSQL, the indexes and constraints that involve a column go with it. */
+  /** As in the SQLite dialect, the constraints on a column go with it, and an index keeps its other columns. */
   dropColumn(...given: Names[]): void {
     const columns = given.flat();
-    const isDropped = (stored: string): boolean => columns.some((column) => this.#means(column, stored));
-    this.#alterByParts((parts) => [
+    const isDropped = (stored: string | null): boolean =>
+      stored !== null && columns.some((column) => this.#means(column, stored));
+    this.#alterLater(async (address) => [
+      ...(await readIndexes(address)).flatMap((index) => this.#narrow(index, isDropped)),
       // From the last, because dropping one of two unnamed twins gives its name to the next.
-      ...parts
-        .filter((part) => part.type !== 'not null' && part.columns.some(isDropped))
+      ...(await readConstraints(address))
+        .filter(({ type, columns }) => type !== 'not null' && columns.some(isDropped))
         .reverse()
-        .map((part) => this.#dropPart(part)),
+        .map((constraint) => this.#dropConstraint(constraint)),
       ...columns.map((column) => this.#alterTable([`drop column ${this.formatter.wrap(column)}`])),
     ]);
+  }
+
+  /** Takes columns out of an index. One that cannot be restated is left, and the engine then refuses to drop the column. */
+  #narrow({ name, isUnique, isPartial, terms }: Index, isDropped: (column: string | null) => boolean): string[] {
+    const quote = this.client.wrapIdentifierImpl;
+    const kept = terms.filter((term) => !isDropped(term.name));
+    const drop = `drop index ${this.#schema}${quote(name)}`;
+    if (kept.length === 0) return [drop];
+    if (kept.length === terms.length || isPartial || kept.some((term) => term.name === null)) return [];
+    const list = kept.map((term) => `${quote(term.name ?? '')} collate ${quote(term.coll)}${term.desc ? ' desc' : ''}`);
+    const target = `${this.#schema}${quote(name)} on ${this.formatter.wrap(this.tableNameRaw)} (${list.join(', ')})`;
+    return [drop, `create ${isUnique ? 'unique ' : ''}index ${target}`];
   }
 
   #constraint(name: string | undefined, definition: string): string {
@@ -145,18 +158,19 @@ export class SheafTableCompiler extends SqliteTableCompiler {
 
   /** A key is known by its name if one is given, and else by its columns. */
   #dropKey(
-    type: TablePart['type'],
+    type: Constraint['type'],
     name: string | undefined,
     columns: string[] | undefined,
     mayBeMissing: boolean,
   ): void {
-    const isOn = (part: TablePart): boolean =>
+    const isOn = (part: Constraint): boolean =>
       columns === undefined ||
       (columns.length === part.columns.length &&
         columns.every((column) => part.columns.some((stored) => this.#means(column, stored))));
-    this.#alterByParts((parts) => {
+    this.#alterLater(async (address) => {
+      const parts = await readConstraints(address);
       const key = parts.find((part) => part.type === type && (name ? this.#means(name, part.name) : isOn(part)));
-      if (key !== undefined) return [this.#dropPart(key)];
+      if (key !== undefined) return [this.#dropConstraint(key)];
       if (mayBeMissing) return [];
       const detail = name ?? (columns ? `${type} on ${columns.join(', ')}` : type);
       throw new SheafError(`no such constraint in ${this.tableNameRaw}: ${detail}`);

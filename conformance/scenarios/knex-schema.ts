@@ -80,6 +80,22 @@ export const KNEX_SCHEMA: readonly KnexScenario[] = [
     },
   },
   {
+    name: 'an index on several columns keeps those that are not dropped',
+    async run(db) {
+      await db.raw('create table t (a, b, c)');
+      await db.raw('create unique index pair on t (a, b collate nocase desc)');
+      await db.raw('create index partial on t (b, c) where b > 0');
+      await db.schema.alterTable('t', (table) => table.dropColumn('a'));
+      await db('t').insert({ b: 'x' });
+      await assert.rejects(db('t').insert({ b: 'X' }), { code: 'SQLITE_CONSTRAINT_UNIQUE' });
+      await assert.rejects(
+        db.schema.alterTable('t', (table) => table.dropColumn('b')),
+        /error in index partial/,
+      );
+      assert.deepEqual(await objectNames(db, 'index'), ['pair', 'partial']);
+    },
+  },
+  {
     name: 'primary and foreign keys are added and dropped',
     needs: ['extensions'],
     async run(db) {
