@@ -14,7 +14,7 @@ import {
 } from './collection-table.js';
 import { type FieldPath, fieldPathOf, formatFieldPath, parseFieldPath, sqlOfFieldPath } from './field-path.js';
 import type { Fragment } from './host.js';
-import { shownIndexName, storedIndexName } from './layout.js';
+import { checkName, newIndexName, shownIndexName } from './layout.js';
 import type { Range } from './range.js';
 
 export interface IndexOptions {
@@ -55,8 +55,7 @@ function storedIndexes(table: CollectionTable<unknown>): StoredIndex[] {
 }
 
 function findIndex(table: CollectionTable<unknown>, name: string): StoredIndex | undefined {
-  if (typeof name !== 'string')
-    throw new SheafError(`the name of an index must be a string, not ${typeof name}`, 'SQLITE_MISUSE');
+  checkName('an index', name);
   return storedIndexes(table).find(({ description }) => isSameName(description.name, name));
 }
 
@@ -82,12 +81,12 @@ export function createIndex(
   };
   if (exists()) return;
   const terms = paths.map((path) => sqlOfFieldPath(path) + (caseBlind ? ' COLLATE UNICODE' : ''));
-  const sql =
-    `CREATE ${unique ? 'UNIQUE ' : ''}INDEX main.${quoteName(storedIndexName(table.name, name))} ` +
-    `ON ${quoteName(table.name)} (${terms.join(', ')})`;
   table.host.atomically(() => {
     table.findOrCreate();
-    if (!exists()) table.host.prepare(sql).run([]);
+    if (exists()) return;
+    const stored = quoteName(newIndexName(table.name, name, table.host.catalog()));
+    const sql = `CREATE ${unique ? 'UNIQUE ' : ''}INDEX main.${stored} ON ${quoteName(table.name)} (${terms.join(', ')})`;
+    table.host.prepare(sql).run([]);
   });
 }
 

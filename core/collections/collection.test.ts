@@ -37,6 +37,7 @@ describe('documents', () => {
       expect(() => collection.set(key, {})).toThrow(/a key must be/);
     for (const value of [null, [], 'text', new Date()]) expect(() => collection.set(1, value)).toThrow(/holds objects/);
     for (const name of ['_key', '_VERSION']) expect(() => collection.set(1, { [name]: 1 })).toThrow(/reserved/);
+    expect(() => collection.set(1, { toJSON: () => ({ _version: 1 }) })).toThrow(/reserved/);
     expect(collection.countBetween()).toBe(0);
   });
 
@@ -86,10 +87,9 @@ describe('versions', () => {
     `DELETE FROM c; INSERT INTO c VALUES {_key: 'b'}; UPDATE c SET _key = 'a'`,
   ];
 
-  test.each([false, true])('rise with every pair of writes through SQL, with recursive triggers %s', async (isOn) => {
-    const { sessionOf } = await import('../database/database.js');
+  test.each([false, true])('rise with every pair of writes through SQL, with recursive triggers %s', (isOn) => {
     const { db, collection } = filled({ a: {} });
-    sessionOf(db).settings = { ...sessionOf(db).settings, recursiveTriggers: isOn };
+    db.pragma(`recursive_triggers = ${isOn}`);
     let last = collection.getEntry('a').version;
     const set = () => collection.set('a', {});
     const writes = [set, ...WRITES.map((sql) => () => db.exec(sql))];
@@ -154,6 +154,18 @@ describe('the table', () => {
     ]);
     collection.set(2, {});
     expect(keys(collection.all())).toEqual([2]);
+  });
+
+  test('can gain columns and a new name through SQL', () => {
+    const { db, collection } = filled({ a: { n: 1, old: true } });
+    collection.createIndex('n');
+    db.exec('ALTER TABLE c ADD n INTEGER, ADD twice AS (n * 2)');
+    collection.set('a', { n: '2' });
+    collection.update('a', (value) => ({ ...value, n: value.n + 1 }));
+    db.exec('ALTER TABLE c RENAME TO d');
+    collection.createIndex('n');
+    expect([db.collections(), collection.index('n').one(3)]).toEqual([['c', 'd'], undefined]);
+    expect(db.collection('d').index('n').one(3).value).toEqual({ n: 3, twice: 6 });
   });
 
   test('is never an ordinary one', () => {

@@ -1,3 +1,4 @@
+import { isDate } from 'node:util/types';
 import { nameKey, REST_NAME } from '../catalog/names.js';
 import type { Table } from '../catalog/objects.js';
 import { quoteName } from '../sql/quote.js';
@@ -12,7 +13,7 @@ import {
 import { boundsOn, CollectionTable, type Entry, orderBy, type RangeOptions, rowsWhere } from './collection-table.js';
 import type { Fragment, Host } from './host.js';
 import { checkedKey, type Key } from './key.js';
-import { RESERVED_COLUMNS } from './layout.js';
+import { checkName, RESERVED_COLUMNS } from './layout.js';
 import type { Range } from './range.js';
 import { compileSearch } from './search.js';
 
@@ -40,6 +41,7 @@ export class Collection<T extends object = Record<string, unknown>> {
     host: Host,
     readonly name: string,
   ) {
+    checkName('a collection', name);
     this.#table = new CollectionTable(host, name);
     this.#getSql = `SELECT * FROM ${this.#table.sql} WHERE _key = ?`;
     this.#versionSql = `SELECT _version FROM ${this.#table.sql} WHERE _key = ?`;
@@ -71,11 +73,13 @@ export class Collection<T extends object = Record<string, unknown>> {
    * users.set('ada', { name: 'Ada Lovelace' }, { ifVersion: version });
    */
   set(key: Key, value: T, { ifVersion }: WriteOptions = {}): number {
-    const params = [checkedKey(key), checkedDocument(value)];
+    const [id, document] = [checkedKey(key), checkedDocument(value)];
     return this.#guarded(key, ifVersion, () => {
       const table = this.#table.findOrCreate();
       if (this.#upsert?.table !== table) this.#upsert = { table, sql: upsertInto(table) };
-      const written = this.#table.host.prepare<{ _version: number }>(this.#upsert.sql).get(params);
+      const written = this.#table.host
+        .prepare<{ _version: number }>(this.#upsert.sql)
+        .get([id, storable(document, table)]);
       // A user's trigger may have ignored the row.
       return written?._version ?? this.#versionOf(key);
     });
@@ -194,7 +198,15 @@ function upsertInto({ name, columns }: Table): string {
   );
 }
 
-function checkedDocument(value: object): object {
+/** A document that was read has the values of any generated columns, which cannot be written back. */
+function storable(document: object, { columns }: Table): object {
+  if (!columns.all.some(({ generated }) => generated)) return document;
+  return Object.fromEntries(Object.entries(document).filter(([name]) => !columns.byName.get(nameKey(name))?.generated));
+}
+
+function checkedDocument(given: object): object {
+  const { toJSON } = Object(given);
+  const value = typeof toJSON === 'function' && !isDate(given) ? toJSON.call(given) : given;
   const type = Object.prototype.toString.call(value).slice(8, -1);
   if (type !== 'Object')
     throw new SheafError(`a collection holds objects, not values of type ${type}`, 'SQLITE_MISUSE');

@@ -16,6 +16,7 @@ import type { Catalog } from '../catalog/catalog.js';
 import { nameKey } from '../catalog/names.js';
 import type { Table } from '../catalog/objects.js';
 import { quoteName, quoteString } from '../sql/quote.js';
+import { SheafError } from '../values/error.js';
 
 export const RESERVED_COLUMNS: readonly string[] = ['_key', '_version'];
 
@@ -25,7 +26,7 @@ export function definitionOf(name: string, catalog: Catalog): string[] {
   const sequence = `_sheaf_${name}_version`;
   const next = `nextval(${quoteString(sequence)})`;
   const trigger = (event: 'INSERT' | 'UPDATE', isStale: string): string =>
-    `CREATE TRIGGER main.${quoteName(freeTriggerName(`_sheaf_${name}_${event.toLowerCase()}`, catalog))} ` +
+    `CREATE TRIGGER main.${quoteName(newTriggerName(name, event, catalog))} ` +
     `AFTER ${event} ON ${table} WHEN ${isStale} ` +
     `BEGIN UPDATE ${table} SET _version = ${next} WHERE _key = NEW._key; SELECT ${next}; END`;
   return [
@@ -36,11 +37,24 @@ export function definitionOf(name: string, catalog: Catalog): string[] {
   ];
 }
 
-/** A collection that was renamed keeps its triggers, and with them their names. */
-function freeTriggerName(wanted: string, catalog: Catalog): string {
-  let name = wanted;
-  for (let n = 2; catalog.main.findTrigger(name) !== undefined; n++) name = `${wanted}_${n}`;
+/** A collection that was renamed keeps the names of its triggers and indexes, so the next of its old name adds a number. */
+function freeName(spell: (suffix: string) => string, holderOf: (name: string) => unknown): string {
+  let name = spell('');
+  for (let n = 2; holderOf(name) !== undefined; n++) name = spell(`_${n}`);
   return name;
+}
+
+function newTriggerName(collection: string, event: string, { main }: Catalog): string {
+  return freeName(
+    (suffix) => `_sheaf_${collection}_${event.toLowerCase()}${suffix}`,
+    (name) => main.findTrigger(name),
+  );
+}
+
+/** A lone surrogate would not come back from the schema as it went in. */
+export function checkName(what: string, name: string): void {
+  if (typeof name !== 'string' || !name.isWellFormed())
+    throw new SheafError(`the name of ${what} must be a well-formed string`, 'SQLITE_MISUSE');
 }
 
 export function isCollection(table: Table, catalog: Catalog): boolean {
@@ -60,8 +74,12 @@ export function collectionNames(catalog: Catalog): string[] {
 }
 
 /** Indexes share one namespace, so each carries its collection's name, escaped so that the first slash ends it. */
-export function storedIndexName(collection: string, index: string): string {
-  return `${collection.replace(/[%/]/g, encodeURIComponent)}/${index}`;
+export function newIndexName(collection: string, index: string, { main }: Catalog): string {
+  const prefix = collection.replace(/[%/]/g, encodeURIComponent);
+  return freeName(
+    (suffix) => `${prefix}${suffix}/${index}`,
+    (name) => main.find(name),
+  );
 }
 
 /** An index that was made through SQL may have no prefix. */

@@ -215,7 +215,6 @@ export class Database implements Disposable {
    * users.set('ada', { name: 'Ada' });
    */
   collection<T extends object = Record<string, unknown>>(name: string): Collection<T> {
-    requireText('the name of a collection', name);
     return new Collection(this.#host, name);
   }
 
