@@ -49,12 +49,15 @@ export function* copyInto(store: Store, path: string): Steps {
 /** Gives a file's free pages back to the file system. Other engines hold none. The caller has the writer's turn. */
 export function* compact(store: Store): Steps {
   if (!(store.engine instanceof LmdbEngine)) return;
-  const snapshot = store.snapshot();
-  try {
-    yield* store.engine.compact(new Contents(snapshot));
-  } finally {
-    snapshot.release();
-    store.dropHead();
+  // Commits from before the caller's may be flushed while it pauses, and then the copy is made once more.
+  for (let isDone = false; !isDone; ) {
+    const snapshot = store.snapshot();
+    try {
+      isDone = yield* store.engine.compact(new Contents(snapshot));
+    } finally {
+      snapshot.release();
+      store.dropHead();
+    }
   }
 }
 

@@ -13,7 +13,7 @@ import {
   writeFileSync,
   writeSync,
 } from 'node:fs';
-import { Lock } from './lock.js';
+import { Lock, lockLibrary } from './lock.js';
 
 /** Each lock is one byte of a file beside the database. macOS locks only whole files, so there each has a file of its own. */
 const HAS_RANGES = process.platform !== 'darwin';
@@ -85,6 +85,7 @@ export class FileLocks {
 
   /** Returns with the guard held, for the caller to open the database under it. */
   static join(path: string): FileLocks {
+    lockLibrary();
     for (;;) {
       const locks = new FileLocks(path);
       try {

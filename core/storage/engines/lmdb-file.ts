@@ -1,3 +1,5 @@
+import { closeSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
+import { constants } from 'node:os';
 import * as lmdb from 'lmdb';
 import { corrupt, SheafError } from '../../values/error.js';
 import { keepBytes } from '../encoding/slab.js';
@@ -33,6 +35,7 @@ export interface Reading {
 /** An LMDB environment as blocks by id, and a head. All use of lmdb is here, and all locking is the caller's. */
 export class LmdbFile {
   readonly #database: Environment;
+  readonly #path: string;
   readonly #addon: Addon;
   readonly #idle: Reading[] = [];
   readonly #key = Buffer.alloc(KEY_BYTES);
@@ -47,6 +50,7 @@ export class LmdbFile {
       overlappingSync: false,
     });
     if (!hasEnvironment(database) || !hasAddon(lmdb)) throw new Error('this version of lmdb hides what Sheaf needs');
+    this.#path = path;
     this.#addon = lmdb.nativeAddon;
     this.#database = database;
   }
@@ -100,6 +104,9 @@ export class LmdbFile {
     try {
       return database.transactionSync(() => action(database.getWriteTxnId()), FLAGS[durability]);
     } catch (error) {
+      // LMDB reports a write that was cut short as a fault of the disk, though mostly it has just run out of room.
+      const isCutShort = error instanceof Error && 'code' in error && error.code === constants.errno.EIO;
+      if (isCutShort) checkRoomToGrow(this.#path);
       throw lmdbError(error, 'writing');
     }
   }
@@ -134,6 +141,24 @@ export class LmdbFile {
   #keyOf(id: number): Buffer {
     this.#key.writeUIntBE(id, 0, KEY_BYTES);
     return this.#key;
+  }
+}
+
+/** Tries, in a file beside it, what writing past the end of the database would do. */
+function checkRoomToGrow(path: string): void {
+  const trial = `${path}-room`;
+  try {
+    const descriptor = openSync(trial, 'wx');
+    try {
+      rmSync(trial);
+      const { size } = statSync(path);
+      for (let page = 0; page < 64; page++) writeSync(descriptor, Buffer.alloc(4096), 0, 4096, size + 4096 * page);
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch (cause) {
+    const error = diskError(cause, 'writing');
+    if (error.code === 'SQLITE_FULL') throw error;
   }
 }
 

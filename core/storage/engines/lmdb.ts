@@ -3,11 +3,10 @@ import { SheafError } from '../../values/error.js';
 import type { Contents } from '../contents.js';
 import type { EngineCommit, EngineSnapshot, StorageEngine } from '../engine.js';
 import { FileCopy } from './file-copy.js';
-import { FileLocks, hasCode, identityOf } from './file-locks.js';
+import { createReaderTable, FileLocks, hasCode, identityOf } from './file-locks.js';
 import { canonicalPath, openingError, syncName } from './file-name.js';
 import { LmdbFile, type Reading } from './lmdb-file.js';
 import { checkFile } from './lmdb-header.js';
-import { lockLibrary } from './lock.js';
 
 /** LMDB holds a transaction's pages in memory. A larger commit is staged over several, and only the last one shows. */
 const MAX_TRANSACTION_BYTES = 64 * 2 ** 20;
@@ -17,6 +16,7 @@ const VACUUM_SUFFIX = '-vacuum';
 
 interface Reader {
   readonly version: number;
+  file: LmdbFile;
   reading: Reading;
 }
 
@@ -39,7 +39,6 @@ export class LmdbEngine implements StorageEngine {
     this.#transactionBytes = transactionBytes;
     let locks: FileLocks | undefined;
     try {
-      lockLibrary();
       if (statSync(this.path, { throwIfNoEntry: false })?.isFile() === false) throw new Error('it is not a file');
       locks = joinIfAllowed(this.path);
       this.#locks = locks;
@@ -85,22 +84,30 @@ export class LmdbEngine implements StorageEngine {
     try {
       const { version, manifest, transaction } = file.readHead(last - 1, reading);
       this.#shownTransaction = transaction;
-      const reader = { version, reading };
+      const reader = { version, file, reading };
       this.#readers.add(reader);
       return {
         version,
         manifest,
-        read: (id) => this.#file.read(id, reader.reading),
+        read: (id) => {
+          if (!this.#readers.has(reader)) throw new SheafError(`${this.path} is closed`, 'SQLITE_IOERR');
+          return reader.file.read(id, reader.reading);
+        },
         // Asking for the last transaction is cheaper than a new snapshot, but it can run ahead of one.
         isLatest: () => file === this.#openFile && file.lastTransaction === transaction,
-        release: () => {
-          if (this.#readers.delete(reader)) this.#openFile?.endReading(reader.reading);
-        },
+        release: () => this.#release(reader),
       };
     } catch (error) {
       file.endReading(reading);
       throw error;
     }
+  }
+
+  #release(reader: Reader): void {
+    if (!this.#readers.delete(reader)) return;
+    const { file, reading } = reader;
+    file.endReading(reading);
+    if (file !== this.#openFile && ![...this.#readers].some((other) => other.file === file)) file.close();
   }
 
   commit(commit: EngineCommit): void {
@@ -158,40 +165,58 @@ export class LmdbEngine implements StorageEngine {
   }
 
   /**
-   * Replaces the file with one that holds only `contents`, the latest version. The caller has the writer's turn.
-   * Blocks keep their ids, so this thread's snapshots of that version carry on in the new file.
+   * Replaces the file with one that holds only `contents`. The caller has the writer's turn.
+   * Returns false, having changed nothing, if those are not the latest version by the time that they are copied.
    */
-  *compact(contents: Contents): Generator<void, void, void> {
+  *compact(contents: Contents): Generator<void, boolean, void> {
     const locks = this.#writeLocks();
-    locks.guarded(() => this.#checkReplaceable(locks, contents.version));
+    locks.guarded(() => this.#checkReplaceable(locks));
     const copy = new FileCopy(this.path, this.path, VACUUM_SUFFIX);
     try {
       for (const _ of copy.fill(contents)) yield;
+      const latest = this.snapshot();
+      latest.release();
+      if (latest.version !== contents.version) return false;
       locks.guarded(() => {
-        this.#checkReplaceable(locks, contents.version);
-        this.#closeFile();
-        try {
-          copy.rename();
-        } finally {
-          this.#open();
-          for (const reader of this.#readers) reader.reading = this.#file.beginReading();
-        }
+        this.#checkReplaceable(locks);
+        this.#replaceWith(copy, contents.version);
       });
+      return true;
     } finally {
       copy.close();
     }
   }
 
-  #checkReplaceable(locks: FileLocks, version: number): void {
+  #checkReplaceable(locks: FileLocks): void {
     this.#checkInPlace(locks);
-    const refuse = (cause: string): never => {
-      throw new SheafError(`cannot VACUUM: ${cause}; VACUUM INTO a new file works at any time`, 'SQLITE_BUSY');
-    };
-    if (!locks.isAlone()) refuse('another thread or process has the database open');
-    const latest = this.snapshot();
-    latest.release();
-    if ([latest, ...this.#readers].some((reader) => reader.version !== version)) {
-      refuse('a transaction, an iterator or a backup is still reading an earlier commit');
+    if (locks.isAlone()) return;
+    const cause = 'another thread or process has the database open';
+    throw new SheafError(`cannot VACUUM: ${cause}; VACUUM INTO a new file works at any time`, 'SQLITE_BUSY');
+  }
+
+  /**
+   * Blocks keep their ids, so readers of the copied version carry on in the copy. Any others keep the old file open.
+   * Without such, it is closed before the rename, as Windows demands.
+   */
+  #replaceWith(copy: FileCopy, version: number): void {
+    const old = this.#file;
+    const onOld = [...this.#readers].filter(({ file }) => file === old);
+    const moving = onOld.filter((reader) => reader.version === version);
+    const staysOpen = moving.length < onOld.length;
+    if (staysOpen) copy.rename();
+    for (const reader of moving) this.#release(reader);
+    this.#openFile = undefined;
+    try {
+      if (staysOpen) return;
+      old.close();
+      copy.rename();
+    } finally {
+      rmSync(`${this.path}-lock`, { force: true });
+      createReaderTable(this.path);
+      this.#open();
+      for (const reader of moving) {
+        this.#readers.add(Object.assign(reader, { file: this.#file, reading: this.#file.beginReading() }));
+      }
     }
   }
 
@@ -224,7 +249,7 @@ export class LmdbEngine implements StorageEngine {
   }
 
   #closeFile(): void {
-    for (const { reading } of this.#readers) this.#openFile?.endReading(reading);
+    for (const reader of this.#readers) this.#release(reader);
     this.#openFile?.close();
     this.#openFile = undefined;
   }
