@@ -10,6 +10,8 @@ export const LIMITS = {
   expressionDepth: 1000,
   /** Subqueries, views and common tables inside one another. */
   queryDepth: 100,
+  /** Times that one statement repeats a query, by naming its view or common table again. Views that nest multiply this. */
+  queryRepeats: 10_000,
   /** Arrays and documents inside one another. */
   documentDepth: 1000,
   /** Triggers and foreign key actions that set one another off. */

@@ -1,9 +1,10 @@
 import { variablesOf } from '../../planner/analysis.js';
 import type { Rows } from '../../planner/plan.js';
 import type { RowExpressions } from '../../planner/write-plan.js';
+import { corrupt } from '../../values/error.js';
 import { type Exporter, exportFields, setField, toJavaScript } from '../../values/javascript.js';
 import { readPath } from '../../values/path.js';
-import type { Value } from '../../values/value.js';
+import { Document, type Value } from '../../values/value.js';
 import type { Pausable, Run } from '../run.js';
 import { values } from './expression.js';
 import { Module, propertyKey, Slots } from './module.js';
@@ -136,8 +137,13 @@ function formatRow(
     if (!isRest) routine.emit(`${routine.refer(setField)}(${row}, ${routine.refer(name)}, ${exported(index)});`);
     else
       routine.emit(
-        `if (${outputs[index]} !== null) ${routine.refer(exportFields)}(${row}, ${outputs[index]}, ${convert});`,
+        `if (${outputs[index]} !== null) ${routine.refer(exportRest)}(${row}, ${outputs[index]}, ${convert});`,
       );
   }
   return row;
+}
+
+function exportRest(row: Record<string, unknown>, rest: Value, exportItem: Exporter): void {
+  if (!(rest instanceof Document)) throw corrupt("a row's undeclared fields are not a document");
+  exportFields(row, rest, exportItem);
 }

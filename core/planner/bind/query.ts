@@ -35,6 +35,11 @@ export function enter(query: Pick<Query, 'with'>, outer: Surroundings): Surround
   if (outer.depth >= LIMITS.queryDepth) {
     throw new SheafError(`subqueries, views and common tables nest more than ${LIMITS.queryDepth} deep`);
   }
+  const { statement } = outer;
+  if (statement.queries.has(query) && ++statement.queryRepeats > LIMITS.queryRepeats) {
+    throw new SheafError(`views and common tables are used more than ${LIMITS.queryRepeats} times`, 'SQLITE_TOOBIG');
+  }
+  statement.queries.add(query);
   return withCommonTables(query.with, { ...outer, depth: outer.depth + 1 });
 }
 

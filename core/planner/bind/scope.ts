@@ -76,6 +76,9 @@ export class StatementBinding {
   readonly advances = new Set<DatabaseName>();
   /** The views that are being expanded, so that a circle shows. */
   readonly openViews = new Set<object>();
+  /** The queries that have been bound, and how often one of them has been bound again. */
+  readonly queries = new Set<object>();
+  queryRepeats = 0;
   relationCount = 0;
 
   constructor(readonly context: PlanningContext) {}
