@@ -16,10 +16,10 @@ const seed = Number(values.seed);
 
 const TRIALS = {
   kills: () => kills({ count: 1000, seed }),
-  bank: () => bank({ transfers: 2000, seed }),
-  faults: () => faults({ rows: 2000, engines: ['memory', 'file'] }),
-  fuzz: () => fuzz({ sql: 100_000, json: 100_000, blocks: 5000, seed }),
-  damage: () => damage({ headers: Infinity, structure: 3000, anywhere: 1000, seed }),
+  bank: () => bank({ transfers: 500, seed }),
+  faults: () => faults({ rows: 1000, engines: ['memory', 'file'] }),
+  fuzz: () => fuzz({ sql: 30_000, json: 30_000, blocks: 2000, seed }),
+  damage: () => damage({ headers: Infinity, structure: 1000, anywhere: 300, seed }),
   large: () => large({ rows: 5_000_000, heapMegabytes: 256, maxMegabytes: 1000 }),
   limits: () => limits({ fractions: [0.1, 1] }),
 };

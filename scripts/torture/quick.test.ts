@@ -1,0 +1,43 @@
+// The quick form of each trial. They run on dist/, so build first.
+import { expect, test } from 'vitest';
+import { bank } from './bank.js';
+import { damage } from './damage.js';
+import { faults } from './faults.js';
+import { fuzz } from './fuzz.js';
+import { kills } from './kills.js';
+import { large } from './large.js';
+import { limits } from './limits.js';
+
+const seed = 1;
+
+test('killed writers lose no commit', async () => {
+  expect((await kills({ count: 6, seed })).commits).toBeGreaterThan(0);
+});
+
+test('four processes and two workers keep the total', async () => {
+  expect((await bank({ transfers: 30, seed })).audits).toBeGreaterThan(0);
+});
+
+test('an engine that fails leaves the state of before or after', async () => {
+  expect((await faults({ rows: 250, engines: ['file'] }))['file failures']).toBeGreaterThan(50);
+});
+
+test('mutated SQL, JSON and blocks give results or SheafErrors', () => {
+  for (const { results, errors } of Object.values(fuzz({ sql: 800, json: 1500, blocks: 100, seed }))) {
+    expect(Math.min(results, errors)).toBeGreaterThan(0);
+  }
+});
+
+test('a flipped bit gives the right answer or an error', async () => {
+  for (const { refused, killed } of Object.values(await damage({ headers: 20, structure: 40, anywhere: 10, seed }))) {
+    expect([refused > 0, killed]).toEqual([true, 0]);
+  }
+});
+
+test('a table that does not fit in the heap is sorted, grouped, indexed and streamed', async () => {
+  expect(await large({ rows: 150_000, heapMegabytes: 32, maxMegabytes: 400 })).toHaveProperty('stream the table');
+});
+
+test('long statements and large values work', async () => {
+  expect(await limits({ fractions: [0.1] })).toHaveProperty('ORs of ANDs');
+});
