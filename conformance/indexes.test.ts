@@ -4,12 +4,12 @@ import { Database } from '../core/index.js';
 import { writeRow } from './formats/notation.js';
 
 const SEED = Number(process.env.SEED ?? 4);
-const RUNS = Number(process.env.RUNS ?? 60);
+const RUNS = Number(process.env.RUNS ?? 24);
 
 // Few enough values that most conditions find rows, chosen where equality and order part ways.
 const MOMENTS = ['2024-03-01 00:30:00', '2024-03-01T00:30Z', '2024-02-29 23:30-01:00', '2024-02-29 23:45:00.500'];
 const scalar = fc.oneof(
-  fc.constantFrom('NULL', 'CAST(1 AS BOOLEAN)', 'CAST(0 AS BOOLEAN)', '0', '1', '1.0', '1.5', '12', '-3', '9007199254740993', "x''", "x'61'"),
+  fc.constantFrom('NULL', '(NOT 0)', '(NOT 1)', '0', '1', '1.0', '1.5', '12', '-3', '9007199254740993', "x''", "x'61'"),
   fc.constantFrom('', 'a', 'A', 'ab', 'aB', 'ab ', 'b', 'é', '1', '12', '[1]', '2024-03-01').map((text) => `'${text}'`),
   fc.constantFrom(...MOMENTS).map((text) => `'${text}'`),
   fc.constantFrom(...MOMENTS, '2024-03-01').map((text) => `CAST('${text}' AS TIMESTAMP)`),

@@ -144,7 +144,7 @@ const TRANSACTIONS = onTable('Transactions', {
   },
 });
 
-const CONCURRENCY = onTable('Concurrency', {
+const CONNECTIONS = onTable('Connections', {
   async 'hides uncommitted rows from a reader, which does not wait'(driver) {
     await driver.transaction(async (inner) => {
       await inner.query('INSERT INTO t VALUES (2)');
@@ -244,6 +244,6 @@ export const DRIVER_SCENARIOS: readonly Scenario[] = [
   ...STATEMENTS,
   ...STREAMS,
   ...TRANSACTIONS,
-  ...CONCURRENCY,
+  ...CONNECTIONS,
   ...VALUES,
 ];
