@@ -38,7 +38,7 @@ export async function conformanceTests(options: SuiteOptions): Promise<Conforman
   const { supports = [], through = 'driver', files } = options;
   const adapter = typeof through === 'string' ? await loadAdapter(through) : through;
   const scenarios = [
-    ...readCaseFiles(files ?? [shippedCases()]).flatMap((file) => scenariosIn(file, adapter, supports)),
+    ...readCaseFiles(files ?? [shippedCases()]).flatMap((file) => scenariosIn(file, adapter, options)),
     ...((files === undefined && adapter?.scenarios) || []),
   ];
   return scenarios.map((scenario) => {
@@ -62,13 +62,17 @@ export async function conformanceTests(options: SuiteOptions): Promise<Conforman
 function scenariosIn(
   { path, format, source }: CaseFile,
   adapter: Adapter | undefined,
-  supports: readonly Capability[],
+  { supports = [], files }: SuiteOptions,
 ): Scenario[] {
   if (format === 'annotated') {
-    return readAnnotated(path, source).map((sqlCase) => ({
-      ...sqlCase,
-      run: (driver) => runSqlCase(sqlCase, driver, adapter ?? BARE_DRIVER, supports.includes('types')),
-    }));
+    // The shipped suites differ only in their indexes, which a tool cannot see.
+    const hasEverySuite = files !== undefined || adapter === BARE_DRIVER;
+    return readAnnotated(path, source)
+      .filter(({ suite }) => hasEverySuite || suite === 0)
+      .map((sqlCase) => ({
+        ...sqlCase,
+        run: (driver) => runSqlCase(sqlCase, driver, adapter ?? BARE_DRIVER, supports.includes('types')),
+      }));
   }
   // The format compares columns by position, and a tool's row objects lose those that share a name.
   if (adapter !== BARE_DRIVER) return [];

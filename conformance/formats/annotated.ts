@@ -21,6 +21,8 @@ export interface SqlCase {
   readonly file: string;
   readonly feature: string;
   readonly name: string;
+  /** The suite's place in the file, from 0. */
+  readonly suite: number;
   readonly needs: readonly Capability[];
   /** The file's setup, and then the suite's. */
   readonly setup: readonly Sql[];
@@ -71,11 +73,12 @@ export function readAnnotated(file: string, source: string): SqlCase[] {
   }
   section.steps.push(...statementsIn(source, offset, source.length, lineAt));
 
-  return (suites.length === 0 ? [newSection('')] : suites).flatMap((suite) =>
+  return (suites.length === 0 ? [newSection('')] : suites).flatMap((suite, position) =>
     tests.map((test) => ({
       file,
       feature,
       name: suite.name === '' ? test.name : `${test.name} (${suite.name})`,
+      suite: position,
       needs: [...setup.needs, ...suite.needs, ...test.needs],
       setup: [...setup.steps, ...suite.steps],
       steps: test.steps,
