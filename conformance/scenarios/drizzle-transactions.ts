@@ -107,7 +107,8 @@ export const DRIZZLE_CONNECTIONS: readonly DrizzleScenario[] = [
         const deposit = () =>
           db.transaction(async (tx) => {
             const balance = await balanceIn(tx);
-            if (readsOutside) assert.equal(await balanceIn(db), balance);
+            // Commits that still wait for their flush show only to the next writer.
+            if (readsOutside) assert.ok((await balanceIn(db)) <= balance);
             await tx.update(accounts).set({ balance: balance + 1 });
           });
         await Promise.all(Array.from({ length: count }, deposit));

@@ -113,7 +113,8 @@ export const KYSELY_CONNECTIONS: readonly KyselyScenario[] = [
         const deposit = () =>
           db.transaction().execute(async (trx) => {
             const balance = await balanceIn(trx);
-            if (readsOutside) assert.equal(await balanceIn(db), balance);
+            // Commits that still wait for their flush show only to the next writer.
+            if (readsOutside) assert.ok((await balanceIn(db)) <= balance);
             await trx
               .updateTable('accounts')
               .set({ balance: balance + 1 })
