@@ -92,7 +92,7 @@ describe('versions', () => {
     db.pragma(`recursive_triggers = ${isOn}`);
     let last = collection.getEntry('a').version;
     const set = () => collection.set('a', {});
-    const writes = [set, ...WRITES.map((sql) => () => db.exec(sql))];
+    const writes = [set, ...WRITES.map((script) => () => script.split(';').map((sql) => db.prepare(sql).run()))];
     for (const write of writes.flatMap((first) => writes.flatMap((second) => [first, second]))) {
       write();
       const { version } = collection.getEntry('a');
