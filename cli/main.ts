@@ -5,6 +5,10 @@ import { reportFailure } from './failure.js';
 
 /** Each is a file that exports `command`. Only the one that is asked for is loaded. */
 const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = {
+  import: () => import('./commands/import.js'),
+  export: () => import('./commands/export.js'),
+  dump: () => import('./commands/dump.js'),
+  types: () => import('./commands/types.js'),
   backup: () => import('./commands/backup.js'),
   check: () => import('./commands/check.js'),
   conformance: () => import('./commands/conformance.js'),

@@ -85,3 +85,6 @@ export async function brokenForeignKeys(source: Queryable): Promise<string[]> {
     return `${table} has ${counted(count, 'row')} whose foreign key is not in ${parent}${first}`;
   });
 }
+
+/** The pragmas whose values are kept in the database. */
+export const STORED_NUMBERS: readonly string[] = ['user_version', 'application_id'];

@@ -24,8 +24,21 @@ export class Source {
     this.#encoding = encoding;
   }
 
-  /** The path `-` is standard input. */
-  static async open(path: string, encoding?: string): Promise<Source> {
+  /** Opens the file for as long as `work` takes. The path `-` is standard input. */
+  static async use<Result>(
+    path: string,
+    encoding: string | undefined,
+    work: (source: Source) => Promise<Result>,
+  ): Promise<Result> {
+    const source = await Source.#open(path, encoding);
+    try {
+      return await work(source);
+    } finally {
+      await source.#file.close();
+    }
+  }
+
+  static async #open(path: string, encoding: string | undefined): Promise<Source> {
     const given = path === '-' ? undefined : await open(path);
     const status = await given?.stat();
     if (given !== undefined && status?.isFile()) return new Source(path, status.size, given, encoding);
@@ -50,9 +63,5 @@ export class Source {
 
   text(): AsyncGenerator<string> {
     return decode(this.bytes(), this.name, this.#encoding);
-  }
-
-  close(): Promise<void> {
-    return this.#file.close();
   }
 }

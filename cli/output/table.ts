@@ -33,7 +33,7 @@ export async function writeTable(result: Result, output: Output): Promise<void> 
     page = [];
   };
   for await (const row of result) if (page.push(Array.from(row, cellOf)) === PAGE_ROWS) await writePage();
-  await writePage();
+  if (page.length > 0) await writePage();
   if (widths.length > 0) await output.write(rule(widths, '└┴┘'));
 }
 

@@ -1,0 +1,142 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { describe, expect, test } from 'vitest';
+import { literalRows, workspace } from '../command.fixture.js';
+
+const { sheaf, using, write, path, folder } = workspace();
+
+describe('import', () => {
+  test('loads standard input, and names a table after its file', () => {
+    expect(sheaf(['import', 'in.sheaf', '-', '--table', 'a'], '{"x":1}').stdout).toBe('Imported 1 row into a\n');
+    write('2026 sales.csv', 'day\n03/04/2026\n');
+    expect(sheaf(['import', 'in.sheaf', '2026 sales.csv'])).toMatchObject({ status: 1, stdout: '' });
+    expect(sheaf(['import', 'in.sheaf', '2026 sales.csv', '--dates', 'mdy']).status).toBe(0);
+    expect(using('in.sheaf', (db) => db.prepare('SELECT * FROM a, _2026_sales').all())).toEqual([
+      { x: 1, day: '2026-03-04' },
+    ]);
+  });
+
+  test('creates no database for a file that is missing', () => {
+    expect(sheaf(['import', 'none.sheaf', 'none.csv']).stderr).toBe('Error: none.csv: no such file or directory\n');
+    expect(existsSync(path('none.sheaf'))).toBe(false);
+  });
+
+  test('copies a SQLite file whole, and converts epoch numbers when told their unit', () => {
+    new Sqlite(path('old.db'))
+      .exec(`CREATE TABLE t (id INTEGER PRIMARY KEY AUTOINCREMENT, at DATETIME, x, twice AS (id * 2));
+        INSERT INTO t VALUES (1, 1700000000123, 1.0), (2, NULL, 'a' || char(0) || 'b'), (3, NULL, 9007199254740993), (7, 0, 0);
+        DELETE FROM t WHERE id = 7;
+        CREATE TABLE log (what); INSERT INTO log (rowid, what) VALUES (5, x'00');
+        CREATE INDEX by_at ON t (at); CREATE VIEW v AS SELECT rowid AS r, what FROM log;
+        CREATE TRIGGER changed AFTER UPDATE ON t BEGIN INSERT INTO log VALUES ('changed'); END;
+        CREATE VIRTUAL TABLE words USING fts5 (w); INSERT INTO words VALUES ('kept');
+        PRAGMA user_version = 3`)
+      .close();
+    expect(sheaf(['import', 'plain.sheaf', 'old.db']).stderr).toMatch(
+      /t\.at holds 1 number, such as 1700000000123.*--epoch/,
+    );
+    expect(sheaf(['import', 'new.sheaf', 'old.db', '--epoch', 'ms']).status).toBe(0);
+    using('new.sheaf', (db) => {
+      expect(literalRows(db, 't')).toEqual([
+        "1, CAST('2023-11-14 22:13:20.123' AS TIMESTAMP), 1.0, 2",
+        "2, NULL, unistr('a\\u0000b'), 4",
+        '3, NULL, 9007199254740993, 6',
+      ]);
+      db.exec('INSERT INTO t DEFAULT VALUES; UPDATE t INDEXED BY by_at SET x = 0 WHERE id = 8 AND at IS NULL');
+      expect(literalRows(db, 'v')).toEqual(["5, X'00'", "6, 'changed'"]);
+      expect(literalRows(db, 'words_content')).toEqual(["1, 'kept'"]);
+      expect(db.pragma('user_version', { simple: true })).toBe(3);
+    });
+  });
+});
+
+describe('export', () => {
+  test('keeps formulas as text unless it is told otherwise', () => {
+    using('out.sheaf', (db) =>
+      db.exec(`CREATE TABLE t; INSERT INTO t VALUES {a: '=1+1', "@b": -2},
+        {a: '', c: CAST('2026-01-02 03:04:05.000006' AS TIMESTAMP)}`),
+    );
+    expect(sheaf(['export', 'out.sheaf', 't']).stdout).toBe(`a,'@b,c\n'=1+1,-2,\n"",,2026-01-02T03:04:05.000006Z\n`);
+    expect(sheaf(['export', 'out.sheaf', 'SELECT a FROM t LIMIT 1', '--allow-formulas']).stdout).toBe('a\n=1+1\n');
+  });
+
+  test('replaces a file only with a whole one, and never the database', () => {
+    const expected = '{"n":1.0}\n';
+    using('file.sheaf', (db) => db.exec('CREATE TABLE t (n); INSERT INTO t VALUES (1.0)'));
+    sheaf(['export', 'file.sheaf', 't', 't.jsonl']);
+    expect(sheaf(['export', 'file.sheaf', 'DELETE', 't.jsonl']).stderr).toContain('no such table');
+    expect(readFileSync(path('t.jsonl'), 'utf8')).toBe(expected);
+    expect(sheaf(['export', 'file.sheaf', 't', './file.sheaf']).stderr).toContain('is the database itself');
+  });
+});
+
+test('backup makes a copy, in which check finds damage', () => {
+  using('live.sheaf', (db) => {
+    db.exec("CREATE TABLE t (a); INSERT INTO t VALUES ('a needle to find')");
+    expect(sheaf(['backup', 'live.sheaf', 'copy.sheaf']).status).toBe(0);
+  });
+  expect(sheaf(['check', 'copy.sheaf'])).toEqual({ status: 0, stdout: 'ok\n', stderr: '' });
+  const bytes = readFileSync(path('copy.sheaf'));
+  bytes[bytes.indexOf('needle')] ^= 1;
+  writeFileSync(path('copy.sheaf'), bytes);
+  expect(sheaf(['check', 'copy.sheaf'])).toMatchObject({ status: 1, stdout: expect.stringContaining('checksum') });
+});
+
+test('check finds a broken foreign key', () => {
+  using('orphan.sheaf', (db) =>
+    db.exec(
+      'PRAGMA foreign_keys = OFF; CREATE TABLE p (id PRIMARY KEY); CREATE TABLE c (p REFERENCES p); INSERT INTO c VALUES (1)',
+    ),
+  );
+  expect(sheaf(['check', 'orphan.sheaf'])).toMatchObject({
+    status: 1,
+    stdout: 'c has 1 row whose foreign key is not in p, the first at rowid 1\n',
+  });
+});
+
+test('types writes interfaces that Kysely and Knex accept', () => {
+  using('typed.sheaf', (db) =>
+    db.exec(`CREATE TABLE users (id INTEGER PRIMARY KEY, name TEXT NOT NULL, born TIMESTAMP, loud TEXT AS (upper(name)), ...);
+      INSERT INTO users VALUES {name: 'Ada', tags: ['a'], "home town": {zip: 1}}, {name: 'Bo', tags: []};
+      CREATE TABLE "date"`),
+  );
+  sheaf(['types', 'typed.sheaf', 'tables.mts', '--knex']);
+  expect(readFileSync(path('tables.mts'), 'utf8')).toContain(`export interface Users {
+  id: number;
+  name: string;
+  born: Date | null;
+  loud: string | null;
+  tags: string[];
+  "home town"?: {
+    zip: number;
+  };
+}`);
+  write(
+    'use.mts',
+    `import type { Knex } from 'knex'; import type { Kysely } from 'kysely'; import type { Database } from './tables.mjs';
+    declare const db: Kysely<Database>; declare const knex: Knex;
+    db.insertInto('users').values({ name: 'Cy', tags: [] });
+    export const id: number = (await db.selectFrom('users').select('id').executeTakeFirstOrThrow()).id;
+    // @ts-expect-error
+    db.insertInto('users').values({ tags: [] });
+    // @ts-expect-error
+    export const name: number = (await knex('users'))[0].name;`,
+  );
+  symlinkSync(resolve('node_modules'), path('node_modules'), 'junction');
+  const options = '--noEmit --strict --skipLibCheck --module nodenext --target es2022 --types node use.mts'.split(' ');
+  const compiled = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', ...options], {
+    cwd: folder,
+    encoding: 'utf8',
+  });
+  expect([compiled.stdout, compiled.status]).toEqual(['', 0]);
+});
+
+test('conformance fails on a wrong expectation', () => {
+  write('mine.test', 'query I\nSELECT 1\n----\n2\n');
+  expect(sheaf(['conformance', 'mine.test'])).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('mine.test:1'),
+  });
+});

@@ -1,0 +1,85 @@
+/** One way to read the cells of a column. */
+export interface Reading {
+  /** The column's declared type. */
+  readonly type: string;
+  /** The value of a cell, or `undefined` if it cannot be read this way. */
+  read(cell: string): unknown;
+  /** The flag that this reading depends on, and the setting that picks it. */
+  readonly choice?: { readonly flag: 'decimal' | 'dates'; readonly setting: string };
+}
+
+export const TEXT: Reading = { type: 'TEXT', read: (cell) => cell };
+
+// A leading zero or plus marks a code or a telephone number, which stays text.
+const INTEGER = /^(?:0|-?[1-9]\d{0,18})$/;
+const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
+  ['true', true],
+  ['false', false],
+]);
+
+function readInteger(cell: string): number | bigint | undefined {
+  if (!INTEGER.test(cell)) return undefined;
+  if (cell.length < 16) return Number(cell);
+  const value = BigInt(cell);
+  return BigInt.asIntN(64, value) === value ? value : undefined;
+}
+
+function numberReadings(setting: string, mark: string, groupMark: string): Reading[] {
+  const group = `[${groupMark}'’ \u00a0\u202f]`;
+  const whole = `(?:0|[1-9]\\d*|[1-9]\\d{0,2}(?:${group}\\d{3})+)`;
+  const integer = new RegExp(`^-?${whole}$`);
+  const real = new RegExp(`^-?(?:${whole}(?:[${mark}]\\d+)?|[${mark}]\\d+)(?:[eE][+-]?\\d{1,3})?$`);
+  const groups = new RegExp(group, 'g');
+  const readReal = (cell: string): number | undefined => {
+    if (!real.test(cell)) return undefined;
+    const plain = cell.replace(groups, '').replace(mark, '.');
+    const value = Number(plain);
+    const wouldRound =
+      plain.length > 15 && /^-?\d+$/.test(plain) && Number.isFinite(value) && BigInt(plain) !== BigInt(value);
+    return wouldRound || !Number.isFinite(value) ? undefined : value;
+  };
+  const choice = { flag: 'decimal', setting } as const;
+  return [
+    {
+      type: 'INTEGER',
+      choice,
+      read: (cell) => (integer.test(cell) ? readInteger(cell.replace(groups, '')) : undefined),
+    },
+    { type: 'REAL', choice, read: readReal },
+  ];
+}
+
+const TIME = String.raw`(?:,?[ T](?<hour>\d\d?):(?<minute>[0-5]\d)(?<rest>:[0-5]\d(?:\.\d+)?)? ?(?<half>[AaPp][Mm])?(?<zone>Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?)?$`;
+
+/** A date alone becomes ISO 8601 text. In a column where some have a time, all become timestamps. */
+function dateReadings(date: string, choice?: Reading['choice']): Reading[] {
+  const pattern = new RegExp(`^${date}${TIME}`);
+  const read = (cell: string, hasTime: boolean): string | undefined => {
+    const parts = pattern.exec(cell)?.groups;
+    if (parts === undefined || (parts.hour !== undefined && !hasTime)) return undefined;
+    const { year, month, day, hour = '0', minute = '00', rest = '', half, zone = '' } = parts;
+    const daysInMonth = new Date(Date.UTC(Number(year) + 400, Number(month), 0)).getUTCDate();
+    if (Number(month) < 1 || Number(month) > 12 || Number(day) < 1 || Number(day) > daysInMonth) return undefined;
+    if (Number(hour) > (half === undefined ? 23 : 12)) return undefined;
+    const hours = half === undefined ? hour : String((Number(hour) % 12) + (/p/i.test(half) ? 12 : 0));
+    const text = `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`;
+    return hasTime ? `${text} ${hours.padStart(2, '0')}:${minute}${rest}${zone}` : text;
+  };
+  return [
+    { type: 'DATE', choice, read: (cell) => read(cell, false) },
+    { type: 'TIMESTAMP', choice, read: (cell) => read(cell, true) },
+  ];
+}
+
+const [YEAR, MONTH, DAY] = ['(?<year>\\d{4})', '(?<month>\\d\\d?)', '(?<day>\\d\\d?)'];
+
+/** In order of preference. */
+export const READINGS: readonly Reading[] = [
+  { type: 'INTEGER', read: readInteger },
+  { type: 'BOOLEAN', read: (cell) => BOOLEANS.get(cell.toLowerCase()) },
+  ...numberReadings('point', '.', ','),
+  ...numberReadings('comma', ',', '.'),
+  ...dateReadings(`${YEAR}[-/.]${MONTH}[-/.]${DAY}`),
+  ...dateReadings(`${DAY}[-/.]${MONTH}[-/.]${YEAR}`, { flag: 'dates', setting: 'dmy' }),
+  ...dateReadings(`${MONTH}[-/.]${DAY}[-/.]${YEAR}`, { flag: 'dates', setting: 'mdy' }),
+];

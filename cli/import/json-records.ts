@@ -1,0 +1,116 @@
+import { failureAt } from '../failure.js';
+
+/** The text of one row, not yet parsed, and the line on which it starts. */
+export interface JsonRecord {
+  readonly text: string;
+  readonly line: number;
+}
+
+const LONGEST_RECORD = 256_000_000;
+
+/** Cuts text into records as it arrives. */
+export interface JsonSplitter {
+  push(piece: string): JsonRecord[];
+  end(): JsonRecord[];
+}
+
+function checkLength(name: string, line: number, record: string): void {
+  if (record.length > LONGEST_RECORD) throw failureAt(name, line, 'this row is over 256 MB: is a bracket left open?');
+}
+
+/** JSON Lines. */
+export class LineSplitter implements JsonSplitter {
+  #partial = '';
+  #line = 1;
+
+  constructor(readonly name: string) {}
+
+  push(piece: string): JsonRecord[] {
+    const lines = piece.split('\n');
+    lines[0] = this.#partial + lines[0];
+    checkLength(this.name, this.#line, lines[0]);
+    this.#partial = lines.pop() ?? '';
+    return lines.map((text) => ({ text: text.trim(), line: this.#line++ })).filter(({ text }) => text !== '');
+  }
+
+  end(): JsonRecord[] {
+    return this.push('\n');
+  }
+}
+
+const [LINE_FEED, QUOTE, BACKSLASH] = [0x0a, 0x22, 0x5c];
+
+/** The objects of a JSON array, or objects that follow one another. It matches brackets, and the engine parses. */
+export class ObjectSplitter implements JsonSplitter {
+  #expected: 'anything' | 'first element' | 'element' | 'comma' | 'object' | 'nothing' = 'anything';
+  #line = 1;
+  #recordLine = 1;
+  #partial = '';
+  #depth = 0;
+  #isInString = false;
+  #isEscaped = false;
+
+  constructor(readonly name: string) {}
+
+  push(piece: string): JsonRecord[] {
+    const records: JsonRecord[] = [];
+    for (let start = 0; start < piece.length; ) {
+      if (this.#depth === 0 && !this.#passToObject(piece[start])) {
+        start++;
+        continue;
+      }
+      const end = this.#scanObject(piece, start);
+      this.#partial += piece.slice(start, end);
+      checkLength(this.name, this.#recordLine, this.#partial);
+      if (this.#depth === 0) {
+        records.push({ text: this.#partial, line: this.#recordLine });
+        this.#partial = '';
+      }
+      start = end;
+    }
+    return records;
+  }
+
+  end(): JsonRecord[] {
+    if (this.#depth > 0) return [{ text: this.#partial, line: this.#recordLine }];
+    if (this.#expected === 'object' || this.#expected === 'nothing') return [];
+    const cause = this.#expected === 'anything' ? 'the file is empty' : 'the file ends before its array does';
+    throw failureAt(this.name, this.#line, cause);
+  }
+
+  /** Takes a character between objects, and says whether it starts one. */
+  #passToObject(character: string): boolean {
+    const expected = this.#expected;
+    if (character === '\n') this.#line++;
+    if (/\s/.test(character)) return false;
+    if (character === '{' && expected !== 'comma' && expected !== 'nothing') {
+      this.#expected = expected === 'anything' || expected === 'object' ? 'object' : 'comma';
+      this.#recordLine = this.#line;
+      return true;
+    }
+    if (character === '[' && expected === 'anything') this.#expected = 'first element';
+    else if (character === ',' && expected === 'comma') this.#expected = 'element';
+    else if (character === ']' && (expected === 'comma' || expected === 'first element')) this.#expected = 'nothing';
+    else {
+      const wanted = expected === 'comma' ? 'a comma or ]' : expected === 'nothing' ? 'nothing more' : 'an object';
+      throw failureAt(this.name, this.#line, `invalid JSON for rows: expected ${wanted}, and found ${character}`);
+    }
+    return false;
+  }
+
+  /** Returns where the object ends, or the piece does. */
+  #scanObject(piece: string, start: number): number {
+    for (let i = start; i < piece.length; i++) {
+      const code = piece.charCodeAt(i);
+      if (code === LINE_FEED) {
+        if (this.#isInString) throw failureAt(this.name, this.#line, 'invalid JSON: a string is left open');
+        this.#line++;
+      } else if (this.#isEscaped) this.#isEscaped = false;
+      else if (code === QUOTE) this.#isInString = !this.#isInString;
+      else if (this.#isInString) this.#isEscaped = code === BACKSLASH;
+      else if (code === 0x7b) this.#depth++;
+      else if (code === 0x7d && --this.#depth === 0) return i + 1;
+    }
+    return piece.length;
+  }
+}
