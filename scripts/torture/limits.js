@@ -106,7 +106,7 @@ function storeAndRead(db, stored) {
   copy.close();
 }
 
-/** Gives the milliseconds of each case, at each fraction of its size. */
+/** Gives the processor time of each case, at each fraction of its size. */
 export function limits({ fractions, only = /./ }) {
   return inFolder((folder) => {
     let files = 0;
@@ -115,10 +115,11 @@ export function limits({ fractions, only = /./ }) {
       db.exec(
         `CREATE TABLE t (id INTEGER PRIMARY KEY, a, b); INSERT INTO t (id, a) VALUES ${list(1000, (i) => `(${i}, ${i})`)}`,
       );
-      const start = performance.now();
+      const start = process.cpuUsage();
       run(db, size);
       db.close();
-      return [size, `${Math.round(performance.now() - start)} ms`];
+      const { user, system } = process.cpuUsage(start);
+      return [size, `${Math.round((user + system) / 1000)} ms`];
     };
     const cases = Object.entries(CASES).filter(([name]) => only.test(name));
     return Object.fromEntries(

@@ -1,5 +1,5 @@
 import { freeVariables, variablesOf } from '../../planner/analysis.js';
-import { isLeaf } from '../../planner/expr.js';
+import { type Expr, isLeaf, type Operator } from '../../planner/expr.js';
 import type { FunctionScan, Shared, Values } from '../../planner/plan.js';
 import type { Value } from '../../values/value.js';
 import { RowStore } from '../operators/row-store.js';
@@ -7,8 +7,9 @@ import { value, values } from './expression.js';
 import { type Advance, bindRow, produce } from './pipeline.js';
 import { Routine } from './routine.js';
 
-/** A cell of VALUES: its value, the place of its parameter, or the number of the function that computes it. */
-type Cell = Value | undefined | ParameterCell | ComputedCell;
+/** A cell of VALUES: its value, the place of its parameter, a call on such, or the number of the function that computes it. */
+type Cell = PlainCell | ComputedCell | undefined;
+type PlainCell = Value | ParameterCell | CallCell;
 
 class ParameterCell {
   constructor(readonly index: number) {}
@@ -18,17 +19,34 @@ class ComputedCell {
   constructor(readonly index: number) {}
 }
 
-function readCell(cell: Cell, parameters: readonly Value[]): Cell {
-  return cell instanceof ParameterCell ? parameters[cell.index] : cell;
+class CallCell {
+  constructor(
+    readonly apply: Operator['apply'],
+    readonly args: readonly PlainCell[],
+  ) {}
 }
 
-/** The rows are data, so their number has no bearing on the code, unless their cells compute something. */
+function readCell(cell: Cell, parameters: readonly Value[]): unknown {
+  if (cell instanceof ParameterCell) return parameters[cell.index];
+  return cell instanceof CallCell ? cell.apply(...cell.args.map((arg) => readCell(arg, parameters))) : cell;
+}
+
+/** A leaf, or calls on leaves, which need no code. Bulk inserts are full of those: `lower(?)`, `{n: 1}`. */
+function plainCell(expr: Expr): PlainCell | undefined {
+  if (isLeaf(expr)) return expr.kind === 'constant' ? expr.value : new ParameterCell(expr.index);
+  if (expr.kind !== 'call') return undefined;
+  const args = expr.args.map(plainCell);
+  return args.every((arg) => arg !== undefined) ? new CallCell(expr.operator.apply, args) : undefined;
+}
+
+/** The rows are data, so their number has no bearing on the code, unless their cells branch or hold subqueries. */
 export function openValues(routine: Routine, plan: Values): Advance {
   const outer = [...freeVariables(plan)];
   const functions: string[] = [];
   const cells = plan.rows.flat().map((expr): Cell => {
     if (expr.kind === 'default') return undefined;
-    if (isLeaf(expr)) return expr.kind === 'constant' ? expr.value : new ParameterCell(expr.index);
+    const plain = plainCell(expr);
+    if (plain !== undefined) return plain;
     const name = Routine.define(routine.module, routine.isPausable, outer, (inner) =>
       inner.emit(`return ${value(inner, expr)};`),
     );
