@@ -54,6 +54,7 @@ export function referenceTo(names: readonly string[]): Expression {
 
 export function collationNamed(name: Name | undefined): Collation {
   const collation = name === undefined ? BINARY : findCollation(name.text);
-  if (collation === undefined) throw new SheafError(`no such collation sequence: ${name?.text}`);
+  if (collation === undefined)
+    throw new SheafError(`no such collation sequence: ${name?.text}`, 'SQLITE_ERROR_MISSING_COLLSEQ');
   return collation;
 }

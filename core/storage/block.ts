@@ -83,7 +83,7 @@ export class Block {
   }
 
   row(row: number, width: number = this.vectors.length): Value[] {
-    const values = newVector(width);
+    const values = blankRow(width);
     for (let column = 0; column < width; column++) values[column] = this.cell(column, row);
     return values;
   }
@@ -245,6 +245,14 @@ export class Block {
     });
     return block;
   }
+}
+
+const blankRows: Value[][] = [];
+
+/** A row of NULLs. Copying one is several times cheaper than filling one. */
+export function blankRow(width: number): Value[] {
+  blankRows[width] ??= newVector(width);
+  return blankRows[width].slice();
 }
 
 function emptyVector(): Value[] {

@@ -43,6 +43,12 @@ export class TreeWriter extends Tree {
     return { order: this.order, root: this.root, count: this.count, names: this.#names };
   }
 
+  /** The last leaf also covers every key beyond its own. */
+  protected override covers(leaf: Block, key: Key): boolean {
+    if (leaf !== this.#tail || leaf.size === 0) return super.covers(leaf, key);
+    return this.order.compare(leaf, 0, key, this.order.width) <= 0;
+  }
+
   /** Adds the row, unless its key is there already. The caller must not change the row afterwards. */
   insert(row: readonly Value[]): boolean {
     const workspace = this.#workspace;

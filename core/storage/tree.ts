@@ -54,12 +54,14 @@ export class Tree {
   find(key: Key): boolean {
     const { order } = this;
     let { leaf } = this;
+    let hint = this.row;
     if (!this.covers(leaf, key)) {
+      hint = 0;
       leaf = this.resolve(this.root);
       while (leaf.level > 0) leaf = this.child(leaf, order.childFor(leaf, key, order.width, true));
       this.leaf = leaf;
     }
-    const row = order.locate(leaf, key);
+    const row = order.locate(leaf, key, hint);
     this.row = row < 0 ? ~row : row;
     return row >= 0;
   }

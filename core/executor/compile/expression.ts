@@ -43,7 +43,7 @@ function isPredicate(expr: Expr): boolean {
 }
 
 function oncePerRun(routine: Routine, key: object, code: () => string): string {
-  const slot = routine.module.slotFor(key);
+  const slot = routine.module.slots.of(key);
   return `(${slot} !== undefined ? ${slot} : (${slot} = ${code()}))`;
 }
 

@@ -4,6 +4,14 @@ const MAX_NAMED_CONSTANTS = 400;
 /** Hands out the slots of `Run.state`. All the code that may share a run shares one. */
 export class Slots {
   #count = 0;
+  readonly #owned = new Map<object, string>();
+
+  /** The slot that belongs to `owner`, whichever function asks for it. */
+  of(owner: object): string {
+    const slot = this.#owned.get(owner) ?? this.next();
+    this.#owned.set(owner, slot);
+    return slot;
+  }
 
   next(): string {
     return `state[${this.#count++}]`;
@@ -19,7 +27,6 @@ export class Module {
   readonly #references = new Map<unknown, string>();
   readonly #declarations: string[] = [];
   readonly #functions = new Map<object, string>();
-  readonly #slots = new Map<object, string>();
   #names = 0;
 
   constructor(readonly slots: Slots) {}
@@ -55,13 +62,6 @@ export class Module {
     const name = this.#functions.get(key) ?? define();
     this.#functions.set(key, name);
     return name;
-  }
-
-  /** The slot of `Run.state` that belongs to `key`. */
-  slotFor(key: object): string {
-    const slot = this.#slots.get(key) ?? this.slots.next();
-    this.#slots.set(key, slot);
-    return slot;
   }
 
   /** Compiles the module. The caller says what type it has given the entry. */

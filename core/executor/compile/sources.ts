@@ -98,7 +98,7 @@ export function openShared(routine: Routine, { table, columns }: Shared): Advanc
       inner.emit(`return ${rows};`);
     }),
   );
-  const rows = routine.hold(`(${module.slotFor(table)} ??= ${routine.call(fill, [])})`);
+  const rows = routine.hold(`(${module.slots.of(table)} ??= ${routine.call(fill, [])})`);
   const row = routine.mutable('0', 'row');
   return (label) => {
     routine.emit(`if (${row} >= ${rows}.size) break ${label};\n${rows}.load(${row}++);`);

@@ -13,7 +13,9 @@ export class WindowFrame {
   end = 0;
   readonly #frame: Frame;
   readonly #partition: Partition;
-  readonly #offsets: readonly Numeric[];
+  readonly #givenOffsets: readonly Value[];
+  /** Checked at the first row, since a window over no rows is no error. */
+  #offsets: readonly Numeric[] = [];
   readonly #order: Ordering & { readonly column: number };
   /** How far the search for each end of a RANGE has come. Both only move forward. */
   readonly #searched = [0, 0];
@@ -28,9 +30,7 @@ export class WindowFrame {
     this.#frame = frame;
     this.#partition = partition;
     this.#order = order;
-    this.#offsets = [frame.start, frame.end].map((bound, side) =>
-      'offset' in bound ? checkOffset(offsets[side], frame, side) : 0,
-    );
+    this.#givenOffsets = offsets;
   }
 
   get hasExclusion(): boolean {
@@ -41,6 +41,12 @@ export class WindowFrame {
   move(): void {
     const { position, size } = this.#partition;
     if (position === 0) this.#searched.fill(0);
+    if (this.#offsets.length === 0) {
+      const frame = this.#frame;
+      this.#offsets = [frame.start, frame.end].map((bound, side) =>
+        'offset' in bound ? checkOffset(this.#givenOffsets[side], frame, side) : 0,
+      );
+    }
     this.start = Math.min(size, Math.max(0, this.#edge(this.#frame.start, 0)));
     this.end = Math.min(size, Math.max(this.start, this.#edge(this.#frame.end, 1)));
   }

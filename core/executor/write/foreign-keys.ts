@@ -84,7 +84,13 @@ export class ToParent extends Link {
     }
     if (index === undefined) return !run.tree(table).find(key);
     for (let i = 0; i < table.key.length; i++) key.push(null);
-    return findPrefix(run.tree(index), key, pairs.length) === undefined;
+    const found = findPrefix(run.tree(index), key, pairs.length);
+    if (found === undefined || table !== this.child) return found === undefined;
+    // As in SQLite, a row is its own parent only if its values match without affinity or collation.
+    const isOwn = table.key.every(
+      (_, slot) => compare(found.leaf.cell(pairs.length + slot, found.row), row[slot]) === 0,
+    );
+    return isOwn && pairs.some((pair) => compare(valueAt(row, pair.child), valueAt(row, pair.parent)) !== 0);
   }
 
   /** Before the row goes or changes. */

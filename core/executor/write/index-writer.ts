@@ -64,7 +64,7 @@ export class IndexWriter {
   findRival(run: Run, entries: Entries, own: readonly Value[] | undefined): Value[] | undefined {
     const { terms, table } = this.index;
     for (const entry of entries) {
-      if (entry.indexOf(null) >= 0) continue;
+      if (entry.includes(null)) continue;
       const found = findPrefix(run.tree(this.index), entry, terms.length);
       const key = found?.leaf.row(found.row).slice(terms.length);
       if (

@@ -28,7 +28,7 @@ export class Inserter {
   readonly #parents: readonly ToParent[];
   readonly #children: readonly ToChildren[];
 
-  constructor(writer: TableWriter, { targets, policy, upserts }: InsertPlan, linker: Linker) {
+  constructor(writer: TableWriter, { targets, policy, upserts, source }: InsertPlan, linker: Linker) {
     const { table, rules, indexes } = writer;
     this.#writer = writer;
     this.#builder = new RowBuilder(table, rules, targets);
@@ -44,7 +44,9 @@ export class Inserter {
         },
     );
     this.#parents = writer.parents();
-    this.#children = writer.children(true);
+    // SQLite looks at the keys that refer to the table only if the statement may write more than one row.
+    const isOneRow = source.plan.kind === 'values' && source.plan.rows.length === 1;
+    this.#children = writer.children(isOneRow && this.#triggers.before.length + this.#triggers.after.length === 0);
   }
 
   /** Whether inserting a row can change any other table. */

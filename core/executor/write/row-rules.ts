@@ -204,10 +204,21 @@ export function rowidOf(given: Value, table: Table): Value {
   throw new SheafError(message, 'SQLITE_MISMATCH', { table: table.name, columns: [column] });
 }
 
+/** SQLite takes an unnamed check's text for its name, and so shows only what is quoted if that starts with a quote. */
+function checkLabel(text: string): string {
+  const [, quote, quoted, bracketed] =
+    /^(?:(["'`])((?:(?!\1)[\s\S]|\1\1)*)|\[([^\]]*))/.exec(text.slice(0, 4096)) ?? [];
+  return bracketed ?? quoted?.replaceAll(quote + quote, quote) ?? text;
+}
+
 function checkError(table: Table, { check: { constraintName, text }, read }: CompiledCheck): SheafError {
   const columns = table.columns.all.filter(({ slot }) => read.includes(slot)).map(({ name }) => name);
   const details = { table: table.name, columns, constraint: constraintName ?? text };
-  return new SheafError(`CHECK constraint failed: ${details.constraint}`, 'SQLITE_CONSTRAINT_CHECK', details);
+  return new SheafError(
+    `CHECK constraint failed: ${constraintName ?? checkLabel(text)}`,
+    'SQLITE_CONSTRAINT_CHECK',
+    details,
+  );
 }
 
 function inDependencyOrder(all: readonly Generated[]): Generated[] {

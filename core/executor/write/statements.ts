@@ -27,6 +27,8 @@ export function compileWrite(plan: WritePlan, linker: Linker, isPausable: boolea
   const { apply, order, shortcut } = applicationOf(plan, linker);
   const source = compiler.rows(plan.source, isPausable);
   const returning = plan.returning && compiler.rowValues(plan.returning.values);
+  // A subquery of RETURNING that reads the table sees each row's change, so nothing of it may be kept from row to row.
+  const readsOwnTable = plan.returning !== undefined && tablesRead(plan.returning.values).has(plan.table);
   const width = plan.source.outputs.length;
   const isCounted = plan.view === undefined;
 
@@ -56,7 +58,7 @@ export function compileWrite(plan: WritePlan, linker: Linker, isPausable: boolea
     };
     const written: Written = (_, row) => {
       if (isCounted) progress.changes++;
-      const values = returning?.(run, row);
+      const values = returning?.(readsOwnTable ? run.nested(run.parameters) : run, row);
       if (values !== undefined) emit(values);
     };
     // Most writes are of one row, which needs no sorter.
@@ -119,6 +121,11 @@ function insertion(plan: InsertPlan, linker: Linker): Application {
   return {
     apply: (run, values, offset, written) => inserter.insert(run, values, offset, written),
     order: mayChangeSource ? [] : undefined,
+    // An insert of no rows still gives the table its row in `sqlite_sequence`.
+    shortcut:
+      plan.table.autoincrement && plan.source.plan.kind !== 'values'
+        ? (run) => void linker.writer(plan.table).rowids.note(run, 0)
+        : undefined,
   };
 }
 

@@ -96,7 +96,8 @@ export class Updater {
     }
     if (writer.view !== undefined || !this.#check(run, row)) return;
 
-    const entries = this.#indexes.map((index) => index.entries(run, row));
+    const entries: Entries[] = [];
+    for (let i = 0; i < this.#indexes.length; i++) entries.push(this.#indexes[i].entries(run, row));
     if (this.#conflicts.settle(run, row, entries, old, false) !== 'write') return;
     // The actions of a replaced row's foreign keys may have reached this one.
     const before = this.#conflicts.hasEffects ? writer.read(run, found) : old;

@@ -153,12 +153,15 @@ class Binding implements CommonTableBinding {
       checkStep(step.plan);
       return step;
     });
+    const collations = columns.map(
+      (_, position) => [seed, ...steps].map((arm) => arm.columns[position].collation).find(Boolean) ?? BINARY,
+    );
     const plan: Plan = {
       kind: 'recursive',
       seed: rowsOf(seed),
       steps: steps.map(rowsOf),
       columns,
-      distinctBy: operator === 'union' ? seed.columns.map(({ collation }) => collation ?? BINARY) : undefined,
+      distinctBy: operator === 'union' ? collations : undefined,
       orderBy: bindCompoundOrder(query.orderBy, [...seeds, ...steps], row.columns),
     };
     return { plan: limited(plan, query.limit, surroundings, parent), columns: row.columns };

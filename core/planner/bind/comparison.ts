@@ -9,6 +9,7 @@ import { conversionFor, elementConversionFor, IS_TRUE, NOT, SUBSCRIPT } from '..
 import { callFunction } from './call.js';
 import { arrayOf, bindAll, bindExpression, derived, exprsOf } from './expression.js';
 import { resolveBracket, truthOf } from './name.js';
+import { withoutCollation } from './ordering.js';
 import type { Scope, Typed } from './scope.js';
 import { bindSubquery, scalarOf } from './subquery.js';
 
@@ -156,10 +157,10 @@ export function bindComparison({ operator, left, right }: Syntax.Comparison, sco
   }
   return quantify(left, scope, (a) =>
     quantify(right, scope, (b) => {
-      const isTruthTest =
-        operator.startsWith('is') && truthOf(right) !== undefined && b.items[0].expr.kind === 'constant';
+      const truth = truthOf(withoutCollation(right));
+      const isTruthTest = operator.startsWith('is') && truth !== undefined && b.items[0].expr.kind === 'constant';
       if (!isTruthTest || a.items.length > 1) return compareRows(operator, a, b);
-      const holds = call(IS_TRUE, truthOf(right) ? a.items[0].expr : call(NOT, a.items[0].expr));
+      const holds = call(IS_TRUE, truth ? a.items[0].expr : call(NOT, a.items[0].expr));
       return negatedIf(operator === 'is not', derived(holds, a.items));
     }),
   );

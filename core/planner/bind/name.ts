@@ -37,6 +37,10 @@ function findQualified(names: readonly string[], reference: Reference, scope: Sc
     const found = relations.flatMap((relation) => findIn(relation, path) ?? []);
     if (found.length > 1 && !isMerged(each, path[0])) throw ambiguous(names);
     if (found.length > 0) {
+      const { restriction } = scope.surroundings;
+      if (restriction === 'generated columns' || restriction === 'index expressions') {
+        throw new SheafError(`the "." operator prohibited in ${restriction}`);
+      }
       each.uses++;
       if (names.length === reference.names.length)
         observeQualified(reference.names.slice(-path.length - 1), relations, scope);

@@ -54,6 +54,15 @@ function expandStar(table: Name | undefined, scope: Scope): ScopeColumn[] {
   if (relations.length === 0)
     throw new SheafError(table === undefined ? 'no tables specified' : `no such table: ${table.text}`);
   if (table !== undefined) scope.surroundings.observer?.(table, relations[0].namesake);
+  // Two tables of one name leave their columns without a way to be told apart, unless USING has merged them.
+  for (const [index, { key, database, columns }] of relations.entries()) {
+    if (key === undefined || relations.findIndex((each) => each.key === key && each.database === database) === index)
+      continue;
+    const repeated = columns.find(
+      (column) => !column.isHidden && scope.columns.filter((each) => each.key === column.key).length > 1,
+    );
+    if (repeated !== undefined) throw new SheafError(`ambiguous column name: ${key}.${repeated.name}`);
+  }
   return (table === undefined ? scope.columns : relations.flatMap(({ columns }) => columns)).filter(
     (column) => !column.isHidden,
   );

@@ -1,6 +1,7 @@
 import type { Query } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import type { Expr } from '../expr.js';
+import type { Plan } from '../plan.js';
 import { type BoundQuery, bindQuery } from './query.js';
 import type { Scope, Typed } from './scope.js';
 
@@ -12,7 +13,17 @@ export function bindSubquery(query: Query, scope: Scope): BoundQuery {
 }
 
 export function bindExists(query: Query, scope: Scope): Typed {
-  return { expr: { kind: 'subquery', mode: 'exists', rows: { plan: bindSubquery(query, scope).plan, outputs: [] } } };
+  const { plan } = bindSubquery(query, scope);
+  const isDistinct = query.compounds.length === 0 && query.first.kind === 'select' && query.first.distinct;
+  const rows = unordered(plan, query.limit !== undefined, isDistinct);
+  return { expr: { kind: 'subquery', mode: 'exists', rows: { plan: rows, outputs: [] } } };
+}
+
+/** EXISTS ignores ORDER BY and DISTINCT. As in SQLite it does so under an OFFSET too, which then counts repeats. */
+function unordered(plan: Plan, hasLimit: boolean, isDistinct: boolean): Plan {
+  if (plan.kind === 'limit' && hasLimit) return { ...plan, input: unordered(plan.input, false, isDistinct) };
+  if (plan.kind === 'sort') return unordered(plan.input, false, isDistinct);
+  return plan.kind === 'distinct' && isDistinct ? plan.input : plan;
 }
 
 export function bindScalarSubquery(query: Query, scope: Scope): Typed {
