@@ -43,10 +43,15 @@ function ownDefinitions(plan: Plan): readonly (Variable | TableSource)[] {
 
 export function defines(plan: Plan, variable: Variable): boolean {
   if (plan.kind === 'scan') return variable.origin?.source === plan.source;
+  if (plan.kind === 'filter' || plan.kind === 'sort' || plan.kind === 'limit' || plan.kind === 'distinct')
+    return defines(plan.input, variable);
   return summarize(plan).defined.has(variable.origin?.source ?? variable);
 }
 
+const NO_VARIABLES: ReadonlySet<Variable> = new Set();
+
 export function freeVariables(plan: Plan): ReadonlySet<Variable> {
+  if (plan.kind === 'scan' && plan.seeks === undefined) return NO_VARIABLES;
   return summarize(plan).free;
 }
 
@@ -73,6 +78,8 @@ export function correlations({ plan, outputs }: Rows): Variable[] {
 }
 
 export function usesRowsOf(plan: Plan, expr: Expr): boolean {
+  if (expr.kind === 'variable') return defines(plan, expr);
+  if (expr.kind === 'constant' || expr.kind === 'parameter') return false;
   for (const variable of variablesOf([expr])) if (defines(plan, variable)) return true;
   return false;
 }

@@ -169,9 +169,10 @@ export function compare(operator: ComparisonOperator, left: Expr, right: Expr, c
 }
 
 /** The terms of an AND, or of an OR, however they nest. */
-export function termsOf(kind: 'and' | 'or', expr: Expr | undefined): Expr[] {
-  if (expr === undefined) return [];
-  return expr.kind === kind ? expr.args.flatMap((arg) => termsOf(kind, arg)) : [expr];
+export function termsOf(kind: 'and' | 'or', expr: Expr | undefined, into: Expr[] = []): Expr[] {
+  if (expr?.kind === kind) for (const arg of expr.args) termsOf(kind, arg, into);
+  else if (expr !== undefined) into.push(expr);
+  return into;
 }
 
 /** Joins conditions. A lone term is left as it is, so the result is to be tested, and not shown. */

@@ -66,10 +66,25 @@ export class Module {
 
   /** Compiles the module. The caller says what type it has given the entry. */
   link<Entry>(entry: string): Entry {
-    return new Function('constants', `'use strict';\n${this.#declarations.join('\n')}\nreturn ${entry};`)(
-      this.#constants,
-    );
+    return factoryFor(`'use strict';\n${this.#declarations.join('\n')}\nreturn ${entry};`)(this.#constants);
   }
+}
+
+const MAX_FACTORIES = 1000;
+const MAX_CACHED_SOURCE = 20_000;
+
+type Factory = <Entry>(constants: readonly unknown[]) => Entry;
+
+/** Statements that differ only in their constants have the same source, and so share its compiled code. */
+const factories = new Map<string, Factory>();
+
+function factoryFor(source: string): Factory {
+  let factory = factories.get(source);
+  if (factory !== undefined) return factory;
+  factory = new Function('constants', source) as Factory;
+  if (factories.size >= MAX_FACTORIES) factories.clear();
+  if (source.length <= MAX_CACHED_SOURCE) factories.set(source, factory);
+  return factory;
 }
 
 /** A name as the key of an object literal. Written plainly, `__proto__` would set the prototype. */

@@ -46,7 +46,10 @@ export class Routine {
     const name = module.name('f');
     const temporaries = routine.#temporaries.length === 0 ? '' : `let ${routine.#temporaries.join(', ')};\n`;
     const head = `function${routine.isGenerator ? '*' : ''} ${name}(${['run', ...names].join(', ')})`;
-    module.declare(`${head} {\nconst { state, parameters } = run;\n${temporaries}${routine.#lines.join('\n')}\n}`);
+    // In parentheses, V8 compiles a function as it first reads it, and does not read it twice.
+    module.declare(
+      `const ${name} = (${head} {\nconst { state, parameters } = run;\n${temporaries}${routine.#lines.join('\n')}\n});`,
+    );
     return name;
   }
 

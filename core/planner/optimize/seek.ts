@@ -20,8 +20,14 @@ export interface Match {
 }
 
 function keyOf({ source }: Scan, bound: BoundIndex | undefined): KeyTerm[] {
-  const own = source.key().map((expr, slot) => ({ ...source.table.key[slot], expr }));
-  return [...(bound?.index.terms.map((term, index) => ({ ...term, expr: bound.terms[index] })) ?? []), ...own];
+  const key: KeyTerm[] = [];
+  bound?.index.terms.forEach(({ collation, descending, isEach }, index) => {
+    key.push({ collation, descending, isEach, expr: bound.terms[index] });
+  });
+  source.table.key.forEach(({ collation, descending }, slot) => {
+    key.push({ collation, descending, isEach: false, expr: source.read(slot) });
+  });
+  return key;
 }
 
 /** Matches an index, or without one the table's own key. It gives `undefined` if the index lacks rows that are wanted. */
@@ -40,9 +46,9 @@ export function matchTree(
   let last: SeekTerm | undefined;
   for (const term of key) {
     const candidates = constraints.filter((constraint) => isAbout(constraint, term, constraint.subject));
-    const equality = ['=', 'is', 'in']
-      .flatMap((operator) => candidates.filter((each) => each.operator === operator))
-      .at(0);
+    const equality =
+      candidates.find(({ operator }) => operator === '=') ??
+      candidates.find(({ operator }) => operator === 'is' || operator === 'in');
     if (equality === undefined) {
       last = matchLast(term, candidates, constraints, used);
       break;
