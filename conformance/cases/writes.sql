@@ -62,3 +62,11 @@ INSERT OR FAIL INTO stock (item) VALUES ('a'), ('nut'), ('b');
 INSERT OR IGNORE INTO stock (item) VALUES ('c'), ('nut'), ('d');
 SELECT item FROM stock WHERE count = 0;
 /* sorted-result: ('a') ('c') ('d') */
+
+-- test: the excluded row of an upsert has no affinity or collation
+CREATE TABLE words (id INTEGER PRIMARY KEY, word TEXT COLLATE NOCASE, n INTEGER, seen);
+INSERT INTO words VALUES (1, 'a', 1, NULL);
+INSERT INTO words VALUES (1, 'A', 1, NULL) ON CONFLICT DO UPDATE
+SET seen = (excluded.word = 'a') || (excluded.n = '1') || (excluded.rowid = '1') || (excluded.word = word);
+SELECT seen FROM words;
+/* result: ('0001') */

@@ -12,7 +12,7 @@ import { bindElements } from './comparison.js';
 import { bindExpression, bindValue } from './expression.js';
 import { withoutCollation } from './ordering.js';
 import { bindQuery, enter, rowsOf } from './query.js';
-import { tableRelation } from './relation.js';
+import { asPlainValues, tableRelation } from './relation.js';
 import type { BoundColumn } from './result-columns.js';
 import { bindIndex } from './schema-expression.js';
 import { Scope, type Surroundings } from './scope.js';
@@ -121,7 +121,7 @@ function bindUpsert({ target: written, action }: Syntax.Upsert, table: Table, al
   scope.add(existing);
   const target = written && findConflictTarget(written, sources[0], scope);
   if (action.kind !== 'update') return { target, action: action.kind, assignments: [] };
-  if (existing.key !== excluded.key) scope.add({ ...excluded, isQualifiedOnly: true });
+  if (existing.key !== excluded.key) scope.add({ ...asPlainValues(excluded), isQualifiedOnly: true });
   const { assignments, values, prelude } = bindAssignments(action.assignments, [], table, scope);
   const plan = project(filter(ONE_ROW, bindCondition(action.where, scope)), prelude);
   return { target, action: 'update', assignments, values: { plan, outputs: values, sources } };

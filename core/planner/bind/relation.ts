@@ -49,6 +49,13 @@ export function tableRelation(table: Table, alias: string, read: (slot: number) 
   return relation;
 }
 
+/** The same columns with no affinity or collation, which is how an upsert's `excluded` row compares. */
+export function asPlainValues(relation: Relation): Relation {
+  const plain = (value: () => Typed) => (): Typed => ({ ...value(), affinity: undefined, collation: undefined });
+  const columns = relation.columns.map((column) => ({ ...column, value: plain(column.value) }));
+  return { ...relation, columns, rowid: relation.rowid && plain(relation.rowid) };
+}
+
 export function typedAs(expr: Expr, table: Table, field: Field): Typed {
   return {
     expr,
