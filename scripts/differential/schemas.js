@@ -1,0 +1,105 @@
+import { COLLATIONS, Expressions, literal } from './expressions.js';
+
+const TYPES = ['', 'INTEGER', 'INT', 'TEXT', 'TEXT', 'REAL', 'NUMERIC', 'BLOB'];
+const ACTIONS = ['CASCADE', 'CASCADE', 'SET NULL', 'SET DEFAULT', 'RESTRICT', 'NO ACTION'];
+export const POLICIES = ['ABORT', 'FAIL', 'IGNORE', 'IGNORE', 'REPLACE', 'REPLACE', 'ROLLBACK'];
+export const DATA_COLUMNS = ['a', 'b', 'c'];
+
+/**
+ * Three tables, each with a unique `id` that gives its rows a total order, and a `log` that triggers write to.
+ * `indexes` are those that must change no answer; unique ones are part of `definitions`.
+ */
+export function generateSchema(random) {
+  const tables = [];
+  const definitions = ['CREATE TABLE log (event, x, y)'];
+  const indexes = [];
+  for (const name of ['t0', 't1', 't2']) {
+    const table = { name, columns: ['id', ...DATA_COLUMNS], conflictTargets: ['(id)'] };
+    definitions.push(createTable(random, table, tables));
+    if (random.chance(25)) {
+      const target = indexedColumns(random, table);
+      table.conflictTargets.push(target);
+      definitions.push(`CREATE UNIQUE INDEX ${name}_unique ON ${name} ${target}`);
+    }
+    indexes.push(
+      ...random.several(1, 4, (n) => `CREATE INDEX ${name}_${n} ON ${name} ${indexedColumns(random, table)}`),
+    );
+    tables.push(table);
+  }
+  definitions.push(...random.several(0, 3, (n) => createTrigger(random, `trigger${n}`, tables)));
+  return { tables, definitions, indexes };
+}
+
+function createTable(random, table, parents) {
+  const onConflict = () => random.maybe(25, ` ON CONFLICT ${random.pick(POLICIES)}`);
+  const typed = (name) => `${name} ${random.pick(TYPES)}${random.maybe(25, ` COLLATE ${random.pick(COLLATIONS)}`)}`;
+  const [key, options] = random.pick([
+    ['id INTEGER PRIMARY KEY', ''],
+    ['id INTEGER PRIMARY KEY AUTOINCREMENT', ''],
+    [`${typed('id')} NOT NULL UNIQUE`, ''],
+    [`${typed('id')} PRIMARY KEY${random.maybe(30, ' DESC')}`, ' WITHOUT ROWID'],
+  ]);
+  const parts = [key];
+  for (const name of DATA_COLUMNS) {
+    let column = typed(name) + random.maybe(25, ` DEFAULT ${literal(random)}`);
+    column += random.maybe(8, ` NOT NULL${onConflict()}`);
+    if (random.chance(8)) {
+      column += ` UNIQUE${onConflict()}`;
+      table.conflictTargets.push(`(${name})`);
+    }
+    if (parents.length > 0 && random.chance(15)) {
+      column += ` REFERENCES ${random.pick(parents).name} (id) ON DELETE ${random.pick(ACTIONS)} ON UPDATE ${random.pick(ACTIONS)}`;
+      column += random.maybe(20, ' DEFERRABLE INITIALLY DEFERRED');
+    }
+    parts.push(column);
+  }
+  const expressions = new Expressions(random, DATA_COLUMNS);
+  if (random.chance(25)) {
+    parts.push(`${typed('g')} AS (${expressions.value()}) ${random.pick(['STORED', 'VIRTUAL'])}`);
+    table.columns.push('g');
+  }
+  if (random.chance(12)) parts.push(`CHECK (${expressions.column()} <> ${literal(random)})`);
+  return `CREATE TABLE ${table.name} (${parts.join(', ')})${options}`;
+}
+
+function indexedColumns(random, table) {
+  const expressions = new Expressions(random, table.columns);
+  const terms = random.some(table.columns, 3).map((column) => {
+    const term = random.chance(85) ? column : random.pick([`lower(${column})`, `abs(${column})`, `(${column} + 1)`]);
+    return term + random.maybe(15, ` COLLATE ${random.pick(COLLATIONS)}`) + random.maybe(30, ' DESC');
+  });
+  const filter = random.pick([
+    `${expressions.column()} IS NOT NULL`,
+    `${expressions.column()} > 1`,
+    expressions.predicate(0),
+  ]);
+  return `(${terms.join(', ')})${random.maybe(20, ` WHERE ${filter}`)}`;
+}
+
+function createTrigger(random, name, tables) {
+  const table = random.pick(tables);
+  const other = random.pick(tables.filter((candidate) => candidate !== table)).name;
+  const [event, rows] = random.pick([
+    ['INSERT', ['new']],
+    ['DELETE', ['old']],
+    ['UPDATE', ['old', 'new']],
+    ['UPDATE OF a, id', ['old', 'new']],
+  ]);
+  const expressions = new Expressions(
+    random,
+    rows.flatMap((row) => DATA_COLUMNS.map((column) => `${row}.${column}`)),
+  );
+  const log = `INSERT INTO log VALUES ('${name}', ${expressions.column()}, ${expressions.value()});`;
+  const raise = `SELECT RAISE(${random.pick(['IGNORE', "ABORT, 'no'", "FAIL, 'no'"])}) WHERE ${expressions.predicate(0)};`;
+  // What a BEFORE trigger does to the row in hand is undefined, and a write to another table can cascade to it.
+  const [time, step] = random.pick([
+    ['BEFORE', ''],
+    ['BEFORE', raise],
+    ['AFTER', ''],
+    ['AFTER', raise],
+    ['AFTER', `UPDATE ${other} SET c = ${expressions.value(1)} WHERE id = ${expressions.column()};`],
+    ['AFTER', `DELETE FROM ${other} WHERE id = ${expressions.column()};`],
+  ]);
+  const when = random.maybe(30, ` WHEN ${expressions.predicate(1)}`);
+  return `CREATE TRIGGER ${name} ${time} ${event} ON ${table.name}${when} BEGIN ${log} ${step} END`;
+}
