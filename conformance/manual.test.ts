@@ -18,6 +18,7 @@ function examplesIn(page: string, language: string): string {
 
 test.each([
   ['docs/documents.md', '-- test: the whole page'],
+  ['docs/sql.md', '-- test: the whole page'],
   ['docs/conformance.md', ''],
 ])('the SQL of %s runs as written', async (page, heading) => {
   const cases = readAnnotated(page, heading + examplesIn(page, 'sql'));
