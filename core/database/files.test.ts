@@ -144,6 +144,41 @@ test('a staged commit that is killed halfway leaves nothing, and the next one cl
   db.close();
 });
 
+test('a commit that reached the disk as its writer was killed is the base of the next', async () => {
+  const path = join(scratchFolder(), 'db');
+  const entry = new URL('../../dist/core/storage/engines/lmdb.js', import.meta.url);
+  const engine = new LmdbEngine(path);
+  const commitOnLatest = (on) => {
+    const snapshot = on.snapshot();
+    snapshot.release();
+    on.commit({ base: snapshot.version, blocks: [], removed: [], manifest: () => Buffer.of(1), durability: 'full' });
+  };
+  // About one kill in four falls between the sync and LMDB's word to the readers.
+  for (let round = 0, hasHit = false; round < 6 && !hasHit; round++) {
+    const writer = inProcess(
+      ({ path, say }) => {
+        const own = new globalThis.LmdbEngine(path);
+        own.tryLock();
+        for (let commits = 0; ; commits++) {
+          globalThis.commitOnLatest(own);
+          if (commits === 20) say('going');
+        }
+      },
+      { path },
+      { prelude: `Object.assign(globalThis, await import('${entry}'), { commitOnLatest: ${commitOnLatest} });` },
+    );
+    await writer.next();
+    await writer.kill();
+    const shown = engine.snapshot();
+    hasHit = !shown.isLatest();
+    shown.release();
+    expect(engine.tryLock()).toBe(true);
+    expect(() => commitOnLatest(engine)).not.toThrow();
+    engine.unlock();
+  }
+  engine.close();
+});
+
 test('a full disk is an error, after which the database is whole and usable', async () => {
   const { folder, path } = filled(2000);
   const writer = inProcess(
@@ -239,6 +274,16 @@ test('connections by any name and in any mode share one handle', () => {
   first.exec('COMMIT').close();
   expect(countRows(reader)).toBe(2);
   for (const db of [reader, second]) db.close();
+});
+
+test('a database that is made through a link has its locks beside the file', () => {
+  const folder = scratchFolder();
+  symlinkSync('db', join(folder, 'link'));
+  const db = new Database(join(folder, 'link'));
+  expect(readdirSync(folder)).toContain('db-turn');
+  db.close();
+  symlinkSync('circle', join(folder, 'circle'));
+  expect(codeOf(() => new Database(join(folder, 'circle')))).toBe('SQLITE_CANTOPEN');
 });
 
 test('a file or a folder that may not be written is read, and refuses writes', async () => {

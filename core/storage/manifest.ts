@@ -79,8 +79,10 @@ export function decodeManifest(bytes: Buffer): Manifest {
     const [id, root, count, names] = [input.varint(), input.varint(), input.varint(), input.varint()];
     const orderings: Ordering[] = [];
     for (let columns = input.count(); columns > 0; columns--) orderings.push(decodeOrdering(input.byte()));
+    if (orderings.length === 0) throw corrupt('a tree has no key');
     trees.set(id, { root, count, names, order: new KeyOrder(orderings) });
   }
+  if (input.position !== input.end) throw corrupt('the manifest is longer than its trees');
   return { nextBlock, nextTree, settings, trees };
 }
 

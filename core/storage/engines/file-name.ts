@@ -1,14 +1,20 @@
-import { closeSync, existsSync, fsyncSync, openSync, realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { closeSync, fsyncSync, lstatSync, openSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import { SheafError } from '../../values/error.js';
 import { diskError } from '../temporary-file.js';
+import { hasCode } from './file-locks.js';
 
 /** The one name of a file, which need not exist yet. Its lock files lie beside that, whatever link it was opened by. */
 export function canonicalPath(path: string): string {
   if (path.includes('\0')) throw new SheafError('a file name cannot contain a zero byte', 'SQLITE_CANTOPEN');
   try {
-    return existsSync(path) ? realpathSync(path) : join(realpathSync(dirname(path)), basename(path));
+    // Unlike `existsSync`, this throws at links that go in a circle.
+    if (statSync(path, { throwIfNoEntry: false }) !== undefined) return realpathSync(path);
+    const folder = realpathSync(dirname(path));
+    const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+    return isLink ? canonicalPath(resolve(folder, readlinkSync(path))) : join(folder, basename(path));
   } catch (cause) {
+    if (!hasCode(cause, 'ENOENT')) throw openingError(cause, path);
     throw new SheafError(`cannot open ${path}: its directory does not exist`, 'SQLITE_CANTOPEN', { cause });
   }
 }

@@ -60,9 +60,10 @@ export class LmdbEngine implements StorageEngine {
     if (!isNew) checkFile(path, { isThorough: isFirst });
     else if (this.#isWritable) closeSync(openSync(path, 'a'));
     else throw new Error('it is empty, and cannot be written');
+    this.#openFile = new LmdbFile(path, !this.#isWritable);
+    // A layered file system may give a file another identity when it is first opened for writing.
     this.identity = identityOf(path);
     this.#locks?.claim(this.identity ?? '');
-    this.#openFile = new LmdbFile(path, !this.#isWritable);
     if (isNew) syncName(path);
     if (!isFirst || !this.#isWritable) return;
     for (const name of [VACUUM_SUFFIX, `${VACUUM_SUFFIX}-lock`]) rmSync(path + name, { force: true });
