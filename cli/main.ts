@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import type { Command } from 'commander';
-import { reportFailure } from './failure.js';
+import { CommandError, reportFailure } from './failure.js';
 
 /** Each is a file that exports `command`. Only the one that is asked for is loaded. */
 const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = {
@@ -21,7 +21,9 @@ const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = 
 async function main(args: readonly string[]): Promise<void> {
   const { command: program } = await import('./commands/shell.js');
   const wantsHelp = args[0] === 'help' || args.includes('--help') || args.includes('-h');
-  const names = Object.hasOwn(COMMANDS, args[0]) ? [args[0]] : wantsHelp ? Object.keys(COMMANDS) : [];
+  const word = args.find((arg) => !arg.startsWith('-')) ?? '';
+  const names = Object.hasOwn(COMMANDS, word) ? [word] : wantsHelp ? Object.keys(COMMANDS) : [];
+  if (!wantsHelp && names.length > 0 && word !== args[0]) throw new CommandError(`flags come after the word ${word}`);
   for (const name of names) program.addCommand((await COMMANDS[name]()).command);
   const { version } = createRequire(import.meta.url)('../../package.json');
   await program.version(version).enablePositionalOptions().helpCommand(wantsHelp).parseAsync(args, { from: 'user' });

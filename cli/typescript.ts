@@ -1,4 +1,5 @@
 import { type Connection, quoteName, SheafError } from '../core/driver/index.js';
+import { type Family, familyOf } from './declared-type.js';
 import { note } from './failure.js';
 import { distinctNames, REST } from './names.js';
 import { isDocument } from './output/value-text.js';
@@ -60,20 +61,24 @@ function keyOf(name: string): string {
   return /^[A-Za-z_$][\w$]*$/.test(name) ? name : JSON.stringify(name);
 }
 
-/** What a declared type promises. The first that matches counts. */
-const DECLARED: readonly (readonly [RegExp, string])[] = [
-  [/^BOOL(?:EAN)?\b/i, 'boolean'],
-  [/^(?:DATETIME|TIMESTAMP|TIMESTAMPTZ)\b/i, 'Date'],
-  [/INT|REAL|FLOA|DOUB|^NUMERIC|^DECIMAL/i, 'number'],
-  [/CHAR|CLOB|TEXT|^DATE$|^TIME$|^UUID$/i, 'string'],
-  [/BLOB/i, 'Buffer'],
-];
+/** What a declared type promises. */
+const DECLARED: Readonly<Partial<Record<Family, string>>> = {
+  boolean: 'boolean',
+  timestamp: 'Date',
+  integer: 'number',
+  real: 'number',
+  decimal: 'number',
+  text: 'string',
+  date: 'string',
+  blob: 'Buffer',
+};
 
 function typeOf(column: Column, table: Table, shape: Shape): string {
-  const declared = DECLARED.find(([pattern]) => pattern.test(column.type))?.[1];
+  const family = familyOf(column.type);
+  const declared = DECLARED[family];
   const types = [...(declared ? [declared] : []), ...shape.types('  ').filter((type) => type !== 'null')];
-  if (types.length === 0 && /^ARRAY$/i.test(column.type)) types.push('unknown[]');
-  if (types.length === 0 && /^DOCUMENT$/i.test(column.type)) types.push('Record<string, unknown>');
+  if (types.length === 0 && family === 'array') types.push('unknown[]');
+  if (types.length === 0 && family === 'document') types.push('Record<string, unknown>');
   const isRequired = column.isNotNull || column.keyPosition > 0 || column === table.rowidColumn;
   return unionOf(isRequired && !shape.scalars.has('null') ? types : [...types, 'null']);
 }

@@ -10,7 +10,6 @@ export interface PostgresColumn {
 }
 
 export interface PostgresTable extends Table {
-  readonly sql: string;
   readonly targets: readonly PostgresColumn[];
   /** The sets of columns that have been made unique, and so can be referred to. */
   readonly keys: Set<string>;

@@ -1,18 +1,21 @@
 import { quoteString } from '../../core/driver/index.js';
+import { type Family, familyOf } from '../declared-type.js';
 import { jsonText, plainText } from '../output/value-text.js';
 
-/** The PostgreSQL type that a declared type stands for. The first that matches counts. */
-const DECLARED: readonly (readonly [RegExp, string])[] = [
-  [/^BOOL(?:EAN)?\b/i, 'boolean'],
-  [/^(?:DATETIME|TIMESTAMP|TIMESTAMPTZ)\b/i, 'timestamptz'],
-  [/^(?:JSONB?|ARRAY|DOCUMENT)\b/i, 'jsonb'],
-  [/INT/i, 'bigint'],
-  [/CHAR|CLOB|TEXT/i, 'text'],
-  [/BLOB/i, 'bytea'],
-  [/REAL|FLOA|DOUB/i, 'double precision'],
-  [/^(?:NUMERIC|DECIMAL)\b/i, 'numeric'],
-  [/^DATE$/i, 'date'],
-];
+const DECLARED: Readonly<Record<Family, string | undefined>> = {
+  boolean: 'boolean',
+  timestamp: 'timestamptz',
+  array: 'jsonb',
+  document: 'jsonb',
+  json: 'jsonb',
+  integer: 'bigint',
+  text: 'text',
+  blob: 'bytea',
+  real: 'double precision',
+  decimal: 'numeric',
+  date: 'date',
+  any: undefined,
+};
 
 /** The kinds of value that each type holds without loss, narrowest type first. */
 const HOLDS: ReadonlyMap<string, readonly string[]> = new Map([
@@ -39,11 +42,15 @@ export function kindOf(column: string): string {
 
 /** A flexible column may hold anything, so its values have the last word. Returns nothing if no type holds them all. */
 export function postgresType(declared: string, kinds: readonly string[]): string | undefined {
-  const preferred = DECLARED.find(([pattern]) => pattern.test(declared))?.[1];
+  const preferred = DECLARED[familyOf(declared)];
   if (kinds.length === 0) return preferred ?? 'text';
   const isNested = kinds.includes('array') || kinds.includes('document');
   const candidates = [...HOLDS.keys()].filter((type) => type !== 'jsonb' || isNested);
-  return [preferred ?? '', ...candidates].find((type) => kinds.every((kind) => HOLDS.get(type)?.includes(kind)));
+  return [preferred ?? '', ...candidates].find((type) => kinds.every((kind) => holds(type, kind)));
+}
+
+export function holds(type: string, kind: string): boolean {
+  return HOLDS.get(type)?.includes(kind) ?? false;
 }
 
 /** `lose` is told of whatever does not survive. */

@@ -6,7 +6,7 @@ import { visible } from '../output/terminal-text.js';
 import { type Column, findTable, getTable, readSchema, type SchemaObject } from '../schema.js';
 import { writeInserts } from './inserts.js';
 import { foreignKeyStatements, indexStatements, type Lose, type PostgresTable } from './postgres-keys.js';
-import { kindOf, postgresLiteral, postgresType } from './postgres-types.js';
+import { holds, kindOf, postgresLiteral, postgresType } from './postgres-types.js';
 
 const PREAMBLE = `SET client_encoding = 'UTF8';
 SET standard_conforming_strings = on;
@@ -80,7 +80,7 @@ async function describe(snapshot: Connection, { name, sql }: SchemaObject, lose:
   for (const long of [name, ...names].filter((each) => Buffer.byteLength(each) > 63)) {
     lose(`the name ${long} is cut to 63 bytes`);
   }
-  return { ...table, sql, targets, keys: new Set() };
+  return { ...table, targets, keys: new Set() };
 }
 
 async function createStatement(snapshot: Connection, table: PostgresTable, lose: Lose): Promise<string> {
@@ -127,8 +127,7 @@ async function defaultOf(snapshot: Connection, column: Column, type: string): Pr
   });
   const [[value, kind]] = rows;
   const isNumber = kind === 'integer' && type === 'double precision';
-  const suits =
-    kind === null || type === 'text' || isNumber || postgresType(type === 'bytea' ? 'blob' : type, [kind]) === type;
+  const suits = kind === null || type === 'text' || isNumber || holds(type, kind);
   return suits ? postgresLiteral(value, type, () => undefined) : undefined;
 }
 

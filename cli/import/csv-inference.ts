@@ -6,6 +6,12 @@ interface Cell {
   readonly line: number;
 }
 
+const SAMPLED_CELLS = 100;
+/** Digits, with perhaps a sign, a currency or a unit. */
+const FIGURE = /^\P{L}?\p{Nd}[\p{Nd}.,/: -]{0,30}\S{0,3}$|^(?:true|false)$/iu;
+/** Text on purpose. */
+const CODE = /^[0+]\d[\d -]*$/;
+
 /** What the cells of one column have shown so far. */
 export class ColumnEvidence {
   /** The readings that fit every cell. */
@@ -14,8 +20,10 @@ export class ColumnEvidence {
   count = 0;
   /** The first cell that two of the readings gave different values. */
   disputed: Cell | undefined;
-  /** The cell that left no reading but text, and how many came before it. */
-  spoiler: (Cell & { readonly after: number }) | undefined;
+  /** The cell that left no reading but text. */
+  #spoiler: Cell | undefined;
+  /** How many of the sampled cells looked like numbers or dates. */
+  #figures = 0;
 
   constructor(
     readonly name: string,
@@ -29,18 +37,24 @@ export class ColumnEvidence {
 
   observe(text: string, line: number): void {
     const { readings } = this;
-    this.count++;
+    if (this.count++ < SAMPLED_CELLS && FIGURE.test(text)) this.#figures++;
     if (readings.length === 0) return;
     // A short plain integer, the commonest cell, fits every numeric reading alike.
     if (this.count > 1 && readings[0] === READINGS[0] && typeof readings[0].read(text) === 'number') return;
     const values = readings.map((reading) => reading.read(text));
     if (values.includes(undefined)) {
       this.readings = readings.filter((_, index) => values[index] !== undefined);
-      if (this.readings.length === 0) this.spoiler = { text, line, after: this.count - 1 };
+      if (this.readings.length === 0) this.#spoiler = { text, line };
     }
     if (this.disputed !== undefined) return;
     const [first, rival] = this.contenders.map((reading) => String(values[readings.indexOf(reading)]));
     if (rival !== undefined && first !== rival) this.disputed = { text, line };
+  }
+
+  /** The cell that made text of a column which looks like something else. */
+  get surprise(): Cell | undefined {
+    const looksTyped = this.#figures * 2 > Math.min(this.count, SAMPLED_CELLS);
+    return looksTyped && !CODE.test(this.#spoiler?.text ?? '') ? this.#spoiler : undefined;
   }
 
   /** The preferred reading, and if a flag could overturn it, the one that would take its place. */

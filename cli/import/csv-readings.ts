@@ -27,12 +27,13 @@ function readInteger(cell: string): number | bigint | undefined {
 function numberReadings(setting: string, mark: string, groupMark: string): Reading[] {
   const group = `[${groupMark}'’ \u00a0\u202f]`;
   const whole = `(?:0|[1-9]\\d*|[1-9]\\d{0,2}(?:${group}\\d{3})+)`;
-  const integer = new RegExp(`^-?${whole}$`);
-  const real = new RegExp(`^-?(?:${whole}(?:[${mark}]\\d+)?|[${mark}]\\d+)(?:[eE][+-]?\\d{1,3})?$`);
+  const integer = new RegExp(`^[-−]?${whole}$`);
+  const real = new RegExp(`^[-−]?(?:${whole}(?:[${mark}]\\d+)?|[${mark}]\\d+)(?:[eE][+-]?\\d{1,3})?$`);
   const groups = new RegExp(group, 'g');
+  const plainOf = (cell: string): string => cell.replace(groups, '').replace(mark, '.').replace('−', '-');
   const readReal = (cell: string): number | undefined => {
     if (!real.test(cell)) return undefined;
-    const plain = cell.replace(groups, '').replace(mark, '.');
+    const plain = plainOf(cell);
     const value = Number(plain);
     const wouldRound =
       plain.length > 15 && /^-?\d+$/.test(plain) && Number.isFinite(value) && BigInt(plain) !== BigInt(value);
@@ -43,7 +44,7 @@ function numberReadings(setting: string, mark: string, groupMark: string): Readi
     {
       type: 'INTEGER',
       choice,
-      read: (cell) => (integer.test(cell) ? readInteger(cell.replace(groups, '')) : undefined),
+      read: (cell) => (integer.test(cell) ? readInteger(plainOf(cell)) : undefined),
     },
     { type: 'REAL', choice, read: readReal },
   ];
@@ -51,13 +52,21 @@ function numberReadings(setting: string, mark: string, groupMark: string): Readi
 
 const TIME = String.raw`(?:,?[ T](?<hour>\d\d?):(?<minute>[0-5]\d)(?<rest>:[0-5]\d(?:\.\d+)?)? ?(?<half>[AaPp][Mm])?(?<zone>Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?)?$`;
 
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+
+/** From digits, or from an English name or its first letters. Any other word gives zero. */
+function monthNumber(text: string): string {
+  return text.length < 3 ? text : String(MONTHS.findIndex((name) => name.startsWith(text.toLowerCase())) + 1);
+}
+
 /** A date alone becomes ISO 8601 text. In a column where some have a time, all become timestamps. */
 function dateReadings(date: string, choice?: Reading['choice']): Reading[] {
   const pattern = new RegExp(`^${date}${TIME}`);
   const read = (cell: string, hasTime: boolean): string | undefined => {
     const parts = pattern.exec(cell)?.groups;
     if (parts === undefined || (parts.hour !== undefined && !hasTime)) return undefined;
-    const { year, month, day, hour = '0', minute = '00', rest = '', half, zone = '' } = parts;
+    const month = monthNumber(parts.month);
+    const { year, day, hour = '0', minute = '00', rest = '', half, zone = '' } = parts;
     const daysInMonth = new Date(Date.UTC(Number(year) + 400, Number(month), 0)).getUTCDate();
     if (Number(month) < 1 || Number(month) > 12 || Number(day) < 1 || Number(day) > daysInMonth) return undefined;
     if (Number(hour) > (half === undefined ? 23 : 12)) return undefined;
@@ -72,6 +81,7 @@ function dateReadings(date: string, choice?: Reading['choice']): Reading[] {
 }
 
 const [YEAR, MONTH, DAY] = ['(?<year>\\d{4})', '(?<month>\\d\\d?)', '(?<day>\\d\\d?)'];
+const MONTH_NAME = '(?<month>[A-Za-z]{3,9})';
 
 /** In order of preference. */
 export const READINGS: readonly Reading[] = [
@@ -80,6 +90,8 @@ export const READINGS: readonly Reading[] = [
   ...numberReadings('point', '.', ','),
   ...numberReadings('comma', ',', '.'),
   ...dateReadings(`${YEAR}[-/.]${MONTH}[-/.]${DAY}`),
+  ...dateReadings(`${DAY}[ -]${MONTH_NAME}[ -]${YEAR}`),
+  ...dateReadings(`${MONTH_NAME} ${DAY},? ${YEAR}`),
   ...dateReadings(`${DAY}[-/.]${MONTH}[-/.]${YEAR}`, { flag: 'dates', setting: 'dmy' }),
   ...dateReadings(`${MONTH}[-/.]${DAY}[-/.]${YEAR}`, { flag: 'dates', setting: 'mdy' }),
 ];

@@ -22,6 +22,7 @@ test.each([
   ['stray spaces', CLEAN.replaceAll(',', ' , ')],
   ['a delimiter at the end of each line', CLEAN.replace(/(day|-\d\d)\n/g, '$1,\n')],
   ['thousands', CLEAN.replace('1234.5', '"1,234.5"')],
+  ['names of months', CLEAN.replace('2026-01-31', '31 Jan 2026').replace('2026-02-01', '1-February-2026')],
   ['days first', CLEAN.replace('2026-01-31', '31/01/2026').replace('2026-02-01', '1/2/2026')],
 ])('reads %s', async (_, contents) => {
   expect(await load('t.csv', contents)).toMatchObject({
@@ -36,6 +37,7 @@ test.each([
   ['a,b\n9223372036854775807,9223372036854775809', {}, ["9223372036854775807, '9223372036854775809'"]],
   ['a\n2026-01-02T03:04:05.000006+01:00', {}, ["CAST('2026-01-02 02:04:05.000006' AS TIMESTAMP)"]],
   ['a\n1/31/2026 12:30 AM', {}, ["CAST('2026-01-31 00:30:00' AS TIMESTAMP)"]],
+  ['a\n−1.5', {}, ['-1.5']],
   ['a\n2026-02-30', {}, ["'2026-02-30'"]],
   ['a,b\n1.234,+33123', {}, ["1.234, '+33123'"]],
   ['a;b\n1,234;0,5', {}, ['1.234, 0.5']],
@@ -47,6 +49,8 @@ test.each([
   ['a,b\n1,N/A\n2', { null: ['N/A'], pad: true }, ['1, NULL', '2, NULL']],
   ['x,y\n1,2', { skip: 1, header: false }, ['1, 2']],
   ['a,b\n', {}, []],
+  [Buffer.from('a\ncaf\xe9', 'latin1'), {}, ["'café'"]],
+  ['a\ncafé', {}, ["'café'"]],
   [Buffer.from('a\n\xcf\xf0\xe8\xe2\xe5\xf2', 'latin1'), { encoding: 'windows-1251' }, ["'Привет'"]],
 ])('reads %j with %j', async (contents, flags, rows) => {
   expect(await load('t.csv', contents, flags)).toMatchObject({ error: undefined, rows });
@@ -55,6 +59,11 @@ test.each([
 test('names repeated and empty headers', async () => {
   const { columns } = await load('t.csv', ',a,A,a_2\n1,2,3,4');
   expect(columns).toEqual(['column_1 INTEGER', 'a INTEGER', 'A_3 INTEGER', 'a_2 INTEGER']);
+});
+
+test('says why a column of figures is text, unless they are codes', async () => {
+  const { notes } = await load('t.csv', 'price,zip\n(7.25),02500\n3,75001\n');
+  expect(notes).toMatch(/^Note: t.csv:2: column price is read as text because of \(7.25\)[^\n]*\n$/);
 });
 
 test('lets the last row of a long file decide a type', async () => {

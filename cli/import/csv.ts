@@ -1,4 +1,5 @@
 import { quoteName } from '../../core/driver/index.js';
+import { familyOf } from '../declared-type.js';
 import { CommandError, failureAt, note } from '../failure.js';
 import { counted, distinctNames, lowerCase, REST } from '../names.js';
 import { findTable, type Table } from '../schema.js';
@@ -9,16 +10,13 @@ import type { Reading } from './csv-readings.js';
 import { type CsvRecord, readRecords } from './csv-records.js';
 import type { Job } from './job.js';
 
-/** A column that turns out to be text after this many numbers or dates gets a note. */
-const SURPRISING_RUN = 5;
-
 /**
  * A column's type comes from all its cells, but the first piece of a file nearly always shows it. So rows are inserted
  * on that guess while the rest is examined, and the file is read a second time only if the guess was wrong.
  */
 export async function importCsv(job: Job, name: string): Promise<number> {
   const { connection, source, flags } = job;
-  const layout = findLayout((await source.text().next()).value ?? '', flags);
+  const layout = findLayout(await source.start(), flags);
   const file = new CsvImport(job, layout, name, await findTable(connection, name));
   await connection.savepoint('guess');
   let guess: Plan | undefined;
@@ -97,7 +95,7 @@ class CsvImport {
     const names = distinctNames(given, lowerCase);
     const unknown = flags.text?.find((name) => !names.map(lowerCase).includes(lowerCase(name)));
     if (unknown !== undefined) throw failureAt(source.name, undefined, `--text names no column: ${unknown}`);
-    const textual = declared.filter(({ type }) => /CHAR|CLOB|TEXT/i.test(type)).map(({ name }) => name);
+    const textual = declared.filter(({ type }) => familyOf(type) === 'text').map(({ name }) => name);
     const kept = new Set([...textual, ...(flags.text ?? [])].map(lowerCase));
     this.#columns = names.map((name) => new ColumnEvidence(name, kept.has(lowerCase(name)), flags));
   }
@@ -165,9 +163,10 @@ class CsvImport {
     if (skip > 0 && flags.skip === undefined) {
       note(`${source.name}: skipped ${counted(skip, 'line')} above the header; --skip says how many`);
     }
-    for (const { name, spoiler } of this.#columns) {
-      if (spoiler === undefined || spoiler.after < SURPRISING_RUN) continue;
-      note(`${source.name}:${spoiler.line}: column ${name} is read as text because of ${spoiler.text.slice(0, 40)}`);
+    for (const { name, surprise } of this.#columns) {
+      if (surprise === undefined) continue;
+      const cause = `column ${name} is read as text because of ${surprise.text.slice(0, 40)}`;
+      note(`${source.name}:${surprise.line}: ${cause}; if that means no value, give it to --null`);
     }
   }
 }

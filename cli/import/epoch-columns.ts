@@ -1,10 +1,9 @@
 import { type Connection, quoteName } from '../../core/driver/index.js';
+import { familyOf } from '../declared-type.js';
 import { note } from '../failure.js';
 import { counted, lowerCase } from '../names.js';
 import { getTable, readSchema } from '../schema.js';
 import type { ImportFlags } from './flags.js';
-
-const TIMESTAMP_TYPE = /^(?:datetime|timestamp|timestamptz)\b/i;
 
 /** The arguments with which `datetime` reads a number in each unit. */
 const UNITS = {
@@ -22,7 +21,7 @@ export async function settleEpochColumns(
   const triggers = (await readSchema(connection)).filter(({ type }) => type === 'trigger');
   for (const table of tables) {
     for (const { name, type, isGenerated } of (await getTable(connection, table)).columns) {
-      if (isGenerated || !TIMESTAMP_TYPE.test(type)) continue;
+      if (isGenerated || familyOf(type) !== 'timestamp') continue;
       const column = quoteName(name);
       const isNumber = `datatype(${column}) IN ('integer', 'real')`;
       if (unit !== undefined) {

@@ -67,7 +67,7 @@ async function formatOf(source: Source, flags: ImportFlags): Promise<FileFormat>
   if (unreadable !== undefined) throw failureAt(source.name, undefined, `this is ${unreadable[1]}`);
   const named = flags.format ?? EXTENSIONS.get(parse(source.name).ext.toLowerCase());
   if (named !== undefined) return named;
-  const text: string = (await source.text().next()).value ?? '';
+  const text = await source.start();
   if (/^\s*(?:\{|\[\s*[{\]])/.test(text)) return 'json';
   return /^\s*(?:--|\/\*|(?:pragma|create|insert|drop)\s|begin[\s;])/i.test(text) ? 'sql' : 'csv';
 }

@@ -10,6 +10,7 @@ test.each([
   ['t.json', `[\n${FIRST},\n${SECOND}\n]`],
   ['t.json', `${FIRST}\n${SECOND}`],
   ['t.jsonl', `\ufeff${FIRST}\r\n\r\n${SECOND}\r\n`],
+  ['t.jsonl', `[${FIRST},${SECOND}]`],
   ['t.txt', Buffer.from(`\ufeff[${FIRST},${SECOND}]`, 'utf16le')],
 ])('reads %s exactly', async (name, contents) => {
   const { rows, notes } = await load(name, contents);

@@ -24,7 +24,8 @@ export async function importJson({ connection, source, flags, progress, signal }
     count += records.length;
     progress.update(source.position, source.size);
   };
-  const splitter = flags.format === 'ndjson' ? new LineSplitter(source.name) : new ObjectSplitter(source.name);
+  const isLines = flags.format === 'ndjson' && !/^\s*\[/.test(await source.start());
+  const splitter = isLines ? new LineSplitter(source.name) : new ObjectSplitter(source.name);
   for await (const piece of source.text()) await load(splitter.push(piece));
   await load(splitter.end());
   if (firstHugeLine !== undefined) note(`${source.name}:${firstHugeLine}: integers beyond 64 bits are kept as text`);
@@ -47,7 +48,8 @@ function explain(name: string, { text, line }: JsonRecord, error: unknown): Erro
   try {
     return failureAt(name, line, isDocument(JSON.parse(text)) ? error : 'a row must be a JSON object');
   } catch (fault) {
-    const [, cause, position = 0] = /^(.*?)(?: in JSON)?(?: at position (\d+).*)?$/s.exec(messageOf(fault)) ?? [];
+    const message = messageOf(fault).replace(/\s+/g, ' ');
+    const [, cause, position = 0] = /^(.*?)(?: in JSON)?(?: at position (\d+).*)?$/.exec(message) ?? [];
     return failureAt(name, line + countLineFeeds(text.slice(0, Number(position))), `invalid JSON: ${cause}`);
   }
 }

@@ -7,40 +7,47 @@ class Decoder {
   /** Unset while the file has shown nothing but ASCII. */
   #decoder: InstanceType<typeof TextDecoder> | undefined;
   #isAtStart = true;
+  /** High bytes at the end of a chunk, which may be part of a character. */
+  #unjudged: Buffer = Buffer.alloc(0);
 
   constructor(name: string, encoding: string | undefined) {
     this.#name = name;
     if (encoding !== undefined) this.#decoder = decoderFor(encoding);
   }
 
-  decode(bytes: Buffer, line: number): string {
-    const marked = this.#isAtStart ? markedEncoding(bytes) : undefined;
+  /** No bytes mean the end of the file. */
+  decode(chunk: Buffer, line: number): string {
+    const marked = this.#isAtStart ? markedEncoding(chunk) : undefined;
     this.#isAtStart = false;
     if (marked === 'utf-32') throw failureAt(this.#name, 1, 'this is UTF-32 or not text at all: save it as UTF-8');
     if (marked !== undefined) this.#decoder = decoderFor(marked);
-    if (this.#decoder === undefined && isAscii(bytes)) return bytes.toString('latin1');
-    this.#decoder ??= decoderFor(this.#unmarkedEncoding(bytes, line));
+    let bytes = chunk;
+    if (this.#decoder === undefined) {
+      bytes = Buffer.concat([this.#unjudged, chunk]);
+      const whole = chunk.length === 0 ? bytes : bytes.subarray(0, bytes.findLastIndex((byte) => byte < 0x80) + 1);
+      this.#unjudged = bytes.subarray(whole.length);
+      if (isAscii(whole)) return whole.toString('latin1');
+      this.#decoder = decoderFor(this.#unmarkedEncoding(whole.toString('latin1'), line));
+    }
     const { encoding } = this.#decoder;
     try {
-      return this.#decoder.decode(bytes, { stream: bytes.length > 0 });
+      return this.#decoder.decode(bytes, { stream: true }) + (chunk.length === 0 ? this.#decoder.decode() : '');
     } catch {
-      throw this.#misread(
-        line + linesBefore(new TextDecoder(encoding).decode(bytes), /(?<=[^\ufffd])\ufffd/),
-        encoding,
-      );
+      const lenient = new TextDecoder(encoding).decode(bytes);
+      throw this.#misread(line + linesBefore(lenient, /(?<=[^\ufffd])\ufffd/), encoding);
     }
   }
 
   /** Western text has its accents among ASCII letters. Other code pages have long runs of high bytes. */
-  #unmarkedEncoding(bytes: Buffer, line: number): string {
-    const text = bytes.toString('latin1');
-    const whole = text.includes('\n') ? text.replace(/[\xc2-\xf4][\x80-\xbf]{0,2}$/, '') : text;
-    const runs = whole.match(/[\x80-\xff]+/g) ?? [];
-    const utf8Runs = runs.filter((run) => isUtf8(Buffer.from(run, 'latin1'))).length;
-    if (utf8Runs * 2 >= runs.length) return 'utf-8';
+  #unmarkedEncoding(latin1: string, line: number): string {
+    const runs = latin1.match(/[\x80-\xff]+/g) ?? [];
+    if (runs.filter((run) => isUtf8(Buffer.from(run, 'latin1'))).length * 2 >= runs.length) return 'utf-8';
     const foreign = /[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]/;
-    if (foreign.test(text)) throw this.#misread(line + linesBefore(text, foreign), 'UTF-8 or Windows-1252');
-    note(`${this.#name} is not UTF-8, so it is read as Windows-1252; sheaf import --encoding names another code page`);
+    if (runs.filter((run) => foreign.test(run)).join('').length * 3 > runs.join('').length) {
+      throw this.#misread(line + linesBefore(latin1, foreign), 'UTF-8 or Windows-1252');
+    }
+    const name = this.#name;
+    noteOnce(`${name} is not UTF-8, so it is read as Windows-1252; sheaf import --encoding names another code page`);
     return 'windows-1252';
   }
 
@@ -48,6 +55,14 @@ class Decoder {
     const cause = `this is not ${encoding.replace('utf', 'UTF')} text: name its encoding with sheaf import --encoding`;
     return failureAt(this.#name, line, cause);
   }
+}
+
+let latestNote = '';
+
+/** An import may read its file several times. */
+function noteOnce(message: string): void {
+  if (message !== latestNote) note(message);
+  latestNote = message;
 }
 
 function decoderFor(encoding: string): InstanceType<typeof TextDecoder> {

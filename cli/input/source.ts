@@ -64,4 +64,9 @@ export class Source {
   text(): AsyncGenerator<string> {
     return decode(this.bytes(), this.name, this.#encoding);
   }
+
+  /** The first piece of its text. */
+  async start(): Promise<string> {
+    return (await this.text().next()).value ?? '';
+  }
 }

@@ -49,6 +49,19 @@ SELECT NEXT VALUE FOR s, nextval('s');
 INSERT INTO u (x) VALUES (1), (2) RETURNING id;
 /* result: (20) (25) */
 
+-- test: currval reads where a sequence stands, and setval moves it
+CREATE SEQUENCE s MAXVALUE 100;
+SELECT currval('s');
+/* result: (NULL) */
+SELECT setval('s', 41);
+/* result: (41) */
+SELECT nextval('s');
+/* result: (42) */
+SELECT setval('s', 101);
+-- error: outside the range
+SELECT currval('s');
+/* result: (42) */
+
 -- test: a sequence ends at its limit unless it cycles
 CREATE SEQUENCE once MAXVALUE 2;
 CREATE SEQUENCE again MAXVALUE 2 CYCLE;

@@ -92,3 +92,10 @@ it('rounds an integer beyond the safe range only for sqlite types without safeIn
   expect(exporterFor('sqlite', false)(large)).toBe(2 ** 53);
   expect([exporterFor('sqlite', true)(large), exporterFor('native', false)(large)]).toEqual([large, large]);
 });
+
+it("a Date's JSON has the digits finer than a millisecond, until the Date is changed", () => {
+  const date = toJavaScript(Timestamp.parse('2026-01-02 03:04:05.000006'));
+  expect([date, date.toJSON()]).toEqual([new Date('2026-01-02T03:04:05Z'), '2026-01-02T03:04:05.000006Z']);
+  date.setTime(0);
+  expect(date.toJSON()).toBe('1970-01-01T00:00:00.000Z');
+});
