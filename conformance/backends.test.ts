@@ -8,7 +8,8 @@ describe.each(BACKEND_NAMES)('%s', (backend) => {
   const { open, close } = supplyOf(backend);
   afterAll(close);
 
-  describe.each(ADAPTER_NAMES)('%s', async (through) => {
+  // `sheaf conformance` also runs the tools on the server, which takes as long as all the rest.
+  describe.each(backend === 'remote' ? (['driver'] as const) : ADAPTER_NAMES)('%s', async (through) => {
     const tests = await conformanceTests({ open, supports: CAPABILITIES, through });
     for (const { feature, name, run, skipped } of tests) test.skipIf(skipped)(`${feature}: ${name}`, run);
   });

@@ -130,10 +130,12 @@ const answer = (db: Database, sql: string) => {
 };
 
 describe.each([
-  ['in memory', undefined],
-  ['spilling', 64],
-])('%s', (_, workBytes) => {
-  test.each(INDEXES.map((terms) => [terms.join(', '), terms] as const))(
+  { mode: 'on a few rows', numRuns: RUNS, copies: 0, workBytes: undefined, stride: 1 },
+  { mode: 'spilling', numRuns: RUNS / 4, copies: 1, workBytes: 64, stride: 1 },
+  { mode: 'over many blocks', numRuns: RUNS / 24, copies: 100, workBytes: 20_000, stride: 3 },
+])('$mode', ({ numRuns, copies, workBytes, stride }) => {
+  const indexes = INDEXES.filter((_, position) => position % stride === 0);
+  test.each(indexes.map((terms) => [terms.join(', '), terms] as const))(
     'an index on %s changes no answer',
     (key, terms) => {
       const rows = fc.array(row, { minLength: 1, maxLength: 30, size: 'max' });
@@ -141,15 +143,17 @@ describe.each([
       const property = fc.property(rows, statements, fc.boolean(), (inserted, script, isIndexFirst) => {
         using plain = new Database(':memory:');
         using indexed = new Database(':memory:', { workBytes });
-        const steps = [`INSERT INTO t VALUES ${inserted.join(', ')}`, `CREATE INDEX i ON t (${key})`];
-        plain.exec(`${TABLE}; ${steps[0]}`);
+        const fill = `INSERT INTO t VALUES ${inserted.join(', ')};
+          INSERT INTO t (g, s, at, "...") SELECT g, s, at, "..." FROM t, generate_series(1, ${copies}) ORDER BY value, id`;
+        const steps = [fill, `CREATE INDEX i ON t (${key})`];
+        plain.exec(`${TABLE}; ${fill}`);
         indexed.exec([TABLE, ...(isIndexFirst ? steps.reverse() : steps)].join('; '));
         for (const sql of [...script, 'SELECT * FROM t ORDER BY id']) {
           expect(answer(indexed, sql.replace('@', 'INDEXED BY i')), sql).toEqual(answer(plain, sql.replace('@', '')));
         }
         expect(indexed.pragma('integrity_check', { simple: true })).toBe('ok');
       });
-      fc.assert(property, { seed: SEED + (workBytes ?? 0), numRuns: workBytes === undefined ? RUNS : RUNS / 4 });
+      fc.assert(property, { seed: SEED + copies + key.length, numRuns });
     },
   );
 });
