@@ -95,7 +95,7 @@ function writeValue(value: unknown): string {
 
 function writeObject(value: object): string {
   if (Array.isArray(value)) return `[${value.map(writeValue).join(', ')}]`;
-  if (isDate(value)) return `timestamp '${value.toJSON()}'`;
+  if (isDate(value)) return `timestamp '${new Date(value).toJSON()}'`;
   if (isUint8Array(value)) return `x'${Buffer.from(value).toString('hex')}'`;
   const key = (name: string): string => (/^[a-z_]\w*$/i.test(name) ? name : JSON.stringify(name));
   const fields = Object.entries(value).map(([name, field]) => `${key(name)}: ${writeValue(field)}`);
