@@ -70,3 +70,14 @@ INSERT INTO words VALUES (1, 'A', 1, NULL) ON CONFLICT DO UPDATE
 SET seen = (excluded.word = 'a') || (excluded.n = '1') || (excluded.rowid = '1') || (excluded.word = word);
 SELECT seen FROM words;
 /* result: ('0001') */
+
+-- test: the key of a WITHOUT ROWID table is checked after the keys that are newer than it
+CREATE TABLE codes (a UNIQUE, id TEXT PRIMARY KEY, b UNIQUE, c) WITHOUT ROWID;
+CREATE UNIQUE INDEX one_c ON codes (c);
+INSERT INTO codes VALUES (1, 'x', 1, 1);
+INSERT INTO codes VALUES (1, 'x', 1, 1);
+-- error: UNIQUE constraint failed: codes.c$
+INSERT INTO codes VALUES (1, 'x', 1, 2);
+-- error: UNIQUE constraint failed: codes.b$
+INSERT INTO codes VALUES (1, 'x', 2, 2);
+-- error: UNIQUE constraint failed: codes.id$

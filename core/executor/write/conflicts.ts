@@ -1,3 +1,4 @@
+import type { Index, Table } from '../../catalog/objects.js';
 import type { UpsertPlan } from '../../planner/write-plan.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
 import type { Value } from '../../values/value.js';
@@ -22,6 +23,12 @@ interface Rule {
 /** The row may be written, is to be passed over, or has a rival that an upsert is to update. */
 export type Outcome = 'write' | 'skip' | { readonly upsert: number; readonly rival: Row };
 
+/** A rowid is checked first. The key of a WITHOUT ROWID table takes its turn among the indexes, newest first. */
+function precedesKey({ key }: Index, { hasRowid, primaryKey, uniqueKeys }: Table): boolean {
+  if (hasRowid || primaryKey === undefined) return false;
+  return key === undefined || uniqueKeys.indexOf(key) > uniqueKeys.indexOf(primaryKey);
+}
+
 /** Checks a row against the unique keys, in the order that SQLite does, and makes way for it under REPLACE. */
 export class Conflicts {
   readonly #writer: TableWriter;
@@ -41,10 +48,8 @@ export class Conflicts {
     const { table } = writer;
     this.#writer = writer;
     this.#indexes = indexes;
-    const unique = [
-      ...(checksKey ? [-1] : []),
-      ...indexes.flatMap(({ index }, position) => (index.isUnique ? [position] : [])),
-    ];
+    const unique = indexes.flatMap(({ index }, position) => (index.isUnique ? [position] : []));
+    if (checksKey) unique.splice(unique.filter((each) => precedesKey(indexes[each].index, table)).length, 0, -1);
     const rules = unique.map((position) => {
       const index = position < 0 ? undefined : indexes[position].index;
       const declared =
