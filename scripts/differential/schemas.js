@@ -32,23 +32,28 @@ export function generateSchema(random) {
 
 function createTable(random, table, parents) {
   const onConflict = () => random.maybe(25, ` ON CONFLICT ${random.pick(POLICIES)}`);
-  const typed = (name) => `${name} ${random.pick(TYPES)}${random.maybe(25, ` COLLATE ${random.pick(COLLATIONS)}`)}`;
+  const typed = (name, type = random.pick(TYPES)) =>
+    `${name} ${type}${random.maybe(25, ` COLLATE ${random.pick(COLLATIONS)}`)}`;
+  const keyType = random.pick(TYPES);
   const [key, options] = random.pick([
     ['id INTEGER PRIMARY KEY', ''],
     ['id INTEGER PRIMARY KEY AUTOINCREMENT', ''],
-    [`${typed('id')} NOT NULL UNIQUE`, ''],
-    [`${typed('id')} PRIMARY KEY${random.maybe(30, ' DESC')}`, ' WITHOUT ROWID'],
+    [`${typed('id', keyType)} NOT NULL UNIQUE`, ''],
+    [`${typed('id', keyType)} PRIMARY KEY${random.maybe(30, ' DESC')}`, ' WITHOUT ROWID'],
   ]);
+  // Unless its parent is a rowid, a child has its parent's type: docs/differences.md tells what differs otherwise.
+  table.childType = key.startsWith('id INTEGER PRIMARY KEY') && options === '' ? undefined : keyType;
   const parts = [key];
   for (const name of DATA_COLUMNS) {
-    let column = typed(name) + random.maybe(25, ` DEFAULT ${literal(random)}`);
+    const parent = parents.length > 0 && random.chance(20) ? random.pick(parents) : undefined;
+    let column = typed(name, parent?.childType) + random.maybe(25, ` DEFAULT ${literal(random)}`);
     column += random.maybe(8, ` NOT NULL${onConflict()}`);
     if (random.chance(8)) {
       column += ` UNIQUE${onConflict()}`;
       table.conflictTargets.push(`(${name})`);
     }
-    if (parents.length > 0 && random.chance(15)) {
-      column += ` REFERENCES ${random.pick(parents).name} (id) ON DELETE ${random.pick(ACTIONS)} ON UPDATE ${random.pick(ACTIONS)}`;
+    if (parent) {
+      column += ` REFERENCES ${parent.name} (id) ON DELETE ${random.pick(ACTIONS)} ON UPDATE ${random.pick(ACTIONS)}`;
       column += random.maybe(20, ' DEFERRABLE INITIALLY DEFERRED');
     }
     parts.push(column);
