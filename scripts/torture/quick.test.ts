@@ -35,7 +35,7 @@ test('a flipped bit gives the right answer or an error', async () => {
 });
 
 test('a table that does not fit in the heap is sorted, grouped, indexed and streamed', async () => {
-  expect(await large({ rows: 150_000, heapMegabytes: 32, maxMegabytes: 400 })).toHaveProperty('stream the table');
+  expect(await large({ rows: 200_000, heapMegabytes: 48, maxMegabytes: 400 })).toHaveProperty('stream the table');
 });
 
 test('long statements and large values work', async () => {
