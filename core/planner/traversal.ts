@@ -5,79 +5,103 @@ import type { Plan, Rows, Seek, SeekTerm } from './plan.js';
 type MapPlan = (plan: Plan) => Plan;
 type MapExpr = (expr: Expr) => Expr;
 
+/** The list with each item replaced. It is the same list if none changed. */
+function mapList<Item>(list: readonly Item[], replace: (item: Item) => Item): readonly Item[] {
+  let copy: Item[] | undefined;
+  for (let i = 0; i < list.length; i++) {
+    const item = replace(list[i]);
+    if (item === list[i]) continue;
+    copy ??= list.slice();
+    copy[i] = item;
+  }
+  return copy ?? list;
+}
+
+/** The object with some properties replaced. It is the same object if none changed, and so keeps what is known of it. */
+function changed<Whole extends object>(whole: Whole, changes: Partial<Whole>): Whole {
+  for (const key in changes) if (changes[key] !== whole[key]) return { ...whole, ...changes };
+  return whole;
+}
+
+function mapTerms<Term extends { readonly expr: Expr }>(terms: readonly Term[], replace: MapExpr): readonly Term[] {
+  return mapList(terms, (term) => {
+    const expr = replace(term.expr);
+    return expr === term.expr ? term : { ...term, expr };
+  });
+}
+
+function mapSeek(seek: Seek, expr: MapExpr): Seek {
+  const term = (each: SeekTerm): SeekTerm => changed(each, { args: mapList(each.args, expr) });
+  return changed(seek, { prefix: mapList(seek.prefix, term), last: seek.last && term(seek.last) });
+}
+
 /** The operator with its inputs and its own expressions replaced. This is the one place that knows where those are. */
 export function mapPlan(plan: Plan, input: MapPlan, expr: MapExpr): Plan {
-  const all = (exprs: readonly Expr[]): Expr[] => exprs.map((each) => expr(each));
-  const terms = <Term extends { readonly expr: Expr }>(list: readonly Term[]): Term[] =>
-    list.map((term) => ({ ...term, expr: expr(term.expr) }));
-  const rows = (each: Rows): Rows => mapRows(each, input, expr);
-
   switch (plan.kind) {
-    case 'scan': {
-      const term = (each: SeekTerm): SeekTerm => ({ ...each, args: all(each.args) });
-      const seek = (each: Seek): Seek => ({
-        ...each,
-        prefix: each.prefix.map(term),
-        last: each.last && term(each.last),
-      });
-      return plan.seeks === undefined ? plan : { ...plan, seeks: plan.seeks.map(seek) };
-    }
+    case 'scan':
+      return plan.seeks === undefined
+        ? plan
+        : changed(plan, { seeks: mapList(plan.seeks, (seek) => mapSeek(seek, expr)) });
     case 'values':
-      return { ...plan, rows: plan.rows.map(all) };
+      return expr === unchanged ? plan : changed(plan, { rows: mapList(plan.rows, (row) => mapList(row, expr)) });
     case 'function':
-      return { ...plan, args: all(plan.args) };
+      return changed(plan, { args: mapList(plan.args, expr) });
     case 'filter':
-      return { ...plan, input: input(plan.input), conditions: all(plan.conditions) };
+      return changed(plan, { input: input(plan.input), conditions: mapList(plan.conditions, expr) });
     case 'project':
-      return { ...plan, input: input(plan.input), definitions: terms(plan.definitions) };
+      return changed(plan, { input: input(plan.input), definitions: mapTerms(plan.definitions, expr) });
     case 'join':
-      return { ...plan, left: input(plan.left), right: input(plan.right), on: all(plan.on) };
+      return changed(plan, { left: input(plan.left), right: input(plan.right), on: mapList(plan.on, expr) });
     case 'hash': {
-      const keys = plan.keys.map((key) => ({ ...key, stored: expr(key.stored), probe: expr(key.probe) }));
-      return { ...plan, input: input(plan.input), keys };
+      const keys = mapList(plan.keys, (key) => changed(key, { stored: expr(key.stored), probe: expr(key.probe) }));
+      return changed(plan, { input: input(plan.input), keys });
     }
     case 'aggregate': {
-      const calls = plan.calls.map((call) => ({
-        ...call,
-        args: all(call.args),
-        filter: call.filter && expr(call.filter),
-        orderBy: terms(call.orderBy),
-      }));
-      return { ...plan, input: input(plan.input), groups: terms(plan.groups), calls };
+      const calls = mapList(plan.calls, (call) =>
+        changed(call, {
+          args: mapList(call.args, expr),
+          filter: call.filter && expr(call.filter),
+          orderBy: mapTerms(call.orderBy, expr),
+        }),
+      );
+      return changed(plan, { input: input(plan.input), groups: mapTerms(plan.groups, expr), calls });
     }
     case 'window': {
-      const calls = plan.calls.map((call) => ({
-        ...call,
-        args: all(call.args),
-        filter: call.filter && expr(call.filter),
-        offsets: all(call.offsets),
-      }));
-      return {
-        ...plan,
-        input: input(plan.input),
-        partitionBy: terms(plan.partitionBy),
-        orderBy: terms(plan.orderBy),
-        calls,
-      };
+      const calls = mapList(plan.calls, (call) =>
+        changed(call, {
+          args: mapList(call.args, expr),
+          filter: call.filter && expr(call.filter),
+          offsets: mapList(call.offsets, expr),
+        }),
+      );
+      const partitionBy = mapTerms(plan.partitionBy, expr);
+      return changed(plan, { input: input(plan.input), partitionBy, orderBy: mapTerms(plan.orderBy, expr), calls });
     }
     case 'sort':
-      return { ...plan, input: input(plan.input), terms: terms(plan.terms), top: plan.top && all(plan.top) };
+      return changed(plan, {
+        input: input(plan.input),
+        terms: mapTerms(plan.terms, expr),
+        top: plan.top && mapList(plan.top, expr),
+      });
     case 'limit':
-      return { ...plan, input: input(plan.input), count: expr(plan.count), offset: expr(plan.offset) };
+      return changed(plan, { input: input(plan.input), count: expr(plan.count), offset: expr(plan.offset) });
     case 'distinct':
-      return { ...plan, input: input(plan.input), keys: terms(plan.keys) };
+      return changed(plan, { input: input(plan.input), keys: mapTerms(plan.keys, expr) });
     case 'compound':
-      return { ...plan, inputs: plan.inputs.map(rows) };
+      return changed(plan, { inputs: mapList(plan.inputs, (rows) => mapRows(rows, input, expr)) });
     case 'recursive':
-      return { ...plan, seed: rows(plan.seed), steps: plan.steps.map(rows) };
+      return changed(plan, {
+        seed: mapRows(plan.seed, input, expr),
+        steps: mapList(plan.steps, (rows) => mapRows(rows, input, expr)),
+      });
     case 'shared':
     case 'count':
       return plan;
   }
 }
 
-export function mapRows({ plan, outputs }: Rows, input: MapPlan, expr: MapExpr): Rows {
-  return { plan: input(plan), outputs: outputs.map((output) => expr(output)) };
+export function mapRows(rows: Rows, input: MapPlan, expr: MapExpr): Rows {
+  return changed(rows, { plan: input(rows.plan), outputs: mapList(rows.outputs, expr) });
 }
 
 export function unchanged<T>(value: T): T {

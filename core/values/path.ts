@@ -97,6 +97,7 @@ export function checkNesting<T extends Value>(built: T): T {
 }
 
 export function formatPath(root: string, path: readonly Step[]): string {
+  if (path.length === 0) return root;
   const steps = path.map((step) => (typeof step === 'string' ? `.${step}` : `[${step === EACH ? '*' : step}]`));
   return root === '' ? steps.join('').replace(/^\./, '') : root + steps.join('');
 }

@@ -34,7 +34,7 @@ function findQualified(names: readonly string[], reference: Reference, scope: Sc
       names.length > 2 ? each.relations.filter((it) => it.database === first && it.key === second) : [];
     const relations = inDatabase.length > 0 ? inDatabase : each.relations.filter((it) => it.key === first);
     const path = names.slice(inDatabase.length > 0 ? 2 : 1);
-    const found = relations.flatMap((relation) => findIn(relation, path) ?? []);
+    const found = relations.map((relation) => findIn(relation, path)).filter((typed) => typed !== undefined);
     if (found.length > 1 && !isMerged(each, path[0])) throw ambiguous(names);
     if (found.length > 0) {
       const { restriction } = scope.surroundings;

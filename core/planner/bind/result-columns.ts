@@ -2,6 +2,7 @@ import { nameKey } from '../../catalog/names.js';
 import type { Expression, Name, ResultColumn } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { LIMITS } from '../../values/limits.js';
+import type { Expr } from '../expr.js';
 import { bindExpression } from './expression.js';
 import { resolveBracket } from './name.js';
 import { withoutCollation } from './ordering.js';
@@ -17,24 +18,33 @@ export interface BoundColumn extends Typed {
   readonly isRest?: boolean;
 }
 
+/** Spelled out, because spreading objects of many shapes is the slowest thing that binding a short query would do. */
+export function boundColumn(
+  typed: Typed,
+  naming: Omit<BoundColumn, keyof Typed> & { readonly name: string },
+  expr: Expr = typed.expr,
+): BoundColumn {
+  const { affinity, collation, isCollationExplicit, json, declared } = typed;
+  const { name, innerName, aliasKey, isRest } = naming;
+  return { expr, affinity, collation, isCollationExplicit, json, declared, name, innerName, aliasKey, isRest };
+}
+
 export function bindResultColumns(columns: readonly ResultColumn[], scope: Scope): BoundColumn[] {
-  const bound = columns.flatMap((column): BoundColumn[] => {
+  const bound: BoundColumn[] = [];
+  for (const column of columns) {
     if (column.kind === 'star') {
-      return expandStar(column.table, scope).map(({ name, key, isRest, value }) => ({
-        ...value(),
-        name,
-        innerName: name,
-        aliasKey: key,
-        isRest,
-      }));
+      for (const { name, key, isRest, value } of expandStar(column.table, scope)) {
+        bound.push(boundColumn(value(), { name, innerName: name, aliasKey: key, isRest }));
+      }
+      continue;
     }
     const { alias, text } = column;
     const expression = resolveBracket(column.expression, scope);
     const typed = bindExpression(expression, scope);
     const innerName = alias?.text ?? nameOf(withoutCollation(expression), typed, text);
     const name = expression.kind === 'collate' ? (alias?.text ?? text) : innerName;
-    return [{ ...typed, name, innerName, aliasKey: alias && nameKey(alias.text) }];
-  });
+    bound.push(boundColumn(typed, { name, innerName, aliasKey: alias && nameKey(alias.text), isRest: false }));
+  }
   if (bound.length > LIMITS.columns) throw new SheafError('too many columns in result set');
   return bound;
 }

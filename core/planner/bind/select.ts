@@ -10,7 +10,7 @@ import { bindFrom } from './from.js';
 import { resolveBracket } from './name.js';
 import { collatedAs, positionNamedBy, sorted, sortTerm, withoutCollation } from './ordering.js';
 import type { BoundCore } from './query.js';
-import { type BoundColumn, bindResultColumns } from './result-columns.js';
+import { type BoundColumn, bindResultColumns, boundColumn } from './result-columns.js';
 import { Scope, type Surroundings } from './scope.js';
 import { resolveWindow } from './window.js';
 
@@ -78,7 +78,7 @@ export function bindSelect(
   const columns = results.map((result): BoundColumn => {
     if (result.expr.kind === 'variable' && defines(plan, result.expr)) return result;
     definitions.push({ variable: variable(result.name), expr: result.expr });
-    return { ...result, expr: definitions[definitions.length - 1].variable };
+    return boundColumn(result, result, definitions[definitions.length - 1].variable);
   });
   plan = project(plan, definitions);
   if (select.distinct) plan = { kind: 'distinct', input: plan, keys: columns.map((column) => sortTerm(column)) };

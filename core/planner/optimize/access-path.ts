@@ -41,7 +41,7 @@ export class AccessPaths {
   best(conditions: readonly Expr[], order: readonly SortTerm[] = []): AccessPath | undefined {
     const paths = this.#matches(conditions, order).map((match) => this.#price(match));
     if (order.length === 0 && !paths.some((path) => path.isSingle)) {
-      paths.push(...conditions.flatMap((condition) => this.#union(condition) ?? []));
+      paths.push(...conditions.map((condition) => this.#union(condition)).filter((path) => path !== undefined));
       if (paths.length === 0) throw new SheafError('no query solution');
     }
     return cheapest(order.length === 0 ? paths : paths.filter((path) => path.isOrdered));
@@ -56,7 +56,9 @@ export class AccessPaths {
         : matchTree(scan, undefined, conditions, constraints, order);
     if (own !== undefined && isSingle(own)) return [own];
     const indexes = conditions.length > 0 || order.length > 0 || own === undefined ? scan.indexes() : [];
-    const matches = indexes.flatMap((index) => matchTree(scan, index, conditions, constraints, order) ?? []);
+    const matches = indexes
+      .map((index) => matchTree(scan, index, conditions, constraints, order))
+      .filter((match) => match !== undefined);
     const single = matches.find(isSingle);
     if (single !== undefined) return [single];
     const isUseful = ({ used, isOrdered, seek }: Match): boolean =>

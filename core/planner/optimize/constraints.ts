@@ -1,7 +1,7 @@
 import type { Collation } from '../../values/collation.js';
 import { MIRRORED } from '../../values/comparison.js';
 import { isVolatile, usesRowsOf, variablesOf } from '../analysis.js';
-import { type Expr, termsOf } from '../expr.js';
+import { type Expr, type Quantified, termsOf } from '../expr.js';
 import type { Plan } from '../plan.js';
 
 /** What a condition says of one expression of a table's row, in terms that are known before the table is read. */
@@ -17,22 +17,33 @@ export interface Constraint {
 }
 
 export function constraintsOf(conditions: readonly Expr[], table: Plan): Constraint[] {
-  return conditions.flatMap((condition) => {
-    const isOwn = (expr: Expr): boolean => usesRowsOf(table, expr);
-    if (isVolatile(condition)) return [];
+  const isOwn = (expr: Expr): boolean => usesRowsOf(table, expr);
+  const constraints: Constraint[] = [];
+  for (const condition of conditions) {
+    if (condition.kind === 'or' || isVolatile(condition)) continue;
     if (condition.kind === 'in' && isOwn(condition.args[1]) && !isOwn(condition.args[0])) {
       const [value, subject] = condition.args;
-      return [{ subject, operator: '=', args: [value], collation: condition.collation, isOnElement: true, condition }];
-    }
-    if (condition.kind !== 'any') return read(condition, isOwn);
+      constraints.push({
+        subject,
+        operator: '=',
+        args: [value],
+        collation: condition.collation,
+        isOnElement: true,
+        condition,
+      });
+    } else if (condition.kind === 'any') constraints.push(...onElements(condition, isOwn));
+    else constraints.push(...read(condition, isOwn));
+  }
+  return constraints;
+}
 
-    const [array, predicate] = condition.args;
-    const isElement = (expr: Expr): boolean => variablesOf([expr]).has(condition.variable);
-    return termsOf('and', predicate)
-      .flatMap((term) => read(term, (expr) => isElement(expr) || isOwn(expr)))
-      .filter(({ subject }) => subject === condition.variable)
-      .map((constraint) => ({ ...constraint, subject: array, isOnElement: true, condition }));
-  });
+function onElements(condition: Quantified, isOwn: (expr: Expr) => boolean): Constraint[] {
+  const [array, predicate] = condition.args;
+  const isElement = (expr: Expr): boolean => variablesOf([expr]).has(condition.variable);
+  return termsOf('and', predicate)
+    .flatMap((term) => read(term, (expr) => isElement(expr) || isOwn(expr)))
+    .filter(({ subject }) => subject === condition.variable)
+    .map((constraint) => ({ ...constraint, subject: array, isOnElement: true, condition }));
 }
 
 function read(condition: Expr, isOwn: (expr: Expr) => boolean): Constraint[] {
@@ -51,10 +62,8 @@ function read(condition: Expr, isOwn: (expr: Expr) => boolean): Constraint[] {
   }
   if (condition.kind !== 'compare') return [];
   const [left, right] = condition.args;
-  return [
-    { subject: left, operator: condition.operator, value: right },
-    { subject: right, operator: MIRRORED[condition.operator], value: left },
-  ].flatMap(({ subject, operator, value }) =>
-    operator === '<>' || operator === 'is not' ? [] : on(subject, operator, [value], condition.collation),
-  );
+  const { operator, collation } = condition;
+  const mirrored = MIRRORED[operator];
+  if (operator === '<>' || operator === 'is not' || mirrored === '<>' || mirrored === 'is not') return [];
+  return isOwn(left) ? on(left, operator, [right], collation) : on(right, mirrored, [left], collation);
 }

@@ -7,7 +7,6 @@ import {
   filter,
   type Hash,
   type Join,
-  ONE_ROW,
   type Plan,
   type Rows,
   type SharedTable,
@@ -160,7 +159,7 @@ export class Optimizer {
       case 'function':
       case 'count': {
         const rows = plan.kind === 'values' ? plan.rows.length : FUNCTION_ROWS;
-        return { plan: plan === ONE_ROW ? plan : mapPlan(plan, unchanged, (expr) => this.expr(expr, repeats)), rows };
+        return { plan: mapPlan(plan, unchanged, (expr) => this.expr(expr, repeats)), rows };
       }
     }
   }

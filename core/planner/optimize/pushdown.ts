@@ -23,7 +23,7 @@ export function inline(expr: Expr, definitions: Project['definitions']): Expr | 
 
 /** Lifts a subquery's computed columns above the joins around it, so that its tables are ordered with the others. */
 export function pullUpProjections(original: Plan): Plan {
-  const plan = original.kind === 'values' ? original : mapPlan(original, pullUpProjections, unchanged);
+  const plan = mapPlan(original, pullUpProjections, unchanged);
   return plan.kind === 'join' ? lift(plan) : plan;
 }
 
@@ -80,8 +80,6 @@ function push(plan: Plan, conditions: readonly Expr[]): Plan {
       });
       return filter({ ...plan, inputs }, fixed);
     }
-    case 'values':
-      return filter(plan, conditions);
     default:
       return filter(mapPlan(plan, pushDownFilters, unchanged), conditions);
   }

@@ -17,7 +17,7 @@ export const REWRITES: readonly Rewrite[] = [
 /** A common table with one reader is just a subquery, which the other rewrites can then see into. */
 function inlineCommonTables(plan: Plan): Plan {
   if (plan.kind !== 'shared' || plan.table.readers > 1 || plan.table.isMaterialized) {
-    return plan.kind === 'values' ? plan : mapPlan(plan, inlineCommonTables, unchanged);
+    return mapPlan(plan, inlineCommonTables, unchanged);
   }
   const { rows } = plan.table;
   const definitions = plan.columns.map((variable, index) => ({ variable, expr: rows.outputs[index] }));
@@ -26,13 +26,19 @@ function inlineCommonTables(plan: Plan): Plan {
 
 /** Puts conditions in the forms that indexes serve. A condition need only be right about when it is true. */
 function simplifyConditions(plan: Plan): Plan {
-  const simplified = plan.kind === 'values' ? plan : mapPlan(plan, simplifyConditions, unchanged);
-  if (simplified.kind === 'filter') return filter(simplified.input, simplified.conditions.flatMap(simplify));
-  return simplified.kind === 'join' ? { ...simplified, on: simplified.on.flatMap(simplify) } : simplified;
+  const simplified = mapPlan(plan, simplifyConditions, unchanged);
+  if (simplified.kind === 'filter') return filter(simplified.input, simplifyAll(simplified.conditions));
+  return simplified.kind === 'join' ? { ...simplified, on: simplifyAll(simplified.on) } : simplified;
+}
+
+function simplifyAll(conditions: readonly Expr[]): Expr[] {
+  const terms: Expr[] = [];
+  for (const condition of conditions) for (const term of simplify(condition)) terms.push(term);
+  return terms;
 }
 
 function simplify(condition: Expr): Expr[] {
-  if (condition.kind === 'and') return condition.args.flatMap(simplify);
+  if (condition.kind === 'and') return simplifyAll(condition.args);
   if (condition.kind === 'or') return factorOut(termsOf('or', condition).map(simplify));
   return condition.kind === 'constant' && condition.value === true ? [] : [withoutUnknownBranches(condition)];
 }

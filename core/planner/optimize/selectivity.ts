@@ -52,7 +52,7 @@ function guess(condition: Expr, statistics: Statistics): number {
     case 'compare': {
       if (condition.operator === '<>' || condition.operator === 'is not') return 0.9;
       if (condition.operator !== '=' && condition.operator !== 'is') return RANGE;
-      const known = condition.args.flatMap((side) => originOf(side) ?? []).map((origin) => statistics.distinct(origin));
+      const known = originsOf(condition.args).map((origin) => statistics.distinct(origin));
       return 1 / (known.length === 0 ? UNKNOWN_DISTINCT : Math.max(...known));
     }
     case 'in': {
@@ -76,8 +76,12 @@ function guess(condition: Expr, statistics: Statistics): number {
 /** The column that an expression is, or is a function of. */
 function originOf(expr: Expr): Origin | undefined {
   if (expr.kind === 'variable') return expr.origin;
-  const origins = expr.kind === 'call' ? expr.args.flatMap((arg) => originOf(arg) ?? []) : [];
+  const origins = expr.kind === 'call' ? originsOf(expr.args) : [];
   return origins.length === 1 ? origins[0] : undefined;
+}
+
+function originsOf(exprs: readonly Expr[]): Origin[] {
+  return exprs.map(originOf).filter((origin) => origin !== undefined);
 }
 
 export function distinctValues(expr: Expr, statistics: Statistics): number {
