@@ -12,12 +12,14 @@ import { writes } from './workloads/writes.js';
 
 interface Group {
   readonly title: string;
+  /** PGlite can do its work. */
+  readonly readsShop?: boolean;
   workloads(setting: Setting): Workload[];
 }
 
 const GROUPS: readonly Group[] = [
-  { title: 'Reads', workloads: reads },
-  { title: 'Reports', workloads: reports },
+  { title: 'Reads', workloads: reads, readsShop: true },
+  { title: 'Reports', workloads: reports, readsShop: true },
   { title: 'Writes', workloads: writes },
   { title: 'Documents', workloads: documents },
 ];
@@ -35,10 +37,11 @@ const options = program
 
 async function run(folder: string): Promise<void> {
   const method: Method = { rounds: options.rounds, warmUps: 2, countsCpu: options.cpu ?? false };
-  const setting = new Setting(options.rows, options.memory ? undefined : folder);
   console.log(`${options.rows} rows, Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
-  if (options.pglite) await setting.addPostgres();
-  for (const { title, workloads } of GROUPS) {
+  for (const { title, workloads, readsShop } of GROUPS) {
+    // Each group has databases of its own, so that none runs with another's data in the heap.
+    const setting = new Setting(options.rows, options.memory ? undefined : mkdtempSync(join(folder, 'group-')));
+    if (options.pglite && readsShop) await setting.addPostgres();
     const chosen = workloads(setting).filter(({ name }) => options.only?.test(`${title}: ${name}`) ?? true);
     const measurements: Measurement[] = [];
     for (const workload of chosen) {
@@ -47,8 +50,8 @@ async function run(folder: string): Promise<void> {
       console.log(tableRow(measurements[measurements.length - 1]));
     }
     if (measurements.length > 1) console.log(meanRow(measurements));
+    await setting.close();
   }
-  await setting.close();
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'sheaf-bench-'));

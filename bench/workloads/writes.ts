@@ -48,12 +48,13 @@ export function loadTokens({ db }: Side, rows: number, transactions = 1): void {
   for (let first = 0; first < rows; first += size) insertAll(db, ADD_TOKEN, tokenRows(first, size));
 }
 
-/** Each turn is one transaction, commit included, on a table that already has all its rows. */
+/** Each turn is one transaction, commit included. All but the plain inserts work on a table that already has all its rows. */
 export function writes(setting: Setting): Workload[] {
   const { rows } = setting;
   const batch = Math.ceil(rows / 10);
   const ledger = setting.lazily('ledger', (side) => loadLedger(side, rows));
   const tokens = setting.lazily('tokens', (side) => loadTokens(side, rows));
+  const log = setting.lazily('log', ({ db }) => db.exec('CREATE TABLE entries (id INTEGER PRIMARY KEY, account_id INTEGER, amount INTEGER, batch INTEGER, memo TEXT)'));
   const outcome: Workload['outcome'] = (side) =>
     ledger(side).prepare('SELECT count(*), sum(amount), sum(account_id) FROM entries').get();
   /** Making a round's rows takes a good part of inserting them, so they are made beforehand, once for both sides. */
@@ -86,6 +87,7 @@ export function writes(setting: Setting): Workload[] {
   });
 
   return [
+    { ...inserting('plain inserts', log, APPEND, entryRows), outcome: (side) => log(side).prepare('SELECT count(*), sum(amount) FROM entries').get() },
     {
       name: 'updates by key',
       operations: batch,

@@ -1,5 +1,7 @@
+import { blankRow } from '../storage/block.js';
 import { SheafError } from '../values/error.js';
 import { fromJavaScript, isPlainObject, type Types } from '../values/javascript.js';
+import { LIMITS } from '../values/limits.js';
 import type { Value } from '../values/value.js';
 
 const NO_VALUES: readonly Value[] = [];
@@ -42,8 +44,8 @@ export class ParameterList {
     if (holder >= 0) return this.#bindNamed(list, holder, types);
     if (list.length !== names.length) throw this.#countError(list.length, names.length);
     if (names.length === 0) return NO_VALUES;
-    const values: Value[] = [];
-    for (let index = 0; index < names.length; index++) values.push(this.#convert(list[index], index, types));
+    const values = blankRow(names.length);
+    for (let index = 0; index < names.length; index++) values[index] = this.#convert(list[index], index, types);
     return values;
   }
 
@@ -74,6 +76,11 @@ export class ParameterList {
 
   #convert(given: unknown, index: number, types: Types): Value {
     if (typeof given === 'number' && types === 'native' && !Number.isNaN(given)) return given + 0;
+    if (typeof given === 'string' && given.length <= LIMITS.valueLength) return given.toWellFormed();
+    return this.#convertOther(given, index, types);
+  }
+
+  #convertOther(given: unknown, index: number, types: Types): Value {
     return fromJavaScript(given, types, () => `parameter ${this.#names[index] ?? index + 1}`);
   }
 

@@ -220,8 +220,10 @@ export class Block {
 
   #estimateBytes(): number {
     let bytes = 0;
-    for (const vector of this.vectors) for (const value of vector ?? []) bytes += storedSize(value);
-    return bytes;
+    // Small rows are sampled. A block with large ones has few.
+    const step = this.size >= 128 ? 8 : 1;
+    for (let row = 0; row < this.size; row += step) bytes += this.rowBytes(row) * Math.min(step, this.size - row);
+    return Math.max(bytes, this.bytes);
   }
 
   /** The bytes to store, for a branch with its children's ids. Columns that have not changed are copied as they are. */
@@ -251,6 +253,7 @@ const blankRows: Value[][] = [];
 
 /** A row of NULLs. Copying one is several times cheaper than filling one. */
 export function blankRow(width: number): Value[] {
+  if (width > 64) return newVector(width);
   blankRows[width] ??= newVector(width);
   return blankRows[width].slice();
 }

@@ -36,28 +36,30 @@ function wholeNumberOf(value: Value): number {
 function writeCodes(out: ByteWriter, values: readonly Value[], sample: Value): boolean {
   const encoding = codedEncodingOf(sample);
   if (encoding === undefined) return false;
+  const count = values.length;
   let least = wholeNumberOf(sample);
   let greatest = least;
   let isSequence = encoding === Encoding.INTEGERS;
-  for (let i = 0; i < values.length; i++) {
+  const first = least;
+  for (let i = 0; i < count; i++) {
     const value = values[i];
-    if (value !== null && codedEncodingOf(value) !== encoding) return false;
-    const number = value === null ? Number.NaN : wholeNumberOf(value);
+    let number = Number.NaN;
+    if (encoding === Encoding.INTEGERS && typeof value === 'number' && (value | 0) === value) number = value;
+    else if (value !== null) {
+      if (codedEncodingOf(value) !== encoding) return false;
+      number = wholeNumberOf(value);
+    }
     numbers[i] = number;
     if (number < least) least = number;
     if (number > greatest) greatest = number;
-    isSequence &&= number - numbers[0] === i;
+    if (number - first !== i) isSequence = false;
   }
   if (greatest - least >= MAX_PACKED) return false;
   out.byte(isSequence ? Encoding.SEQUENCE : encoding);
   out.double(least);
   if (isSequence) return true;
-  let greatestCode = 0;
-  for (let i = 0; i < values.length; i++) {
-    numbers[i] = Number.isNaN(numbers[i]) ? 0 : numbers[i] - least + 1;
-    if (numbers[i] > greatestCode) greatestCode = numbers[i];
-  }
-  writePacked(out, numbers, values.length, greatestCode);
+  for (let i = 0; i < count; i++) numbers[i] = Number.isNaN(numbers[i]) ? 0 : numbers[i] - least + 1;
+  writePacked(out, numbers, count, greatest - least + 1);
   return true;
 }
 
