@@ -5,6 +5,7 @@ import { program } from 'commander';
 import { type Measurement, type Method, measure, type Workload } from './measure.js';
 import { meanRow, tableHead, tableRow } from './report.js';
 import { Setting } from './setting.js';
+import { commits } from './workloads/commits.js';
 import { documents } from './workloads/documents.js';
 import { reads } from './workloads/reads.js';
 import { reports } from './workloads/reports.js';
@@ -22,6 +23,7 @@ const GROUPS: readonly Group[] = [
   { title: 'Reports', workloads: reports, readsShop: true },
   { title: 'Writes', workloads: writes },
   { title: 'Documents', workloads: documents },
+  { title: 'Commits', workloads: commits },
 ];
 
 const options = program

@@ -54,7 +54,11 @@ export function writes(setting: Setting): Workload[] {
   const batch = Math.ceil(rows / 10);
   const ledger = setting.lazily('ledger', (side) => loadLedger(side, rows));
   const tokens = setting.lazily('tokens', (side) => loadTokens(side, rows));
-  const log = setting.lazily('log', ({ db }) => db.exec('CREATE TABLE entries (id INTEGER PRIMARY KEY, account_id INTEGER, amount INTEGER, batch INTEGER, memo TEXT)'));
+  const log = setting.lazily('log', ({ db }) =>
+    db.exec(
+      'CREATE TABLE entries (id INTEGER PRIMARY KEY, account_id INTEGER, amount INTEGER, batch INTEGER, memo TEXT)',
+    ),
+  );
   const outcome: Workload['outcome'] = (side) =>
     ledger(side).prepare('SELECT count(*), sum(amount), sum(account_id) FROM entries').get();
   /** Making a round's rows takes a good part of inserting them, so they are made beforehand, once for both sides. */
@@ -87,7 +91,10 @@ export function writes(setting: Setting): Workload[] {
   });
 
   return [
-    { ...inserting('plain inserts', log, APPEND, entryRows), outcome: (side) => log(side).prepare('SELECT count(*), sum(amount) FROM entries').get() },
+    {
+      ...inserting('plain inserts', log, APPEND, entryRows),
+      outcome: (side) => log(side).prepare('SELECT count(*), sum(amount) FROM entries').get(),
+    },
     {
       name: 'updates by key',
       operations: batch,

@@ -8,7 +8,7 @@ declare module 'moo' {
   }
 }
 
-/** Symbols that begin no longer token. moo finds these by table, without running its regular expression. */
+/** Symbols that are not the start of a longer token. moo finds these by table, without running its regular expression. */
 const LONE_SYMBOLS = ['(', ')', ',', ';', '*', '+', '%', '&', '^', '~', '{', '}', ']'] as const;
 const OTHER_SYMBOLS = [
   '=',

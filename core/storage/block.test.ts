@@ -5,6 +5,7 @@ import { Timestamp } from '../values/timestamp.js';
 import { anyValue } from '../values/value.fixture.js';
 import { Document, dataTypeOf, real } from '../values/value.js';
 import { Block } from './block.js';
+import { ByteReader, ByteWriter } from './encoding/bytes.js';
 import { Encoding } from './encoding/column-format.js';
 import { FieldNames } from './encoding/field-names.js';
 import { sortKeyText } from './encoding/sort-key.js';
@@ -58,4 +59,19 @@ test('a path is read from the encoded form, past fields of every type', () => {
     }),
     { seed: 4, numRuns: 200 },
   );
+});
+
+test('field names are stored once for a tree, and their list stays bounded where keys never repeat', () => {
+  const names = new FieldNames();
+  const encode = (name) => {
+    const block = Block.empty(0, 1, 1);
+    block.insert(0, [new Document([name], [1])]);
+    return block.encode(names);
+  };
+  expect(encode('a_field_of_every_row').includes('a_field_of_every_row')).toBe(false);
+  const blocks = Array.from({ length: 10_000 }, (_, id) => encode(`key ${id}`));
+  const out = new ByteWriter();
+  names.encode(out);
+  expect(new ByteReader(out.view()).count()).toBe(4096);
+  for (const id of [0, 9999]) expect(Block.decode(blocks[id], names).path(0, 0, [`key ${id}`])).toBe(1);
 });

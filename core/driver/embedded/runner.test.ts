@@ -16,6 +16,16 @@ describe.each(Object.keys(SOURCES))('on %s', (kind) => {
     expect(await values(driver)).toEqual([1]);
   });
 
+  test('a timer stops an endless subquery in SET', async () => {
+    const driver = await open(SOURCES[kind]());
+    await insert(driver, 1);
+    const sql = `UPDATE t SET value = (${ENDLESS} SELECT count(*) FROM c)`;
+    await expect(driver.query(sql, [], soon())).rejects.toMatchObject(INTERRUPT);
+    await insert(driver, 2);
+    await driver.query('UPDATE t SET value = (SELECT sum(value) FROM t other WHERE other.value <= t.value) * 10');
+    expect(await values(driver)).toEqual([10, 20]);
+  });
+
   test('a stopped write is undone, and inside a transaction it alone is', async () => {
     const driver = await open(SOURCES[kind]());
     const sql = `${ENDLESS} INSERT INTO t (value) SELECT n FROM c`;

@@ -69,6 +69,11 @@ export class Compiler {
     return this.#overRows(expressions, (outputs) => `[${outputs}]`);
   }
 
+  /** Like `rowValues`, for expressions whose subqueries may take long. */
+  pausableRowValues(expressions: RowExpressions): RowFunction<Pausable<Value[] | undefined>> {
+    return this.#overRows(expressions, (outputs) => `[${outputs}]`, true);
+  }
+
   /** For one expression whose plan always has a row. */
   rowValue(expressions: RowExpressions): RowFunction<Value> {
     const [expr] = expressions.outputs;
@@ -78,9 +83,10 @@ export class Compiler {
   #overRows<Result>(
     { plan, outputs, sources }: RowExpressions,
     result: (outputs: readonly string[]) => string,
+    isPausable = false,
   ): RowFunction<Result> {
     const rows = ['row', 'other'];
-    return this.#function(rows, false, (routine) => {
+    return this.#function(rows, isPausable, (routine) => {
       for (const [index, source] of sources.entries()) {
         routine.bindSource(source, ({ slot, path }) =>
           path.length === 0

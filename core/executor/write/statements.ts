@@ -1,4 +1,4 @@
-import { tablesRead } from '../../planner/analysis.js';
+import { hasSubquery, tablesRead } from '../../planner/analysis.js';
 import type { DeletePlan, InsertPlan, UpdatePlan, WritePlan } from '../../planner/write-plan.js';
 import type { Ordering } from '../../values/order.js';
 import type { Value } from '../../values/value.js';
@@ -15,6 +15,8 @@ import { Updater } from './updater.js';
 interface Application {
   /** Does the write for the source's row that starts at `offset`. */
   apply(run: Run, values: readonly Value[], offset: number, written: Written): void;
+  /** Takes the place of `apply` in a pausable statement, if one row alone can take long. */
+  applySlowly?(run: Run, values: readonly Value[], offset: number, written: Written): Pausable;
   /** Set if the source must be read to its end first, since writing could change it. The rows are then taken in this order. */
   readonly order?: readonly Ordering[];
   /** Does the whole write at once if it can, and returns how many rows that was. */
@@ -24,7 +26,7 @@ interface Application {
 /** The statement emits the rows of its RETURNING clause, and leaves its count of changes with the connection. */
 export function compileWrite(plan: WritePlan, linker: Linker, isPausable: boolean): Executable<Value[]> {
   const { compiler } = linker;
-  const { apply, order, shortcut } = applicationOf(plan, linker);
+  const { apply, applySlowly, order, shortcut } = applicationOf(plan, linker, isPausable);
   const source = compiler.rows(plan.source, isPausable);
   const returning = plan.returning && compiler.rowValues(plan.returning.values);
   // A subquery of RETURNING that reads the table sees each row's change, so nothing of it may be kept from row to row.
@@ -38,6 +40,10 @@ export function compileWrite(plan: WritePlan, linker: Linker, isPausable: boolea
     const mayRepeat = width > collations.length && collations.length > 0;
     yield* rows.sort();
     let hasRow = rows.next();
+    for (; hasRow && applySlowly !== undefined; hasRow = rows.next()) {
+      yield* applySlowly(run, rows.values, rows.offset, written);
+      if (run.spend(8)) yield;
+    }
     const applySome = (): void => {
       while (hasRow && !run.spend(8)) {
         const { values, offset } = rows;
@@ -89,6 +95,8 @@ export function compileWrite(plan: WritePlan, linker: Linker, isPausable: boolea
         progress.changes = shortcut?.(run) ?? 0;
         yield* source(run, take) ?? [];
         if (progress.rows !== undefined) yield* applySorted(run, progress.rows, written);
+        else if (progress.first !== undefined && applySlowly !== undefined)
+          yield* applySlowly(run, progress.first, 0, written);
         else if (progress.first !== undefined) apply(run, progress.first, 0, written);
       } finally {
         count(run, progress.changes);
@@ -109,9 +117,9 @@ export function compileWrite(plan: WritePlan, linker: Linker, isPausable: boolea
   };
 }
 
-function applicationOf(plan: WritePlan, linker: Linker): Application {
+function applicationOf(plan: WritePlan, linker: Linker, isPausable: boolean): Application {
   if (plan.kind === 'insert') return insertion(plan, linker);
-  return plan.kind === 'update' ? updating(plan, linker) : deletion(plan, linker);
+  return plan.kind === 'update' ? updating(plan, linker, isPausable) : deletion(plan, linker);
 }
 
 function insertion(plan: InsertPlan, linker: Linker): Application {
@@ -140,13 +148,24 @@ function rowReader(
     writer.read(run, offset === 0 ? values : values.slice(offset, offset + table.key.length));
 }
 
-function updating(plan: UpdatePlan, linker: Linker): Application {
+function updating(plan: UpdatePlan, linker: Linker, isPausable: boolean): Application {
   const { table, view } = plan;
   const updater = new Updater(linker.writer(table, view), plan.assignments, plan.policy, linker);
   const read = rowReader(plan, linker);
   const compute = plan.values && linker.compiler.rowValues(plan.values);
+  const mayTakeLong =
+    isPausable &&
+    plan.values !== undefined &&
+    (plan.values.plan.kind === 'project' || plan.values.outputs.some(hasSubquery));
+  const computeSlowly = mayTakeLong ? linker.compiler.pausableRowValues(plan.values) : undefined;
   return {
     order: table.key,
+    applySlowly:
+      computeSlowly &&
+      function* (run, values, offset, written) {
+        const row = read(run, values, offset);
+        if (row !== undefined) updater.update(run, row, (yield* computeSlowly(run, row)) ?? [], 0, written);
+      },
     apply(run, values, offset, written) {
       const row = read(run, values, offset);
       if (row === undefined) return;

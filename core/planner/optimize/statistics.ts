@@ -68,7 +68,7 @@ export class Statistics {
     return Math.max(1, isKey || isUnique ? this.rowCount(table) : this.sample(origin).distinct);
   }
 
-  /** With `ofElements`, the sample is of the elements of its arrays, and no longer goes row by row. */
+  /** With `ofElements`, the sample is of the elements of its arrays, and so does not go row by row. */
   sample(origin: Origin, ofElements = false): ColumnSample {
     const { table } = origin.source;
     const rowCount = this.rowCount(table);
