@@ -81,3 +81,9 @@ INSERT INTO codes VALUES (1, 'x', 1, 2);
 -- error: UNIQUE constraint failed: codes.b$
 INSERT INTO codes VALUES (1, 'x', 2, 2);
 -- error: UNIQUE constraint failed: codes.id$
+
+-- test: a key declared ON CONFLICT REPLACE is checked last, even under another policy
+CREATE TABLE codes (id TEXT PRIMARY KEY, a UNIQUE ON CONFLICT REPLACE) WITHOUT ROWID;
+INSERT INTO codes VALUES ('x', 1);
+INSERT OR ABORT INTO codes VALUES ('x', 1);
+-- error: UNIQUE constraint failed: codes.id$

@@ -1,4 +1,4 @@
-import type { Index, Table } from '../../catalog/objects.js';
+import type { Table, UniqueKey } from '../../catalog/objects.js';
 import type { UpsertPlan } from '../../planner/write-plan.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
 import type { Value } from '../../values/value.js';
@@ -23,10 +23,10 @@ interface Rule {
 /** The row may be written, is to be passed over, or has a rival that an upsert is to update. */
 export type Outcome = 'write' | 'skip' | { readonly upsert: number; readonly rival: Row };
 
-/** A rowid is checked first. The key of a WITHOUT ROWID table takes its turn among the indexes, newest first. */
-function precedesKey({ key }: Index, { hasRowid, primaryKey, uniqueKeys }: Table): boolean {
-  if (hasRowid || primaryKey === undefined) return false;
-  return key === undefined || uniqueKeys.indexOf(key) > uniqueKeys.indexOf(primaryKey);
+/** SQLite checks the created indexes, then the declared keys from last to first, with those that say REPLACE at the end. */
+function turnOf(key: UniqueKey | undefined, { uniqueKeys }: Table): number {
+  if (key === undefined) return 0;
+  return uniqueKeys.length * (key.onConflict === 'replace' ? 2 : 1) - uniqueKeys.indexOf(key);
 }
 
 /** Checks a row against the unique keys, in the order that SQLite does, and makes way for it under REPLACE. */
@@ -48,8 +48,12 @@ export class Conflicts {
     const { table } = writer;
     this.#writer = writer;
     this.#indexes = indexes;
-    const unique = indexes.flatMap(({ index }, position) => (index.isUnique ? [position] : []));
-    if (checksKey) unique.splice(unique.filter((each) => precedesKey(indexes[each].index, table)).length, 0, -1);
+    const keyTurn = table.hasRowid ? -1 : turnOf(table.primaryKey, table);
+    const turn = (position: number): number => (position < 0 ? keyTurn : turnOf(indexes[position].index.key, table));
+    const unique = [
+      ...(checksKey ? [-1] : []),
+      ...indexes.flatMap(({ index }, position) => (index.isUnique ? [position] : [])),
+    ].sort((a, b) => turn(a) - turn(b));
     const rules = unique.map((position) => {
       const index = position < 0 ? undefined : indexes[position].index;
       const declared =
