@@ -155,7 +155,7 @@ export class Queries {
   /** FROM and WHERE. With `keyed`, every source is a table, so that `keys` identify a row. */
   #rows(outer, keyed = false) {
     const random = this.#random;
-    const from = this.#join(random.pick(this.#depth > 1 ? [1, 1, 1, 2] : [1, 1, 2, 2, 3]), keyed);
+    const from = this.#join(random.pick(this.#depth > 1 ? [1, 1, 1, 2] : [1, 1, 2, 2, 3]), keyed, this.#depth <= 1);
     const expressions = this.expressions(from.columns);
     const conditions = random.several(0, random.pick([1, 1, 2]), () => expressions.predicate());
     if (outer.length > 0 && random.chance(60)) {
@@ -164,7 +164,7 @@ export class Queries {
     return { ...from, clauses: `FROM ${from.sql}${conditions.length > 0 ? ` WHERE ${conditions.join(' AND ')}` : ''}` };
   }
 
-  #join(count, keyed) {
+  #join(count, keyed, isWhole = false) {
     if (count === 1) return this.#source(keyed);
     const random = this.#random;
     const nested = count > 2 && random.chance(25);
@@ -178,7 +178,11 @@ export class Queries {
         `${left.sql} NATURAL ${join}`,
         `${left.sql} ${join} USING (${random.some(['id', 'a', 'b'], 2).join(', ')})`,
       ]);
-      return { sql, columns, keys };
+      return {
+        sql,
+        columns: isWhole && sql.startsWith(`${left.sql} NATURAL`) ? [...columns, 'id', 'a', 'b'] : columns,
+        keys,
+      };
     }
     const equality = `${random.pick(left.columns)} = ${random.pick(right.columns)}`;
     const predicate = new Expressions(random, columns).predicate(1);

@@ -14,15 +14,14 @@ export function generateRound(seed) {
   const random = new Random(seed);
   const { tables, definitions, indexes } = generateSchema(random);
   const queries = new Queries(random, tables);
+  const writeShare = random.pick([15, 40, 85]);
   const rows = tables.flatMap((table) => random.several(2, 4, () => insertRows(random, table)));
   return [
     ...[...definitions, queries.createView('v')].map((sql) => ({ sql })),
     ...indexes.map((sql) => ({ sql, indexOnly: true })),
-    // Few generated rows would find their parents.
-    ...['PRAGMA foreign_keys = OFF', ...rows].map((sql) => ({ sql })),
-    { sql: 'PRAGMA foreign_keys = ON', writes: true },
+    ...rows.map((sql, n) => ({ sql, writes: n === rows.length - 1 })),
     ...random.several(STATEMENTS, STATEMENTS, () =>
-      random.chance(35) ? { ...generateWrite(random, tables, queries), writes: true } : queries.statement(),
+      random.chance(writeShare) ? { ...generateWrite(random, tables, queries), writes: true } : queries.statement(),
     ),
     { sql: 'PRAGMA integrity_check' },
   ];

@@ -11,14 +11,15 @@ export const DATA_COLUMNS = ['a', 'b', 'c'];
  */
 export function generateSchema(random) {
   const tables = [];
-  const definitions = ['CREATE TABLE log (event, x, y)'];
+  const definitions = ['CREATE TABLE log (event, x, y)', `PRAGMA recursive_triggers = ${random.chance(20)}`];
   const indexes = [];
   for (const name of ['t0', 't1', 't2']) {
-    const table = { name, columns: ['id', ...DATA_COLUMNS], conflictTargets: ['(id)'] };
+    const table = { name, columns: ['id', ...DATA_COLUMNS], conflictTargets: ['(id)'], parents: new Map() };
     definitions.push(createTable(random, table, tables));
     if (random.chance(25)) {
       const target = indexedColumns(random, table);
-      table.conflictTargets.push(target);
+      // SQLite cannot match a target that names the rowid among other columns.
+      if (!/\bid\b/.test(target)) table.conflictTargets.push(target);
       definitions.push(`CREATE UNIQUE INDEX ${name}_unique ON ${name} ${target}`);
     }
     indexes.push(
@@ -38,14 +39,14 @@ function createTable(random, table, parents) {
   const [key, options] = random.pick([
     ['id INTEGER PRIMARY KEY', ''],
     ['id INTEGER PRIMARY KEY AUTOINCREMENT', ''],
-    [`${typed('id', keyType)} NOT NULL UNIQUE`, ''],
+    [`${typed('id', keyType)} NOT NULL UNIQUE`, random.maybe(40, ' WITHOUT ROWID')],
     [`${typed('id', keyType)} PRIMARY KEY${random.maybe(30, ' DESC')}`, ' WITHOUT ROWID'],
   ]);
   // Unless its parent is a rowid, a child has its parent's type: docs/differences.md tells what differs otherwise.
   table.childType = key.startsWith('id INTEGER PRIMARY KEY') && options === '' ? undefined : keyType;
   const parts = [key];
   for (const name of DATA_COLUMNS) {
-    const parent = parents.length > 0 && random.chance(20) ? random.pick(parents) : undefined;
+    const parent = random.chance(15) ? random.pick([...parents, table]) : undefined;
     let column = typed(name, parent?.childType) + random.maybe(25, ` DEFAULT ${literal(random)}`);
     column += random.maybe(8, ` NOT NULL${onConflict()}`);
     if (random.chance(8)) {
@@ -53,6 +54,7 @@ function createTable(random, table, parents) {
       table.conflictTargets.push(`(${name})`);
     }
     if (parent) {
+      table.parents.set(name, parent.name);
       column += ` REFERENCES ${parent.name} (id) ON DELETE ${random.pick(ACTIONS)} ON UPDATE ${random.pick(ACTIONS)}`;
       column += random.maybe(20, ' DEFERRABLE INITIALLY DEFERRED');
     }
@@ -63,6 +65,10 @@ function createTable(random, table, parents) {
     parts.push(`${typed('g')} AS (${expressions.value()}) ${random.pick(['STORED', 'VIRTUAL'])}`);
     table.columns.push('g');
   }
+  if (options !== '' && !key.includes('PRIMARY KEY')) {
+    parts.push(`PRIMARY KEY (a${random.maybe(30, ' DESC')}, b)${onConflict()}`);
+    table.conflictTargets.push('(a, b)');
+  } else if (random.chance(10)) parts.push(`UNIQUE (c, a)${onConflict()}`);
   if (random.chance(12)) parts.push(`CHECK (${expressions.column()} <> ${literal(random)})`);
   return `CREATE TABLE ${table.name} (${parts.join(', ')})${options}`;
 }

@@ -11,7 +11,7 @@ function endsInDifference(statements) {
   const { difference } = compare(
     statements.map((statement, n) => (n < last ? { ...statement, writes: false } : statement)),
   );
-  return difference?.position === last && !difference.expected.startsWith('error SQLITE_ERROR');
+  return difference?.position === last;
 }
 
 function dropStatements(statements) {

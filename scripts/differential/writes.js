@@ -13,13 +13,22 @@ const CONTROL = [
 ];
 
 const key = (random) => random.between(1, 12);
-const row = (random) =>
-  `(${key(random)}, ${DATA_COLUMNS.map(() => (random.chance(30) ? key(random) : literal(random))).join(', ')})`;
 const policy = (random) => random.maybe(45, ` OR ${random.pick(POLICIES)}`);
 const qualified = (name, columns) => columns.map((column) => `${name}.${column}`);
 
+/** A value for each column. Most foreign keys get a parent that exists, or few rows would be accepted. */
+function row(random, table) {
+  const values = DATA_COLUMNS.map((column) => {
+    const parent = table.parents.get(column);
+    if (parent && random.chance(92))
+      return `(SELECT id FROM ${parent} ORDER BY id LIMIT 1 OFFSET ${random.between(0, 4)})`;
+    return random.chance(30) ? key(random) : literal(random);
+  });
+  return `(${key(random)}, ${values.join(', ')})`;
+}
+
 export const insertRows = (random, table) =>
-  `INSERT OR IGNORE INTO ${table.name} (id, a, b, c) VALUES ${random.several(1, 6, () => row(random)).join(', ')}`;
+  `INSERT OR IGNORE INTO ${table.name} (id, a, b, c) VALUES ${random.several(1, 6, () => row(random, table)).join(', ')}`;
 
 /**
  * A write, or a statement that controls a transaction. `anyOrder` marks one that visits rows in an order of the
@@ -30,6 +39,7 @@ export function generateWrite(random, tables, queries) {
   const table = random.pick(tables);
   const write = random.pick([insert, insert, insertSelect, updateOne, updateOne, updateMany, updateFrom, remove]);
   const statement = write(random, table, queries, tables);
+  if (statement.sql.includes(' RETURNING ')) return statement;
   return { ...statement, sql: statement.sql + random.maybe(25, ' RETURNING id, quote(a), b || c') };
 }
 
@@ -50,7 +60,7 @@ function upsert(random, table) {
 
 function insert(random, table) {
   const rows = random.oneOf(
-    () => `(id, a, b, c) VALUES ${random.several(1, 3, () => row(random)).join(', ')}`,
+    () => `(id, a, b, c) VALUES ${random.several(1, 3, () => row(random, table)).join(', ')}`,
     () =>
       `(id, ${random.pick(DATA_COLUMNS)}) VALUES (${random.pick([key(random), literal(random)])}, ${literal(random)})`,
   );
@@ -93,5 +103,6 @@ function updateFrom(random, table, _queries, tables) {
 function remove(random, table, queries) {
   const predicate = queries.expressions(qualified(table.name, table.columns)).predicate();
   const where = random.pick([`id = ${key(random)}`, `id % 3 = ${random.between(0, 2)} AND ${predicate}`]);
-  return { sql: `DELETE FROM ${table.name} WHERE ${where}`, anyOrder: true };
+  const limit = random.maybe(25, ` RETURNING id ORDER BY a DESC, id LIMIT ${random.between(0, 3)}`);
+  return { sql: `DELETE FROM ${table.name} WHERE ${where}${limit}`, anyOrder: true };
 }
