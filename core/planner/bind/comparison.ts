@@ -5,6 +5,7 @@ import type { ComparisonOperator } from '../../values/comparison.js';
 import { SheafError } from '../../values/error.js';
 import { isVolatile } from '../analysis.js';
 import { argsOf, call, compare, constant, type Expr, joinTerms, type Variable, variable } from '../expr.js';
+import { fold } from '../folding.js';
 import { conversionFor, elementConversionFor, IS_TRUE, NOT, SUBSCRIPT } from '../operators.js';
 import { callFunction } from './call.js';
 import { arrayOf, bindAll, bindExpression, derived, exprsOf } from './expression.js';
@@ -83,7 +84,7 @@ export function convertedTo(affinity: Affinity, operand: Typed): Expr {
 
 export function compareValues(operator: ComparisonOperator, left: Typed, right: Typed): Expr {
   const affinity = comparisonAffinity(left.affinity, right.affinity);
-  return compare(operator, convertedTo(affinity, left), convertedTo(affinity, right), collationBetween(left, right));
+  return fold(compare(operator, convertedTo(affinity, left), convertedTo(affinity, right), collationBetween(left, right)));
 }
 
 export function compareRows(operator: ComparisonOperator, left: Row, right: Row): Typed {

@@ -17,6 +17,7 @@ import {
   PLUS,
   pure,
 } from '../operators.js';
+import { fold } from '../folding.js';
 import { Raised } from '../raised.js';
 import { bindCall, callFunction } from './call.js';
 import { bindBetween, bindComparison, bindMatch, bindRow, compareRows, once } from './comparison.js';
@@ -113,7 +114,8 @@ export function exprsOf(typed: readonly Typed[]): Expr[] {
 }
 
 /** Something computed from operands. It has no affinity, and of their collations only an explicit one carries over. */
-export function derived(expr: Expr, operands: readonly Typed[]): Typed {
+export function derived(built: Expr, operands: readonly Typed[]): Typed {
+  const expr = fold(built);
   const explicit = operands.find((operand) => operand.isCollationExplicit);
   return explicit === undefined ? { expr } : { expr, collation: explicit.collation, isCollationExplicit: true };
 }

@@ -1,3 +1,4 @@
+import { isTrue } from '../../values/convert.js';
 import { isSameExpr, isVolatile } from '../analysis.js';
 import { call, type Expr, isLeaf, joinTerms, mapArgs, termsOf } from '../expr.js';
 import { filter, type Plan, project } from '../plan.js';
@@ -40,7 +41,7 @@ function simplifyAll(conditions: readonly Expr[]): Expr[] {
 function simplify(condition: Expr): Expr[] {
   if (condition.kind === 'and') return simplifyAll(condition.args);
   if (condition.kind === 'or') return factorOut(termsOf('or', condition).map(simplify));
-  return condition.kind === 'constant' && condition.value === true ? [] : [withoutUnknownBranches(condition)];
+  return condition.kind === 'constant' && isTrue(condition.value) ? [] : [withoutUnknownBranches(condition)];
 }
 
 /** `CASE WHEN a THEN TRUE WHEN b THEN NULL ELSE FALSE END` holds exactly when `a` does. IN is bound to that. */
