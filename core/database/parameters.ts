@@ -32,7 +32,7 @@ export class ParameterList {
 
   /** The arguments of `run`, `get` and the like. A sole array is the list itself; better-sqlite3 spreads every array. */
   bindArguments(args: readonly unknown[], types: Types): readonly Value[] {
-    const [first] = args;
+    const first = args[0];
     if (args.length === 1 && Array.isArray(first)) return this.bind(first, types);
     return this.bind(args.length !== this.count && types === 'sqlite' ? args.flat() : args, types);
   }
@@ -51,9 +51,10 @@ export class ParameterList {
 
   /** better-sqlite3 takes `?1` from the key `1`. */
   #isNumberedRecord(list: readonly unknown[]): boolean {
-    const [first] = list;
+    if (list.length !== 1) return false;
+    const first = list[0];
     const name = this.#names.at(-1);
-    return name !== undefined && list.length === 1 && isPlainObject(first) && Object.hasOwn(first, name.slice(1));
+    return name !== undefined && isPlainObject(first) && Object.hasOwn(first, name.slice(1));
   }
 
   #bindNamed(list: readonly unknown[], holder: number, types: Types): Value[] {

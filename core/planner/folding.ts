@@ -15,7 +15,8 @@ export function fold(expr: Expr): Expr {
   switch (expr.kind) {
     case 'compare': {
       const [left, right] = expr.args;
-      if (isConstant(left) && isConstant(right)) return constant(COMPARISONS[expr.operator](left.value, right.value, expr.collation));
+      if (isConstant(left) && isConstant(right))
+        return constant(COMPARISONS[expr.operator](left.value, right.value, expr.collation));
       return !expr.operator.startsWith('is') && givesNull(expr.args) ? NULL : expr;
     }
     case 'call':
@@ -24,7 +25,8 @@ export function fold(expr: Expr): Expr {
     case 'or': {
       const decisive = expr.kind === 'or';
       const truths = expr.args.filter(isConstant).map(({ value }) => toTruth(value));
-      if (truths.length < expr.args.length) return isConstant(expr.args[0]) && truths[0] === decisive ? constant(decisive) : expr;
+      if (truths.length < expr.args.length)
+        return isConstant(expr.args[0]) && truths[0] === decisive ? constant(decisive) : expr;
       return constant(truths.includes(decisive) ? decisive : truths.includes(null) ? null : !decisive);
     }
     case 'case': {

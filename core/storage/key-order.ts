@@ -91,6 +91,7 @@ export class KeyOrder {
     for (let row = hint; row <= hint + 1 && row < leaf.size && hint > 0; row++) {
       const order = this.compare(leaf, row, key, this.width);
       if (order === 0) return row;
+      if (order < 0 && row === leaf.size - 1) return ~leaf.size;
       if (order < 0) continue;
       if (row > hint || this.compare(leaf, row - 1, key, this.width) < 0) return ~row;
       break;

@@ -40,6 +40,8 @@ export class Transaction implements View, Workspace {
   #manifest: Manifest;
   #undo: { readonly tree: TreeWriter; readonly undo: Undo }[] | undefined;
   #statementSavepoint: Savepoint | undefined;
+  /** A write asks for the same tree several times in a row. */
+  #lastWriter: TreeWriter | undefined;
 
   /** It takes over one hold on `base`. */
   constructor(
@@ -55,11 +57,13 @@ export class Transaction implements View, Workspace {
   }
 
   tree(id: number): TreeWriter {
+    if (this.#lastWriter?.id === id) return this.#lastWriter;
     let writer = this.#writers.get(id);
     if (writer === undefined) {
       writer = new TreeWriter(id, recordOf(this.#manifest.trees, id), this);
       this.#writers.set(id, writer);
     }
+    this.#lastWriter = writer;
     return writer;
   }
 
@@ -96,8 +100,13 @@ export class Transaction implements View, Workspace {
     if (names !== 0) this.retire(names);
     const trees = new Map(this.#manifest.trees);
     trees.delete(id);
-    this.#writers.delete(id);
+    this.#forget(id);
     this.#amend({ trees });
+  }
+
+  #forget(id: number): void {
+    this.#writers.delete(id);
+    this.#lastWriter = undefined;
   }
 
   #amend(changes: Partial<Manifest>): void {
@@ -135,7 +144,7 @@ export class Transaction implements View, Workspace {
     this.retired.length = retired;
     for (const [id, writer] of this.#writers) {
       const record = manifest.trees.get(id);
-      if (record === undefined) this.#writers.delete(id);
+      if (record === undefined) this.#forget(id);
       else writer.reset(record);
     }
   }

@@ -3,7 +3,7 @@ import type { Check, Column, Field, Fields, Table } from '../../catalog/objects.
 import { variablesOf } from '../../planner/analysis.js';
 import type { RowExpressions } from '../../planner/write-plan.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
-import { STORING } from '../../values/affinity.js';
+import { type Affinity, STORING } from '../../values/affinity.js';
 import { describeValue } from '../../values/column-type.js';
 import { isTrue } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
@@ -99,8 +99,11 @@ export class RowRules {
     const hasRowid = table.hasRowid && touches(slots, [0]);
     return (run, row) => {
       if (hasRowid && row[0] !== null) row[0] = rowidOf(row[0], table);
-      for (let i = 0; i < converted.length; i++)
-        row[converted[i].slot] = this.#convert(run, converted[i], row[converted[i].slot]);
+      for (let i = 0; i < converted.length; i++) {
+        const column = converted[i];
+        const value = row[column.slot];
+        if (!isPlainly(column.type.affinity, value)) row[column.slot] = this.#convert(run, column, value);
+      }
       for (let i = 0; i < generated.length; i++)
         row[generated[i].column.slot] = this.#convert(run, generated[i].column, generated[i].compute(run, row));
     };
@@ -196,7 +199,14 @@ export class RowRules {
   }
 }
 
+/** The commonest values that are of their column's type already, which saves a call that V8 cannot inline. */
+function isPlainly(affinity: Affinity, value: Value): boolean {
+  if (typeof value === 'string') return affinity === 'text';
+  return value === null || (affinity === 'integer' && typeof value === 'number' && (value | 0) === value);
+}
+
 export function rowidOf(given: Value, table: Table): Value {
+  if (isPlainly('integer', given) && given !== null) return given;
   const rowid = STORING.integer(given);
   if (isInteger(rowid)) return rowid;
   const column = table.rowidColumn?.name ?? 'rowid';

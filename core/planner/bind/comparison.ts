@@ -84,7 +84,9 @@ export function convertedTo(affinity: Affinity, operand: Typed): Expr {
 
 export function compareValues(operator: ComparisonOperator, left: Typed, right: Typed): Expr {
   const affinity = comparisonAffinity(left.affinity, right.affinity);
-  return fold(compare(operator, convertedTo(affinity, left), convertedTo(affinity, right), collationBetween(left, right)));
+  return fold(
+    compare(operator, convertedTo(affinity, left), convertedTo(affinity, right), collationBetween(left, right)),
+  );
 }
 
 export function compareRows(operator: ComparisonOperator, left: Row, right: Row): Typed {

@@ -6,6 +6,7 @@ import { SheafError } from '../../values/error.js';
 import { checkNesting } from '../../values/path.js';
 import { real, type Value, WholeReal } from '../../values/value.js';
 import { call, callWith, constant, type Expr, NULL, type Operator } from '../expr.js';
+import { fold } from '../folding.js';
 import {
   ARRAY,
   BINARY_OPERATORS,
@@ -17,7 +18,6 @@ import {
   PLUS,
   pure,
 } from '../operators.js';
-import { fold } from '../folding.js';
 import { Raised } from '../raised.js';
 import { bindCall, callFunction } from './call.js';
 import { bindBetween, bindComparison, bindMatch, bindRow, compareRows, once } from './comparison.js';
