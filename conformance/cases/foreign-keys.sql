@@ -32,3 +32,11 @@ INSERT INTO parent VALUES (3);
 COMMIT;
 SELECT p FROM child;
 /* result: (3) */
+
+-- test: an ON UPDATE action reaches a row that refers to its own old key
+CREATE TABLE node (id INTEGER PRIMARY KEY, up REFERENCES node ON UPDATE CASCADE);
+INSERT INTO node VALUES (1, 1), (2, NULL);
+UPDATE node SET id = 10 WHERE id = 1;
+UPDATE node SET id = 20, up = 2 WHERE id = 2;
+SELECT id, up FROM node ORDER BY id;
+/* result: (10, 10) (20, 20) */

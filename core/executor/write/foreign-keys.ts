@@ -145,6 +145,10 @@ export class ToChildren extends Link {
     return count;
   }
 
+  hasChildren(run: Run, row: Row): boolean {
+    return this.#countChildren(run, row, undefined) > 0;
+  }
+
   /** Compiles the ON DELETE or ON UPDATE action. */
   prepare(event: 'update' | 'delete'): void {
     if (this.#actions.has(event)) return;

@@ -123,7 +123,12 @@ export class Updater {
 
     for (const link of this.#parents) link.arrive(run, row);
     if (children.length === 0) return;
-    const bereaved = children.filter((link) => link.leave(run, before, isOwnChild(link) ? row : undefined) > 0);
+    // A row that now refers to its own old key is counted as a child from that end, but the action must still reach it.
+    const bereaved = children.filter((link) =>
+      isOwnChild(link)
+        ? link.leave(run, before, row) > 0 || link.hasChildren(run, before)
+        : link.leave(run, before) > 0,
+    );
     for (const link of bereaved) link.act(run, before, row);
   }
 
