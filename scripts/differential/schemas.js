@@ -55,14 +55,20 @@ function createTable(random, table, parents) {
     }
     if (parent) {
       table.parents.set(name, parent.name);
-      column += ` REFERENCES ${parent.name} (id) ON DELETE ${random.pick(ACTIONS)} ON UPDATE ${random.pick(ACTIONS)}`;
+      // SQLite lets REPLACE write an orphan to a table that refers to itself with ON DELETE SET NULL.
+      const onDelete = random.pick(ACTIONS.filter((action) => parent !== table || action !== 'SET NULL'));
+      column += ` REFERENCES ${parent.name} (id) ON DELETE ${onDelete} ON UPDATE ${random.pick(ACTIONS)}`;
       column += random.maybe(20, ' DEFERRABLE INITIALLY DEFERRED');
     }
     parts.push(column);
   }
   const expressions = new Expressions(random, DATA_COLUMNS);
   if (random.chance(25)) {
-    parts.push(`${typed('g')} AS (${expressions.value()}) ${random.pick(['STORED', 'VIRTUAL'])}`);
+    const type = random.pick(TYPES);
+    // SQLite's sorter turns a virtual column's whole real into an integer.
+    parts.push(
+      `${typed('g', type)} AS (${expressions.value()}) ${type === 'REAL' ? 'STORED' : random.pick(['STORED', 'VIRTUAL'])}`,
+    );
     table.columns.push('g');
   }
   if (options !== '' && !key.includes('PRIMARY KEY')) {
@@ -70,6 +76,8 @@ function createTable(random, table, parents) {
     table.conflictTargets.push('(a, b)');
   } else if (random.chance(10)) parts.push(`UNIQUE (c, a)${onConflict()}`);
   if (random.chance(12)) parts.push(`CHECK (${expressions.column()} <> ${literal(random)})`);
+  // Without a CHECK, SQLite has not yet converted the `excluded` row when it meets a conflict on the rowid.
+  if (table.childType === undefined) parts.push('CHECK (id IS id)');
   return `CREATE TABLE ${table.name} (${parts.join(', ')})${options}`;
 }
 
