@@ -185,7 +185,8 @@ export class Queries {
       };
     }
     const equality = `${random.pick(left.columns)} = ${random.pick(right.columns)}`;
-    const predicate = new Expressions(random, columns).predicate(1);
+    // A LIKE with a fixed prefix can cost SQLite the unmatched rows of an outer join.
+    const predicate = new Expressions(random, columns).predicate(1).replaceAll("'a%'", "'%a'");
     return {
       sql: `${left.sql} ${join} ON ${random.pick([equality, equality, `${equality} AND ${predicate}`, predicate])}`,
       columns,

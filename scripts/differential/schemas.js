@@ -55,9 +55,9 @@ function createTable(random, table, parents) {
     }
     if (parent) {
       table.parents.set(name, parent.name);
-      // SQLite lets REPLACE write an orphan to a table that refers to itself with ON DELETE SET NULL.
-      const onDelete = random.pick(ACTIONS.filter((action) => parent !== table || action !== 'SET NULL'));
-      column += ` REFERENCES ${parent.name} (id) ON DELETE ${onDelete} ON UPDATE ${random.pick(ACTIONS)}`;
+      // SQLite lets REPLACE write an orphan to a table that refers to itself with SET NULL.
+      const actions = ACTIONS.filter((action) => parent !== table || action !== 'SET NULL');
+      column += ` REFERENCES ${parent.name} (id) ON DELETE ${random.pick(actions)} ON UPDATE ${random.pick(actions)}`;
       column += random.maybe(20, ' DEFERRABLE INITIALLY DEFERRED');
     }
     parts.push(column);
