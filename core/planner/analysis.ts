@@ -169,7 +169,7 @@ export function areSameTerms(a: readonly SortTerm[], b: readonly SortTerm[]): bo
 /** Whether the condition cannot hold while every expression that `isNull` picks out is NULL. */
 export function rejectsNull(condition: Expr, isNull: (expr: Expr) => boolean): boolean {
   const becomesNull = (expr: Expr): boolean => {
-    if (isNull(expr)) return true;
+    if (isNull(expr) || (expr.kind === 'constant' && expr.value === null)) return true;
     if (expr.kind === 'call') return expr.operator.isStrict === true && expr.args.some(becomesNull);
     return expr.kind === 'compare' && !expr.operator.startsWith('is') && expr.args.some(becomesNull);
   };

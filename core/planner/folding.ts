@@ -47,9 +47,12 @@ export function fold(expr: Expr): Expr {
   }
 }
 
-/** Whether one operand is NULL, and evaluating the others could neither fail nor have an effect. */
+/** Whether one operand is NULL and the rest are mere columns. A test of an element must stay, for INDEXED BY to find. */
 function givesNull(operands: readonly Expr[]): boolean {
-  return operands.some(isNull) && operands.every(({ kind }) => kind === 'constant' || kind === 'variable');
+  return (
+    operands.some(isNull) &&
+    operands.every((each) => each.kind === 'constant' || (each.kind === 'variable' && each.origin !== undefined))
+  );
 }
 
 /** A bare column in place of the whole would be taken for the column itself, which has an affinity. */
