@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import type { SideName } from './sides.js';
 
 /** One side's turn. It is given the round, so that each can do fresh work, and returns its answer. */
@@ -43,6 +45,15 @@ function nanoseconds({ countsCpu }: Method): number {
   return (user + system) * 1000;
 }
 
+setFlagsFromString('--expose-gc');
+const collectGarbage: (options: { type: 'minor' }) => void = runInNewContext('gc');
+
+/** Moves a round's inputs to the old heap. Otherwise whichever side allocates first would pay for that. */
+function tenureInputs(): void {
+  collectGarbage({ type: 'minor' });
+  collectGarbage({ type: 'minor' });
+}
+
 /** The sides take turns, and go first by turns. It fails if their answers ever differ. */
 export async function measure(workload: Workload, method: Method): Promise<Measurement> {
   const { name, operations = 1, postgres, postgresOperations = 1 } = workload;
@@ -56,6 +67,7 @@ export async function measure(workload: Workload, method: Method): Promise<Measu
   };
   for (let round = 0; round < method.warmUps + method.rounds; round++) {
     workload.before?.(round);
+    if (workload.before !== undefined) tenureInputs();
     const digests: Partial<Record<SideName, unknown>> = {};
     for (const side of round % 2 === 0 ? (['sheaf', 'sqlite'] as const) : (['sqlite', 'sheaf'] as const)) {
       digests[side] = digest([await timed(times[side], round, turns[side]), workload.outcome?.(side)]);

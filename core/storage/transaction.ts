@@ -17,6 +17,13 @@ export interface Savepoint {
 /** A statement that changes more rows than this takes a savepoint, and stops listing them. */
 const MAX_UNDO = 256;
 
+interface Change {
+  readonly tree: number;
+  readonly undo: Undo;
+  readonly before: Change | undefined;
+  readonly count: number;
+}
+
 let lastEpoch = 0;
 
 /**
@@ -38,7 +45,9 @@ export class Transaction implements View, Workspace {
   readonly #writers = new Map<number, TreeWriter>();
   /** The database, but for the trees in `#writers`, which know better. */
   #manifest: Manifest;
-  #undo: { readonly tree: TreeWriter; readonly undo: Undo }[] | undefined;
+  #isInStatement = false;
+  /** The statement's latest change. */
+  #lastChange: Change | undefined;
   #statementSavepoint: Savepoint | undefined;
   /** A write asks for the same tree several times in a row. */
   #lastWriter: TreeWriter | undefined;
@@ -150,40 +159,43 @@ export class Transaction implements View, Workspace {
   }
 
   beginStatement(): void {
-    this.#undo = [];
-    this.#statementSavepoint = undefined;
+    this.endStatement();
+    this.#isInStatement = true;
   }
 
   endStatement(): void {
-    this.#undo = undefined;
+    this.#isInStatement = false;
+    this.#lastChange = undefined;
     this.#statementSavepoint = undefined;
   }
 
   /** Takes back all since `beginStatement`. If this throws, the transaction is in no state to commit. */
   rollBackStatement(): void {
-    const changes = this.#undo ?? [];
+    const last = this.#lastChange;
     if (this.#statementSavepoint !== undefined) this.rollBackTo(this.#statementSavepoint);
     this.endStatement();
-    for (const { tree: writer, undo } of changes.reverse()) {
-      const tree = this.tree(writer.id);
+    for (let change = last; change !== undefined; change = change.before) {
+      const { undo } = change;
+      const tree = this.tree(change.tree);
       if (undo.kind === 'update') tree.update(undo.row, undo.columns);
       else tree[undo.kind](undo.row);
     }
   }
 
   wantsUndo(): boolean {
-    if (this.#undo === undefined || this.#statementSavepoint !== undefined) return false;
-    if (this.#undo.length < MAX_UNDO) return true;
+    if (!this.#isInStatement || this.#statementSavepoint !== undefined) return false;
+    if ((this.#lastChange?.count ?? 0) < MAX_UNDO) return true;
     this.#stopListing();
     return false;
   }
 
   remember(tree: TreeWriter, undo: Undo): void {
-    this.#undo?.push({ tree, undo });
+    const before = this.#lastChange;
+    this.#lastChange = { tree: tree.id, undo, before, count: (before?.count ?? 0) + 1 };
   }
 
   #stopListing(): void {
-    if (this.#undo !== undefined) this.#statementSavepoint ??= this.savepoint();
+    if (this.#isInStatement) this.#statementSavepoint ??= this.savepoint();
   }
 
   load(id: number, tree: number): Block {

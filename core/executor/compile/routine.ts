@@ -16,8 +16,10 @@ export class Routine {
   readonly #lines: string[] = [];
   readonly #memos = new Map<unknown, string>();
   readonly #temporaries: string[] = [];
-  #variables = new Map<Variable, Binding>();
-  #sources = new Map<TableSource, (origin: Origin) => string>();
+  readonly #variables = new Map<Variable, Binding | undefined>();
+  readonly #sources = new Map<TableSource, ((origin: Origin) => string) | undefined>();
+  /** What takes back each binding, for the end of its block. */
+  readonly #undo: (() => void)[] = [];
   /** Variables whose binding computes something, and does not just read it. */
   readonly computed = new Set<Variable>();
 
@@ -59,11 +61,11 @@ export class Routine {
 
   /** Emits a block. What is bound or loaded inside it is forgotten afterwards. */
   block(head: string, body: () => void): void {
-    const [variables, sources] = [new Map(this.#variables), new Map(this.#sources)];
+    const outer = this.#undo.length;
     this.emit(`${head} {`);
     body();
     this.emit('}');
-    [this.#variables, this.#sources] = [variables, sources];
+    while (this.#undo.length > outer) this.#undo.pop()?.();
   }
 
   /** Evaluates code here, and returns the name of its value. */
@@ -97,16 +99,18 @@ export class Routine {
   }
 
   bind<Bound extends Binding>(variable: Variable, binding: Bound): Bound {
-    this.#variables.set(variable, binding);
+    this.#rebind(this.#variables, variable, binding);
     return binding;
   }
 
   bindSource(source: TableSource, read: (origin: Origin) => string): void {
-    this.#sources.set(source, read);
+    this.#rebind(this.#sources, source, read);
   }
 
-  isBound(variable: Variable): boolean {
-    return this.#variables.has(variable);
+  #rebind<Key, Bound>(bindings: Map<Key, Bound | undefined>, key: Key, binding: Bound): void {
+    const before = bindings.get(key);
+    this.#undo.push(() => bindings.set(key, before));
+    bindings.set(key, binding);
   }
 
   /** The name of the variable's value. This may emit a statement, so it must be called before the statement that uses it is emitted. */

@@ -16,6 +16,9 @@ interface Path {
 /** Chooses the order of a join and how each member is read. */
 export function chooseJoin(plan: Plan, demand: Demand, optimizer: Optimizer): Choice {
   const { order = [], limit = Infinity, repeats } = demand;
+  if (plan.kind === 'scan' && order.length === 0 && !plan.mustUseIndex) {
+    return { plan, rows: Math.max(1, optimizer.statistics.rowCount(plan.source.table)) };
+  }
   const graph = new JoinGraph(plan);
   const readers = graph.members.map((member) => new MemberReader(member, graph, optimizer, repeats));
   const start = (share: number): Path => ({ members: 0n, rows: share, cost: 0 });
