@@ -1,10 +1,5 @@
 import type { Measurement } from './measure.js';
 
-export interface GroupResult {
-  readonly title: string;
-  readonly measurements: readonly Measurement[];
-}
-
 /** How many times faster, or smaller, Sheaf is. */
 export function ratioOf({ sheaf, sqlite }: Measurement): number {
   return sqlite / sheaf;

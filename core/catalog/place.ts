@@ -52,6 +52,10 @@ export function referenceTo(names: readonly string[]): Expression {
   return { kind: 'reference', names: names.map((text) => ({ text, quote: '"', start: 0, end: 0 })), start: 0, end: 0 };
 }
 
+export function withoutCollation(expression: Expression): Expression {
+  return expression.kind === 'collate' ? withoutCollation(expression.operand) : expression;
+}
+
 export function collationNamed(name: Name | undefined): Collation {
   const collation = name === undefined ? BINARY : findCollation(name.text);
   if (collation === undefined)

@@ -1,18 +1,11 @@
-import type {
-  ColumnDefinition,
-  CreateTable,
-  Expression,
-  FieldList,
-  OrderTerm,
-  TableConstraint,
-} from '../sql/syntax.js';
+import type { ColumnDefinition, CreateTable, FieldList, OrderTerm, TableConstraint } from '../sql/syntax.js';
 import { SheafError } from '../values/error.js';
 import { ASCENDING } from '../values/order.js';
 import { defineField, fieldsOf, lastConstraint, strictnessOf } from './field-definition.js';
 import { defineTerm } from './index-definition.js';
 import { isSameName } from './names.js';
 import type { Check, Column, DatabaseName, ForeignKey, Table, UniqueKey } from './objects.js';
-import { findPlace, namesOfExpression, namesOfTarget, referenceTo } from './place.js';
+import { findPlace, namesOfExpression, namesOfTarget, referenceTo, withoutCollation } from './place.js';
 
 /** A constraint of the table, of a column or of a nested field, in the one form, with the path to its document. */
 type Constraint = TableConstraint & { readonly within: readonly string[]; readonly isInline?: boolean };
@@ -98,10 +91,6 @@ function inlineConstraintsOf({ name, constraints }: ColumnDefinition): TableCons
         return [];
     }
   });
-}
-
-function withoutCollation(expression: Expression): Expression {
-  return expression.kind === 'collate' ? withoutCollation(expression.operand) : expression;
 }
 
 /** The declared column that each term of a key is, where it is one. */

@@ -11,6 +11,7 @@ import { walk } from '../../sql/walk.js';
 import type { Affinity } from '../../values/affinity.js';
 import { SheafError } from '../../values/error.js';
 import { type Command, NOTHING_TO_DO } from '../command.js';
+import { DISCARD } from '../compile/compiler.js';
 import type { ExecutionContext } from '../run.js';
 import { Linker } from '../write/linker.js';
 import { RowRules } from '../write/row-rules.js';
@@ -118,11 +119,8 @@ export function planCreateTableAs(statement: CreateTableAs, context: ExecutionCo
         isRest ? { kind: 'document' as const } : { kind: 'slot' as const, slot: table.columns.all[position++].slot },
       );
       const { changes, totalChanges, lastInsertRowid } = context;
-      yield* compileWrite(
-        { kind: 'insert', table, source: rows, targets, upserts: [] },
-        linker,
-        true,
-      )(run, () => false) ?? [];
+      yield* compileWrite({ kind: 'insert', table, source: rows, targets, upserts: [] }, linker, true)(run, DISCARD) ??
+        [];
       Object.assign(context, { changes, totalChanges, lastInsertRowid });
     },
   };

@@ -9,7 +9,7 @@ import { SheafError } from '../../values/error.js';
 import { compare } from '../../values/order.js';
 import { readPath } from '../../values/path.js';
 import type { Value } from '../../values/value.js';
-import type { Executable } from '../compile/compiler.js';
+import { DISCARD, type Executable } from '../compile/compiler.js';
 import { isSameKey } from '../operators/distinct-set.js';
 import type { Run } from '../run.js';
 import { findPrefix } from './index-writer.js';
@@ -165,7 +165,7 @@ export class ToChildren extends Link {
     const { changes } = run.context;
     this.#actions.get(after === undefined ? 'delete' : 'update')?.(
       enterFrame(run, this.#parent.table.width, before, after),
-      () => false,
+      DISCARD,
     );
     run.context.changes = changes;
   }

@@ -1,3 +1,4 @@
+import { withoutCollation } from '../../catalog/place.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { type Affinity, comparisonAffinity, isUnchangedBy } from '../../values/affinity.js';
 import { BINARY, type Collation } from '../../values/collation.js';
@@ -10,7 +11,6 @@ import { conversionFor, elementConversionFor, IS_TRUE, NOT, SUBSCRIPT } from '..
 import { callFunction } from './call.js';
 import { arrayOf, bindAll, bindExpression, derived, exprsOf } from './expression.js';
 import { resolveBracket, truthOf } from './name.js';
-import { withoutCollation } from './ordering.js';
 import type { Scope, Typed } from './scope.js';
 import { bindSubquery, scalarOf } from './subquery.js';
 

@@ -1,5 +1,6 @@
 import { isRowidName, nameKey, REST_NAME, suggestion } from '../../catalog/names.js';
 import type { Index, Table } from '../../catalog/objects.js';
+import { withoutCollation } from '../../catalog/place.js';
 import type * as Syntax from '../../sql/syntax.js';
 import type { Collation } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
@@ -10,7 +11,6 @@ import { TableSource } from '../table-source.js';
 import type { InsertPlan, InsertTarget, UpsertPlan } from '../write-plan.js';
 import { bindElements } from './comparison.js';
 import { bindExpression, bindValue } from './expression.js';
-import { withoutCollation } from './ordering.js';
 import { bindQuery, enter, rowsOf } from './query.js';
 import { asPlainValues, tableRelation } from './relation.js';
 import type { BoundColumn } from './result-columns.js';

@@ -1,4 +1,4 @@
-import { collationNamed } from '../../catalog/place.js';
+import { collationNamed, withoutCollation } from '../../catalog/place.js';
 import type { Expression, Limit, OrderTerm } from '../../sql/syntax.js';
 import { BINARY } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
@@ -10,10 +10,6 @@ import { Scope, type Surroundings, type Typed } from './scope.js';
 export function sortTerm({ expr, collation = BINARY }: Typed, written?: OrderTerm): SortTerm {
   const descending = written?.descending ?? false;
   return { expr, collation, descending, nullsGreatest: written?.nulls === (descending ? 'first' : 'last') };
-}
-
-export function withoutCollation(expression: Expression): Expression {
-  return expression.kind === 'collate' ? withoutCollation(expression.operand) : expression;
 }
 
 /** A result column, under the COLLATE of the term that names it. */

@@ -1,11 +1,11 @@
 import { nameKey } from '../../catalog/names.js';
+import { withoutCollation } from '../../catalog/place.js';
 import type { Expression, Name, ResultColumn } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { LIMITS } from '../../values/limits.js';
 import type { Expr } from '../expr.js';
 import { bindExpression } from './expression.js';
 import { resolveBracket } from './name.js';
-import { withoutCollation } from './ordering.js';
 import type { Scope, ScopeColumn, Typed } from './scope.js';
 
 export interface BoundColumn extends Typed {

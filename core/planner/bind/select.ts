@@ -1,4 +1,5 @@
 import { nameKey } from '../../catalog/names.js';
+import { withoutCollation } from '../../catalog/place.js';
 import type { Expression, OrderTerm, Select } from '../../sql/syntax.js';
 import { walk } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';
@@ -8,7 +9,7 @@ import { filter, ONE_ROW, project, type SortTerm } from '../plan.js';
 import { bindAll, bindExpression } from './expression.js';
 import { bindFrom } from './from.js';
 import { resolveBracket } from './name.js';
-import { collatedAs, positionNamedBy, sorted, sortTerm, withoutCollation } from './ordering.js';
+import { collatedAs, positionNamedBy, sorted, sortTerm } from './ordering.js';
 import type { BoundCore } from './query.js';
 import { type BoundColumn, bindResultColumns, boundColumn } from './result-columns.js';
 import { Scope, type Surroundings } from './scope.js';
