@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { SheafError } from '../../values/error.js';
+import { loadPackage } from './load-package.js';
 
 interface LockOptions {
   readonly shared?: boolean;
@@ -16,9 +16,8 @@ let library: LockLibrary | undefined;
 /** It is loaded with the first file, so that databases in memory work where it has no build. */
 export function lockLibrary(): LockLibrary {
   try {
-    const loaded: LockLibrary = library ?? createRequire(import.meta.url)('fs-native-extensions');
-    library = loaded;
-    return loaded;
+    library ??= loadPackage<LockLibrary>('fs-native-extensions');
+    return library;
   } catch (cause) {
     const where = `${process.platform}-${process.arch}`;
     const message = `fs-native-extensions does not load on this system (${where}; it has no build for musl)`;

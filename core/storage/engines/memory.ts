@@ -1,20 +1,25 @@
-import sortedBtree from 'sorted-btree';
+import type sortedBtree from 'sorted-btree';
 import { SheafError } from '../../values/error.js';
 import type { EngineCommit, EngineSnapshot, StorageEngine } from '../engine.js';
+import { loadPackage } from './load-package.js';
 
-// Node gives a CommonJS module's exports as its default, and bundlers give its own default.
-const BTree: typeof sortedBtree.default = typeof sortedBtree === 'function' ? sortedBtree : sortedBtree.default;
+let library: typeof sortedBtree | undefined;
 
 interface Version {
   readonly version: number;
   readonly manifest: Uint8Array | undefined;
   /** Cloned in constant time, and never changed once it is a version. */
-  readonly blocks: InstanceType<typeof BTree<number, Uint8Array>>;
+  readonly blocks: InstanceType<typeof sortedBtree.default<number, Uint8Array>>;
+}
+
+function emptyVersion(): Version {
+  library ??= loadPackage<typeof sortedBtree>('sorted-btree');
+  return { version: 0, manifest: undefined, blocks: new library.default() };
 }
 
 /** Keeps a database in this thread's memory. */
 export class MemoryEngine implements StorageEngine {
-  #latest: Version = { version: 0, manifest: undefined, blocks: new BTree() };
+  #latest = emptyVersion();
   #isLocked = false;
 
   snapshot(): EngineSnapshot {
@@ -48,7 +53,7 @@ export class MemoryEngine implements StorageEngine {
   }
 
   close(): void {
-    this.#latest = { version: 0, manifest: undefined, blocks: new BTree() };
+    this.#latest = emptyVersion();
   }
 
   /** An independent copy, in constant time. */

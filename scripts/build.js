@@ -1,0 +1,71 @@
+// Builds `dist/`: tsc checks the types and writes their declarations, and Rolldown writes the JavaScript.
+//
+// The JavaScript is bundled because Node takes longer to load hundreds of small modules than to do all else at start-up.
+// Rolldown keeps top-level constants as `const`, which V8 folds into hot code; esbuild would turn them into `var`.
+import { execSync } from 'node:child_process';
+import { chmodSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { isAbsolute, join, resolve, sep } from 'node:path';
+import { build } from 'rolldown';
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const PUBLISHED = [...Object.values(manifest.exports).flatMap((entry) => entry.default ?? []), manifest.bin.sheaf];
+
+/** What the crash trials reach past the public API for. They get the very classes that ship. */
+const TRIED = [
+  'dist/core/storage/encoding/checksum.js',
+  'dist/core/storage/engines/lmdb.js',
+  'dist/core/storage/engines/memory.js',
+];
+
+const isPackage = (specifier) => !specifier.startsWith('.') && !isAbsolute(specifier);
+
+/** One character beyond ASCII makes V8 decode a file slowly and keep all of it at two bytes a character. */
+const escapeUnicode = {
+  name: 'escape-unicode',
+  generateBundle(_options, files) {
+    const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const file of Object.values(files)) file.code = file.code.replace(/[\u0080-\uffff]/g, escaped);
+  },
+};
+
+/** The entry points share chunks, so a program has one copy of each class whichever of them it imports. */
+function bundleProduct() {
+  const names = [...PUBLISHED, ...TRIED].map((file) => file.match(/dist\/(.*)\.js$/)[1]);
+  const isEngine = (file) => file.startsWith(resolve('core') + sep) && !file.startsWith(resolve('core/driver') + sep);
+  return build({
+    input: Object.fromEntries(names.map((name) => [name, resolve(`${name}.ts`)])),
+    platform: 'node',
+    external: isPackage,
+    plugins: [escapeUnicode],
+    output: {
+      dir: 'dist',
+      chunkFileNames: 'chunks/[name].js',
+      codeSplitting: { groups: [{ name: 'engine', test: isEngine }] },
+      minifyInternalExports: false,
+      // Editors take these from the declarations.
+      comments: { jsdoc: false },
+    },
+  });
+}
+
+/** File for file, with its imports as written, so that the benchmark measures the bundle. */
+function compileBenchmark() {
+  const files = readdirSync('bench', { recursive: true }).filter((file) => /(?<!\.test|\.fixture|\.d)\.ts$/.test(file));
+  return build({
+    input: Object.fromEntries(files.map((file) => [file.slice(0, -'.ts'.length), resolve(join('bench', file))])),
+    platform: 'node',
+    external: (specifier) => !isAbsolute(specifier),
+    makeAbsoluteExternalsRelative: false,
+    output: { dir: 'dist/bench' },
+  });
+}
+
+rmSync('dist', { recursive: true, force: true });
+try {
+  execSync('tsc', { stdio: 'inherit' });
+} catch {
+  process.exit(1);
+}
+await bundleProduct();
+await compileBenchmark();
+chmodSync(manifest.bin.sheaf, 0o755);
