@@ -1,5 +1,5 @@
 import { phrase, pick, scatteredKey, seeded } from './random.js';
-import { inTransaction, type Side } from './sides.js';
+import { type Connection, inTransaction, type Side } from './sides.js';
 
 export const SHOP_TABLES = `
   CREATE TABLE regions (id INTEGER PRIMARY KEY, name TEXT NOT NULL, continent TEXT NOT NULL);
@@ -20,12 +20,23 @@ export const SHOP_TABLES = `
     product_id INTEGER NOT NULL REFERENCES products, quantity INTEGER NOT NULL, price DOUBLE PRECISION NOT NULL, note TEXT
   );`;
 
+/** Every foreign key has one. Without those on the small tables, SQLite repeats whole joins for each category. */
 export const SHOP_INDEXES = `
+  CREATE INDEX suppliers_region ON suppliers (region_id);
+  CREATE INDEX products_category ON products (category_id);
+  CREATE INDEX products_supplier ON products (supplier_id);
+  CREATE INDEX customers_region ON customers (region_id);
   CREATE UNIQUE INDEX lines_reference ON lines (reference);
   CREATE INDEX lines_order ON lines (order_id);
   CREATE INDEX lines_product ON lines (product_id);
   CREATE INDEX orders_customer ON orders (customer_id);
   CREATE INDEX orders_placed ON orders (placed);`;
+
+/** Reads the large tables and the indexes between them, for workloads whose own turns are too short to fill a cache. */
+export const SHOP_WARM_UP = `SELECT
+  (SELECT sum(length(note)) FROM lines), (SELECT sum(length(status)) FROM orders), (SELECT sum(length(name)) FROM customers),
+  (SELECT sum(order_id) FROM lines INDEXED BY lines_order WHERE order_id > 0),
+  (SELECT sum(customer_id) FROM orders INDEXED BY orders_customer WHERE customer_id > 0)`;
 
 const CONTINENTS = ['Africa', 'America', 'Asia', 'Europe', 'Oceania'];
 const SEGMENTS = ['consumer', 'corporate', 'education', 'government', 'reseller'];
@@ -88,4 +99,18 @@ export class Shop {
     db.exec(SHOP_INDEXES);
     if (name === 'sqlite') db.exec('ANALYZE; PRAGMA wal_checkpoint(TRUNCATE)');
   }
+}
+
+/** Returns what commits a small change to the shop, which its seed decides: one line is altered, and its order too. */
+export function shopEditor(db: Connection, lines: number): (seed: number) => void {
+  const setQuantity = db.prepare('UPDATE lines SET quantity = quantity % 10 + 1 WHERE id = ?');
+  const setStatus = db.prepare('UPDATE orders SET status = ? WHERE id = ?');
+  return (seed) => {
+    const random = seeded(seed);
+    const line = 1 + random(lines);
+    inTransaction(db, () => {
+      setQuantity.run(line);
+      setStatus.run(pick(random, STATUSES), Math.ceil(line / 4));
+    });
+  };
 }

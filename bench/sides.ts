@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import BetterSqlite3 from 'better-sqlite3';
 import { Database, type DatabaseOptions } from '../core/index.js';
 
@@ -17,7 +16,6 @@ export type SideName = 'sheaf' | 'sqlite';
 
 export interface Side {
   readonly name: SideName;
-  readonly path: string;
   readonly db: Connection;
 }
 
@@ -32,12 +30,7 @@ export function tuneSqlite<Db extends BetterSqlite3.Database>(db: Db, cacheBytes
 
 export function openSide(name: SideName, path: string, options: DatabaseOptions = {}): Side {
   const db = name === 'sheaf' ? new Database(path, options) : tuneSqlite(new BetterSqlite3(path), options.cacheBytes);
-  return { name, path, db };
-}
-
-/** A new database for each side. Without a folder they are in memory. */
-export function openSides(folder: string | undefined, label: string): Side[] {
-  return SIDE_NAMES.map((name) => openSide(name, folder === undefined ? ':memory:' : join(folder, `${label}.${name}`)));
+  return { name, db };
 }
 
 export function inTransaction<Result>(db: Connection, work: () => Result): Result {

@@ -109,7 +109,7 @@ export function documents(setting: Setting): Workload[] {
     },
     reading(
       'fetch',
-      40_000,
+      setting.scaled(40_000),
       { sheaf: 'SELECT * FROM profiles WHERE rowid = ?', sqlite: 'SELECT doc FROM profiles WHERE rowid = ?' },
       (random) => 1 + random(rows),
     ),
@@ -125,7 +125,7 @@ export function documents(setting: Setting): Workload[] {
     ),
     reading(
       'path index',
-      4000,
+      setting.scaled(4000),
       {
         sheaf: 'SELECT * FROM profiles WHERE address.zip = ? ORDER BY rowid',
         sqlite: "SELECT doc FROM profiles WHERE json_extract(doc, '$.address.zip') = ? ORDER BY rowid",

@@ -7,16 +7,20 @@ const SALES = `lines l JOIN orders o ON o.id = l.order_id JOIN customers c ON c.
 
 const SUPPLIED = `${SALES} JOIN suppliers s ON s.id = p.supplier_id JOIN regions home ON home.id = s.region_id`;
 
-type Report = readonly [name: string, sql: string, ...parameters: unknown[]];
+export type Report = readonly [name: string, sql: string, ...parameters: unknown[]];
+
+export const FILTERED_SUM: Report = ['filtered sum', 'SELECT sum(price * quantity) FROM lines WHERE quantity > ?', 5];
+
+export const JOIN_WITH_GROUPING: Report = [
+  'join with grouping',
+  `SELECT o.status, sum(l.price * l.quantity) FROM lines l JOIN orders o ON o.id = l.order_id GROUP BY o.status ORDER BY 1`,
+];
 
 export const SCANS: readonly Report[] = [
-  ['filtered sum', 'SELECT sum(price * quantity) FROM lines WHERE quantity > ?', 5],
+  FILTERED_SUM,
   ['LIKE scan', "SELECT count(*) FROM lines WHERE note LIKE '%quartz river%'"],
   ['GROUP BY', 'SELECT quantity, count(*), avg(price) FROM lines GROUP BY quantity ORDER BY quantity'],
-  [
-    'join with grouping',
-    `SELECT o.status, sum(l.price * l.quantity) FROM lines l JOIN orders o ON o.id = l.order_id GROUP BY o.status ORDER BY 1`,
-  ],
+  JOIN_WITH_GROUPING,
   ['top 10', 'SELECT id, price, note FROM lines ORDER BY price DESC, id LIMIT 10'],
   ['count distinct', 'SELECT count(DISTINCT note) FROM lines'],
   [
@@ -76,7 +80,7 @@ const QUESTIONS: readonly Report[] = [
   ],
   [
     'lines priced above their product’s mean',
-    `SELECT r.continent, count(*) FROM ${SALES} WHERE k.name IN ('category 1', 'category 2') AND c.segment = 'education'
+    `SELECT r.continent, count(*) FROM ${SALES} WHERE p.category_id IN (1, 2) AND c.segment = 'education'
       AND l.price > (SELECT avg(price) FROM lines other WHERE other.product_id = p.id) GROUP BY r.continent ORDER BY 1`,
   ],
 ];

@@ -5,7 +5,7 @@ import { type Connection, inTransaction, type Side } from '../sides.js';
 
 const ACCOUNTS = 10_000;
 
-function entryRows(first: number, count: number): unknown[][] {
+export function entryRows(first: number, count: number): unknown[][] {
   const random = seeded(first);
   return Array.from({ length: count }, (_, index) => [
     first + index,
@@ -23,10 +23,10 @@ function insertAll(db: Connection, sql: string, rows: readonly unknown[][]): voi
   });
 }
 
-const APPEND = 'INSERT INTO entries VALUES (?, ?, ?, ?, ?)';
+export const APPEND = 'INSERT INTO entries VALUES (?, ?, ?, ?, ?)';
 const ADD_TOKEN = 'INSERT INTO tokens VALUES (?, ?)';
 
-export function tokenRows(first: number, count: number): unknown[][] {
+function tokenRows(first: number, count: number): unknown[][] {
   return Array.from({ length: count }, (_, index) => [scatteredKey(first + index), first + index]);
 }
 
@@ -42,10 +42,11 @@ export function loadLedger({ db }: Side, rows: number): void {
   insertAll(db, APPEND, entryRows(1, rows));
 }
 
-export function loadTokens({ db }: Side, rows: number, transactions = 1): void {
+export function loadTokens({ db }: Side, rows: number, perTransaction = rows): void {
   db.exec('CREATE TABLE tokens (token TEXT PRIMARY KEY, owner INTEGER NOT NULL)');
-  const size = Math.ceil(rows / transactions);
-  for (let first = 0; first < rows; first += size) insertAll(db, ADD_TOKEN, tokenRows(first, size));
+  for (let first = 0; first < rows; first += perTransaction) {
+    insertAll(db, ADD_TOKEN, tokenRows(first, Math.min(perTransaction, rows - first)));
+  }
 }
 
 /** Each turn is one transaction, commit included. All but the plain inserts work on a table that already has all its rows. */
