@@ -1,7 +1,7 @@
 import { formatRatio, meanOf, ratioOf, type Table } from './report.js';
 
-const WIDTH = 860;
-const PLOT = { left: 370, right: WIDTH - 55, top: 50 };
+const WIDTH = 880;
+const PLOT = { left: 390, right: WIDTH - 55, top: 50 };
 const ROW = 18;
 /** Middle tones, which show on a white page and on a black one. */
 const COLOURS = { text: '#768390', faster: '#2f8fd8', slower: '#dd6b20' };
@@ -53,7 +53,9 @@ export function drawChart(allTables: readonly Table[], caption: string): string 
     y += ROW / 2;
   }
 
-  const grid = ticks.flatMap((tick) => [
+  const isCrowded = ticks.length > 9;
+  const shown = ticks.filter((tick) => !isCrowded || String(tick).includes('1'));
+  const grid = shown.flatMap((tick) => [
     `<path d="M${place(tick)} ${PLOT.top}V${y}" stroke="${COLOURS.text}" stroke-opacity="${tick === 1 ? 1 : 0.25}"/>`,
     ...[PLOT.top - 6, y + 14].map((at) => label(place(tick), at, 'middle', `${tick}×`)),
   ]);

@@ -1,5 +1,5 @@
 import { phrase, pick, scatteredKey, seeded } from './random.js';
-import { type Connection, inTransaction, type Side } from './sides.js';
+import { analyzeSqlite, type Connection, inTransaction, type Side } from './sides.js';
 
 export const SHOP_TABLES = `
   CREATE TABLE regions (id INTEGER PRIMARY KEY, name TEXT NOT NULL, continent TEXT NOT NULL);
@@ -97,7 +97,7 @@ export class Shop {
       }
     });
     db.exec(SHOP_INDEXES);
-    if (name === 'sqlite') db.exec('ANALYZE; PRAGMA wal_checkpoint(TRUNCATE)');
+    if (name === 'sqlite') analyzeSqlite(db, 'orders_placed');
   }
 }
 

@@ -28,6 +28,16 @@ export function tuneSqlite<Db extends BetterSqlite3.Database>(db: Db, cacheBytes
   return db;
 }
 
+/**
+ * Gives SQLite its statistics. With samples of an index, it plans a statement anew for each value that is bound to that key.
+ * That pays for a range and only slows a lookup, so the samples stay for the named indexes alone.
+ */
+export function analyzeSqlite(db: Connection, ...rangeIndexes: string[]): void {
+  db.exec('ANALYZE');
+  db.prepare(`DELETE FROM sqlite_stat4 WHERE idx NOT IN (${rangeIndexes.map(() => '?')})`).run(rangeIndexes);
+  db.exec('ANALYZE sqlite_schema; PRAGMA wal_checkpoint(TRUNCATE)');
+}
+
 export function openSide(name: SideName, path: string, options: DatabaseOptions = {}): Side {
   const db = name === 'sheaf' ? new Database(path, options) : tuneSqlite(new BetterSqlite3(path), options.cacheBytes);
   return { name, db };

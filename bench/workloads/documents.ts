@@ -1,7 +1,7 @@
 import type { Workload } from '../measure.js';
 import { phrase, pick, type Random, seeded } from '../random.js';
 import type { Setting } from '../setting.js';
-import { type Connection, inTransaction, type Side, type SideName } from '../sides.js';
+import { analyzeSqlite, type Connection, inTransaction, type Side, type SideName } from '../sides.js';
 import { lookupTurn } from './reads.js';
 
 const PLANS = ['free', 'free', 'team', 'business'];
@@ -44,8 +44,9 @@ function load(side: Side, rows: number): void {
   // SQLite has no index on the elements of an array.
   const sheafIndexes = 'CREATE INDEX ON profiles (address.zip); CREATE INDEX ON profiles (tags[*])';
   side.db.exec(
-    side.name === 'sheaf' ? sheafIndexes : "CREATE INDEX zip ON profiles (json_extract(doc, '$.address.zip')); ANALYZE",
+    side.name === 'sheaf' ? sheafIndexes : "CREATE INDEX zip ON profiles (json_extract(doc, '$.address.zip'))",
   );
+  if (side.name === 'sqlite') analyzeSqlite(side.db);
 }
 
 /** Gives a connection to JSON text the manner of one to documents: a row with a `doc` is that, parsed. */
