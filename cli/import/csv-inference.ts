@@ -38,7 +38,7 @@ export class ColumnEvidence {
   observe(text: string, line: number): void {
     const { readings } = this;
     if (this.count++ < SAMPLED_CELLS && FIGURE.test(text)) this.#figures++;
-    if (readings.length === 0) return;
+    if (readings.length === 0 || (readings.length === 1 && readings[0].read(text) !== undefined)) return;
     // A short plain integer, the commonest cell, fits every numeric reading alike.
     if (this.count > 1 && readings[0] === READINGS[0] && typeof readings[0].read(text) === 'number') return;
     const values = readings.map((reading) => reading.read(text));
@@ -46,7 +46,7 @@ export class ColumnEvidence {
       this.readings = readings.filter((_, index) => values[index] !== undefined);
       if (this.readings.length === 0) this.#spoiler = { text, line };
     }
-    if (this.disputed !== undefined) return;
+    if (this.disputed !== undefined || this.readings[0]?.choice === undefined) return;
     const [first, rival] = this.contenders.map((reading) => String(values[readings.indexOf(reading)]));
     if (rival !== undefined && first !== rival) this.disputed = { text, line };
   }

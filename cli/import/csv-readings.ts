@@ -8,10 +8,12 @@ export interface Reading {
   readonly choice?: { readonly flag: 'decimal' | 'dates'; readonly setting: string };
 }
 
-export const TEXT: Reading = { type: 'TEXT', read: (cell) => cell };
+/** A cell is a view of a whole piece of the file, which a stored row would keep in memory. Joining makes V8 copy it. */
+export const TEXT: Reading = { type: 'TEXT', read: (cell) => ` ${cell}`.slice(1) };
 
 // A leading zero or plus marks a code or a telephone number, which stays text.
 const INTEGER = /^(?:0|-?[1-9]\d{0,18})$/;
+const PLAIN_REAL = /^-?(?:0|[1-9]\d{0,13})(?:\.\d+)?$/;
 const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
   ['true', true],
   ['false', false],
@@ -32,6 +34,7 @@ function numberReadings(setting: string, mark: string, groupMark: string): Readi
   const groups = new RegExp(group, 'g');
   const plainOf = (cell: string): string => cell.replace(groups, '').replace(mark, '.').replace('−', '-');
   const readReal = (cell: string): number | undefined => {
+    if (mark === '.' && PLAIN_REAL.test(cell)) return Number(cell);
     if (!real.test(cell)) return undefined;
     const plain = plainOf(cell);
     const value = Number(plain);
@@ -83,13 +86,26 @@ function dateReadings(date: string, choice?: Reading['choice']): Reading[] {
 const [YEAR, MONTH, DAY] = ['(?<year>\\d{4})', '(?<month>\\d\\d?)', '(?<day>\\d\\d?)'];
 const MONTH_NAME = '(?<month>[A-Za-z]{3,9})';
 
+/** The commonest spelling, on the days that every year has, needs no taking apart. */
+const PLAIN_DAY = String.raw`\d{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30))`;
+const PLAIN_DATE = new RegExp(`^${PLAIN_DAY}$`);
+const PLAIN_TIMESTAMP = new RegExp(String.raw`^${PLAIN_DAY}[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?Z?$`);
+
+function yearFirstReadings(): Reading[] {
+  const [date, timestamp] = dateReadings(`${YEAR}[-/.]${MONTH}[-/.]${DAY}`);
+  return [
+    { ...date, read: (cell) => (PLAIN_DATE.test(cell) ? cell : date.read(cell)) },
+    { ...timestamp, read: (cell) => (PLAIN_TIMESTAMP.test(cell) ? cell.replace('T', ' ') : timestamp.read(cell)) },
+  ];
+}
+
 /** In order of preference. */
 export const READINGS: readonly Reading[] = [
   { type: 'INTEGER', read: readInteger },
   { type: 'BOOLEAN', read: (cell) => BOOLEANS.get(cell.toLowerCase()) },
   ...numberReadings('point', '.', ','),
   ...numberReadings('comma', ',', '.'),
-  ...dateReadings(`${YEAR}[-/.]${MONTH}[-/.]${DAY}`),
+  ...yearFirstReadings(),
   ...dateReadings(`${DAY}[ -]${MONTH_NAME}[ -]${YEAR}`),
   ...dateReadings(`${MONTH_NAME} ${DAY},? ${YEAR}`),
   ...dateReadings(`${DAY}[-/.]${MONTH}[-/.]${YEAR}`, { flag: 'dates', setting: 'dmy' }),

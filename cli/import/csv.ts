@@ -100,8 +100,10 @@ class CsvImport {
     this.#columns = names.map((name) => new ColumnEvidence(name, kept.has(lowerCase(name)), flags));
   }
 
-  #isNull(cell: string | undefined): cell is undefined {
-    return cell === undefined || cell === '' || this.#nulls.includes(cell);
+  /** Nothing if it stands for NULL, or the row is too short to have it. */
+  #textAt(cells: readonly string[], column: number): string | undefined {
+    const cell = cells[column];
+    return cell === '' || this.#nulls.includes(cell) ? undefined : cell;
   }
 
   observe(records: readonly CsvRecord[]): void {
@@ -109,7 +111,10 @@ class CsvImport {
     for (const record of records) {
       const { cells, line } = record;
       if (cells.length !== columns.length) this.#checkWidth(record);
-      for (let i = 0; i < columns.length; i++) if (!this.#isNull(cells[i])) columns[i].observe(cells[i], line);
+      for (let column = 0; column < columns.length; column++) {
+        const text = this.#textAt(cells, column);
+        if (text !== undefined) columns[column].observe(text, line);
+      }
     }
     this.count += records.length;
   }
@@ -148,7 +153,8 @@ class CsvImport {
     for (let start = 0; start < records.length; start += size) {
       const rows = records.slice(start, start + size).map(({ cells }) =>
         used.map(({ column, type, read }) => {
-          const value = this.#isNull(cells[column]) ? null : read(cells[column]);
+          const text = this.#textAt(cells, column);
+          const value = text === undefined ? null : read(text);
           return type === 'INTEGER' && typeof value === 'number' ? BigInt(value) : value;
         }),
       );

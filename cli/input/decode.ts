@@ -17,25 +17,39 @@ class Decoder {
 
   /** No bytes mean the end of the file. */
   decode(chunk: Buffer, line: number): string {
-    const marked = this.#isAtStart ? markedEncoding(chunk) : undefined;
-    this.#isAtStart = false;
-    if (marked === 'utf-32') throw failureAt(this.#name, 1, 'this is UTF-32 or not text at all: save it as UTF-8');
-    if (marked !== undefined) this.#decoder = decoderFor(marked);
-    let bytes = chunk;
-    if (this.#decoder === undefined) {
-      bytes = Buffer.concat([this.#unjudged, chunk]);
-      const whole = chunk.length === 0 ? bytes : bytes.subarray(0, bytes.findLastIndex((byte) => byte < 0x80) + 1);
-      this.#unjudged = bytes.subarray(whole.length);
-      if (isAscii(whole)) return whole.toString('latin1');
-      this.#decoder = decoderFor(this.#unmarkedEncoding(whole.toString('latin1'), line));
+    const isLast = chunk.length === 0;
+    let bytes = this.#isAtStart ? this.#readMark(chunk) : chunk;
+    if (this.#decoder === undefined || this.#decoder.encoding === 'utf-8') {
+      bytes = this.#wholeCharacters(bytes, isLast);
+      if (isAscii(bytes)) return bytes.toString('latin1');
+      this.#decoder ??= decoderFor(this.#unmarkedEncoding(bytes.toString('latin1'), line));
+      // This is several times as fast as a `TextDecoder` that streams.
+      if (this.#decoder.encoding === 'utf-8' && isUtf8(bytes)) return bytes.toString();
+      bytes = Buffer.concat([bytes, this.#unjudged]);
     }
     const { encoding } = this.#decoder;
     try {
-      return this.#decoder.decode(bytes, { stream: true }) + (chunk.length === 0 ? this.#decoder.decode() : '');
+      return this.#decoder.decode(bytes, { stream: true }) + (isLast ? this.#decoder.decode() : '');
     } catch {
       const lenient = new TextDecoder(encoding).decode(bytes);
       throw this.#misread(line + linesBefore(lenient, /(?<=[^\ufffd])\ufffd/), encoding);
     }
+  }
+
+  /** Returns the bytes to decode. The decoder of UTF-16 drops its own mark. */
+  #readMark(chunk: Buffer): Buffer {
+    this.#isAtStart = false;
+    const marked = markedEncoding(chunk);
+    if (marked === 'utf-32') throw failureAt(this.#name, 1, 'this is UTF-32 or not text at all: save it as UTF-8');
+    if (marked !== undefined) this.#decoder = decoderFor(marked);
+    return marked === 'utf-8' ? chunk.subarray(3) : chunk;
+  }
+
+  #wholeCharacters(chunk: Buffer, isLast: boolean): Buffer {
+    const bytes = this.#unjudged.length === 0 ? chunk : Buffer.concat([this.#unjudged, chunk]);
+    const end = isLast ? bytes.length : bytes.findLastIndex((byte) => byte < 0x80) + 1;
+    this.#unjudged = bytes.subarray(end);
+    return bytes.subarray(0, end);
   }
 
   /** Western text has its accents among ASCII letters. Other code pages have long runs of high bytes. */
