@@ -43,7 +43,7 @@ function plainCell(expr: Expr): PlainCell | undefined {
 export function openValues(routine: Routine, plan: Values): Advance {
   const outer = [...freeVariables(plan)];
   const functions: string[] = [];
-  const cells = plan.rows.flat().map((expr): Cell => {
+  const cellOf = (expr: Expr): Cell => {
     if (expr.kind === 'default') return undefined;
     const plain = plainCell(expr);
     if (plain !== undefined) return plain;
@@ -51,7 +51,10 @@ export function openValues(routine: Routine, plan: Values): Advance {
       inner.emit(`return ${value(inner, expr)};`),
     );
     return new ComputedCell(functions.push(name) - 1);
-  });
+  };
+  // On a bulk insert, `flat` would cost more than all the rest of compiling.
+  const cells: Cell[] = [];
+  for (const row of plan.rows) for (const expr of row) cells.push(cellOf(expr));
   const computers = routine.module.name('cells');
   routine.module.declare(`const ${computers} = [${functions}];`);
   const width = plan.columns.length;
