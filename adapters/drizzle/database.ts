@@ -17,6 +17,11 @@ import { type Schema, SheafSession, type SheafTransaction, type SheafTransaction
 /** Drizzle's own settings, and the driver's for a file that `drizzle` opens. */
 export type SheafDrizzleConfig<Full extends Schema> = Omit<DrizzleConfig<Full>, 'cache'> & DriverOptions;
 
+/** Drizzle's one-argument form, in which the database stands among the settings. */
+type SourceInConfig =
+  | { readonly client: Driver; readonly connection?: undefined }
+  | { readonly connection: string | (DriverOptions & { readonly source: string }); readonly client?: undefined };
+
 /**
  * Drizzle on a file, `':memory:'` or a driver. Every query is asynchronous.
  *
@@ -26,14 +31,40 @@ export type SheafDrizzleConfig<Full extends Schema> = Omit<DrizzleConfig<Full>, 
  * await db.$client.close();
  */
 export function drizzle<Full extends Schema = Record<string, never>>(
-  source: string | Driver = ':memory:',
+  source?: string | Driver,
+  config?: SheafDrizzleConfig<Full>,
+): SheafDatabase<Full>;
+export function drizzle<Full extends Schema = Record<string, never>>(
+  config: SheafDrizzleConfig<Full> & SourceInConfig,
+): SheafDatabase<Full>;
+export function drizzle<Full extends Schema>(
+  source: string | Driver | (SheafDrizzleConfig<Full> & SourceInConfig) = ':memory:',
   config: SheafDrizzleConfig<Full> = {},
 ): SheafDatabase<Full> {
-  if (typeof source !== 'string' && typeof source?.borrow !== 'function') {
-    throw new SheafError('drizzle() takes a file name or a driver, and then its settings', 'SQLITE_MISUSE');
+  if (typeof source === 'object' && source !== null && !isDriver(source)) {
+    const { client, connection, ...rest } = source;
+    // The path may be there under another name, and a database in memory would lose all that it is given.
+    if (client === undefined && connection === undefined) throw notASource();
+    if (typeof connection !== 'object') return drizzle<Full>(client ?? connection, rest);
+    if (connection.source === undefined) throw notASource();
+    return drizzle<Full>(connection.source, { ...rest, ...connection });
+  }
+  if (typeof source !== 'string' && !isDriver(source)) throw notASource();
+  if ('cache' in config && config.cache !== undefined) {
+    const reason = "it would share one transaction's rows with others, and miss the writes of other processes";
+    throw new SheafError(`Sheaf does not take Drizzle's cache: ${reason}`, 'SQLITE_MISUSE');
   }
   const { schema, logger, casing, ...options } = config;
   return new SheafDatabase(typeof source === 'string' ? createDriver(source, options) : source, config);
+}
+
+function isDriver(source: unknown): source is Driver {
+  return typeof Object(source).borrow === 'function';
+}
+
+function notASource(): SheafError {
+  const forms = '{ client: driver }, { connection: file } or { connection: { source: file } }';
+  return new SheafError(`drizzle() takes a file name, a driver, ${forms}`, 'SQLITE_MISUSE');
 }
 
 /** What `drizzle` returns. */
