@@ -32,6 +32,7 @@ export class SheafColumnCompiler extends SqliteColumnCompiler {
     const { alterType, alterNullable } = this.columnBuilder;
     const { nullable, defaultTo } = this.modified;
     const column = `alter column ${this.formatter.wrap(this.getColumnName())}`;
+    if (this.isIncrements) return [`${column} drop default`, `${column} type integer`, `${column} set not null`];
     return [
       `${column} drop default`,
       alterType ? `${column} type ${this.getColumnType()}` : '',

@@ -96,6 +96,7 @@ export interface DialectColumnCompiler {
   readonly columnBuilder: { readonly _method: 'add' | 'alter'; alterType?: unknown; alterNullable?: boolean };
   /** The arguments of each modifier that was called. */
   readonly modified: { readonly nullable?: [boolean?]; readonly defaultTo?: [unknown] };
+  readonly isIncrements: boolean;
   getColumnName(): string;
   getColumnType(): string;
   defaultTo(value: unknown): string;

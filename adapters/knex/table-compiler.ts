@@ -74,6 +74,20 @@ export class SheafTableCompiler extends SqliteTableCompiler {
 
   alterColumns(_definitions: ColumnList, columns: readonly SheafColumnCompiler[]): void {
     if (columns.length > 0) this.#alter(...columns.flatMap((column) => column.alterations()));
+    for (const column of columns) if (column.isIncrements) this.#makeIncrementing(column.getColumnName());
+  }
+
+  /** AUTOINCREMENT is part of the primary key, so a key that is on the column already is restated. */
+  #makeIncrementing(column: string): void {
+    const key = `primary key (${this.formatter.wrap(column)} autoincrement)`;
+    this.#alterLater(async (address) => {
+      const old = (await readConstraints(address)).find(
+        ({ type, columns }) => type === 'primary key' && columns.every((stored) => this.#means(column, stored)),
+      );
+      if (old === undefined) return [this.#alterTable([`add ${key}`])];
+      const name = this.client.wrapIdentifierImpl(old.name);
+      return [this.#alterTable([`drop constraint ${name}`, `add constraint ${name} ${key}`])];
+    });
   }
 
   _setNullableState(column: string, isNullable: boolean): void {

@@ -56,6 +56,22 @@ export const KNEX_SCHEMA: readonly KnexScenario[] = [
     },
   },
   {
+    name: 'alter() makes a column incrementing, and keeps the children and the counter of one that is',
+    needs: ['extensions'],
+    async run(db) {
+      await createLibrary(db);
+      await db('authors').insert({ name: 'Bo' });
+      await db('authors').where('name', 'Bo').del();
+      await db.schema.alterTable('authors', (table) => table.bigIncrements('id').alter());
+      assert.deepEqual(await db('authors').insert({ name: 'Cy' }), [3]);
+      assert.deepEqual(await db('books').orderBy('author').pluck('author'), [1, 3]);
+      await db.raw('create table plain as select 7 as id');
+      await db.schema.alterTable('plain', (table) => table.increments('id').alter());
+      await db('plain').del();
+      assert.deepEqual(await db('plain').insert({}), [8]);
+    },
+  },
+  {
     name: "alter() replaces an enum's choices",
     needs: ['extensions'],
     async run(db) {
