@@ -3,9 +3,9 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { runConformance } from './index.js';
+import { type RunOptions, runConformance } from './index.js';
 
-async function run(name: string, source: string) {
+async function run(name: string, source: string, options: RunOptions = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'sheaf-run-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   writeFileSync(join(folder, name), source);
@@ -14,6 +14,7 @@ async function run(name: string, source: string) {
     files: [folder],
     backends: ['memory'],
     adapters: ['driver', 'kysely'],
+    ...options,
     write: (text) => {
       report += text.replaceAll(join(folder, name), name);
     },
@@ -130,4 +131,20 @@ SELECT absent
   const { hasPassed, report } = await run('logic.test', source);
   expect(hasPassed).toBe(false);
   expect(report.match(/logic\.test:\d+/g)).toEqual(['logic.test:27', 'logic.test:32']);
+});
+
+test('no test sees what an earlier one left', async () => {
+  const leavings = [
+    'CREATE TABLE p (id PRIMARY KEY); CREATE TABLE c (p REFERENCES p); INSERT INTO p VALUES (1); INSERT INTO c VALUES (1);',
+    'CREATE TABLE t (id INTEGER PRIMARY KEY AUTOINCREMENT);',
+    'CREATE SEQUENCE s; CREATE VIEW v AS SELECT 1; CREATE TEMP TABLE t (n); PRAGMA foreign_keys = OFF;',
+    'PRAGMA user_version = 7;',
+    'BEGIN; CREATE TABLE t (n);',
+    '',
+  ];
+  const isNew = `SELECT count(*) FROM (SELECT 1 FROM sqlite_schema UNION ALL SELECT 1 FROM sqlite_temp_schema);
+/* result: (0) */\nPRAGMA user_version;\n/* result: (0) */\nPRAGMA foreign_keys;\n/* result: (1) */`;
+  const source = leavings.map((sql) => `-- test: leaves ${sql}\n${isNew}\n${sql}\n`).join('');
+  const { report } = await run('leavings.sql', source, { backends: ['lmdb', 'remote'], adapters: ['driver'] });
+  expect(report).toMatch(/\n12 passed, 0 failed/);
 });

@@ -2,7 +2,13 @@ import { ADAPTER_NAMES, type AdapterName } from './adapters.js';
 import { BACKEND_NAMES, type BackendName, supplyOf } from './backends.js';
 import { formatReport, type Outcome } from './report.js';
 import { CAPABILITIES } from './scenarios/scenario.js';
-import { type ConformanceTest, conformanceTests } from './suite.js';
+import { type ConformanceTest, sampledTests } from './suite.js';
+
+/**
+ * A tool sees only the driver. Once all the shipped SQL has passed through it to one back end, and through the bare
+ * driver to the others, a sample is enough to show that the two work together.
+ */
+const SAMPLE_STRIDE = 6;
 
 export interface RunOptions {
   /** Annotated SQL files, sqllogictest files, or folders of them. With none, the shipped suite runs. */
@@ -32,12 +38,11 @@ export async function runConformance({
     const supply = supplyOf(backend);
     try {
       for (const adapter of adapters) {
-        const tests = await conformanceTests({
-          open: supply.open,
-          supports: CAPABILITIES,
-          through: adapter,
-          files: files.length === 0 ? undefined : files,
-        });
+        const options = { open: supply.open, supports: CAPABILITIES, through: adapter };
+        const isRepeat = backend !== backends[0] && adapter !== 'driver';
+        const tests = await (files.length > 0
+          ? sampledTests({ ...options, files }, 1)
+          : sampledTests(options, isRepeat ? SAMPLE_STRIDE : 1));
         for (const test of tests) outcomes.push({ backend, adapter, test, errors: await errorsOf(test) });
       }
     } finally {

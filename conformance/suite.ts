@@ -34,11 +34,18 @@ export interface ConformanceTest {
  * const tests = await conformanceTests({ open: () => createDriver(new MyBackend()), supports: ['types'] });
  * for (const { feature, name, skipped, run } of tests) test.skipIf(skipped)(`${feature}: ${name}`, run);
  */
-export async function conformanceTests(options: SuiteOptions): Promise<ConformanceTest[]> {
+export function conformanceTests(options: SuiteOptions): Promise<ConformanceTest[]> {
+  return sampledTests(options, 1);
+}
+
+/** Every scenario, and one in `stride` of the tests in each file, starting with its first. */
+export async function sampledTests(options: SuiteOptions, stride: number): Promise<ConformanceTest[]> {
   const { supports = [], through = 'driver', files } = options;
   const adapter = typeof through === 'string' ? await loadAdapter(through) : through;
   const scenarios = [
-    ...readCaseFiles(files ?? [shippedCases()]).flatMap((file) => scenariosIn(file, adapter, options)),
+    ...readCaseFiles(files ?? [shippedCases()]).flatMap((file) =>
+      scenariosIn(file, adapter, options).filter((_, position) => position % stride === 0),
+    ),
     ...((files === undefined && adapter?.scenarios) || []),
   ];
   return scenarios.map((scenario) => {

@@ -118,28 +118,12 @@ export const DRIZZLE_QUERIES: readonly DrizzleScenario[] = [
 
 export const DRIZZLE_WRITES: readonly DrizzleScenario[] = [
   {
-    name: 'one insert of 20,000 rows of ten columns is atomic',
-    // SQLite takes at most 32,766 parameters.
-    needs: ['extensions'],
-    async run(db, driver) {
-      const wide = sqliteTable('wide', integerColumns(10));
-      await createTable(driver, wide);
-      await driver.exec('CREATE UNIQUE INDEX once ON wide (c0)');
-      const rows = Array.from({ length: 20_000 }, (_, row) => integerRow(10, row));
-      await assert.rejects(db.insert(wide).values([...rows, rows[0]]), { code: 'SQLITE_CONSTRAINT_UNIQUE' });
-      assert.equal((await db.insert(wide).values(rows)).changes, 20_000);
-      assert.deepEqual(await db.select().from(wide).where(eq(wide.c0, 19_999)), [rows[19_999]]);
-    },
-  },
-  {
-    name: 'a field left out of one row takes its default, even one that only the database knows',
+    name: 'a field left out of one row takes a default that only the database knows',
     needs: ['extensions'],
     async run(db) {
       const unaware = sqliteTable('accounts', { owner: text(), balance: integer() });
-      for (const [index, table] of [accounts, unaware].entries()) {
-        const insert = db.insert(table).values([{ owner: `Bo ${index}`, balance: 5 }, { owner: `Cy ${index}` }]);
-        assert.deepEqual(await insert.returning({ balance: table.balance }), [{ balance: 5 }, { balance: 100 }]);
-      }
+      const insert = db.insert(unaware).values([{ owner: 'Bo', balance: 5 }, { owner: 'Cy' }]);
+      assert.deepEqual(await insert.returning({ balance: unaware.balance }), [{ balance: 5 }, { balance: 100 }]);
     },
   },
   {

@@ -1,7 +1,13 @@
-import { relations } from 'drizzle-orm';
+import { relations, sql } from 'drizzle-orm';
 import { getTableConfig, integer, type SQLiteTable, sqliteTable, text } from 'drizzle-orm/sqlite-core';
-import { drizzle, type SheafDatabase, type SheafTransaction } from '../../adapters/drizzle/index.js';
+import {
+  drizzle,
+  type SheafDatabase,
+  type SheafTransaction,
+  type SheafTransactionConfig,
+} from '../../adapters/drizzle/index.js';
 import { type Driver, quoteName } from '../../core/driver/index.js';
+import { OPEN_BANK, type Teller, type WithTeller } from './bank.js';
 import type { Capability, Scenario } from './scenario.js';
 
 export const accounts = sqliteTable('accounts', {
@@ -20,12 +26,6 @@ const BANK = {
     account: one(accounts, { fields: [cards.account], references: [accounts.id] }),
   })),
 };
-
-const OPEN_BANK = `
-  CREATE TABLE accounts (id INTEGER PRIMARY KEY, owner TEXT NOT NULL UNIQUE, balance INTEGER NOT NULL DEFAULT 100);
-  CREATE TABLE cards (id INTEGER PRIMARY KEY, account INTEGER NOT NULL REFERENCES accounts ON DELETE CASCADE, label TEXT);
-  INSERT INTO accounts (owner) VALUES ('Ada');
-`;
 
 export type Bank = SheafDatabase<typeof BANK> | SheafTransaction<typeof BANK>;
 
@@ -62,3 +62,22 @@ export async function addAccount(db: Bank, owner: string): Promise<void> {
 export async function ownersIn(db: Bank): Promise<string[]> {
   return (await db.select().from(accounts).orderBy(accounts.id)).map(({ owner }) => owner);
 }
+
+function tellerOn(db: Bank): Teller {
+  return {
+    accounts: () => db.select().from(accounts).orderBy(accounts.id),
+    open: (...rows) => db.insert(accounts).values(rows),
+    setBalances: (balance) => db.update(accounts).set({ balance }),
+    insert(table, rows) {
+      const columns = Object.fromEntries(Object.keys(rows[0]).map((name) => [name, integer()]));
+      return db.insert(sqliteTable(table, columns)).values(rows);
+    },
+    raw: async (text) => db.run(sql.raw(text)),
+    transaction(work, readOnly) {
+      const config: SheafTransactionConfig = { accessMode: readOnly ? 'read only' : 'read write' };
+      return db.transaction((tx) => work(tellerOn(tx)), config);
+    },
+  };
+}
+
+export const withDrizzleTeller: WithTeller = (driver, work) => work(tellerOn(drizzle(driver, { schema: BANK })));

@@ -1,12 +1,14 @@
+import { bankScenarios } from './bank.js';
 import { DRIZZLE_DOCUMENTS, DRIZZLE_TYPES } from './drizzle-columns.js';
 import { DRIZZLE_MIGRATIONS } from './drizzle-migrations.js';
 import { DRIZZLE_QUERIES, DRIZZLE_WRITES } from './drizzle-queries.js';
-import { throughDrizzle } from './drizzle-scenario.js';
+import { throughDrizzle, withDrizzleTeller } from './drizzle-scenario.js';
 import { DRIZZLE_CONNECTIONS, DRIZZLE_TRANSACTIONS } from './drizzle-transactions.js';
 import type { Scenario } from './scenario.js';
 
 /** What Sheaf promises to Drizzle's users, said with Drizzle's own builders. */
 export const DRIZZLE_SCENARIOS: readonly Scenario[] = [
+  ...bankScenarios(withDrizzleTeller),
   ...throughDrizzle('Transactions', DRIZZLE_TRANSACTIONS),
   ...throughDrizzle('Connections', DRIZZLE_CONNECTIONS),
   ...throughDrizzle('Queries', DRIZZLE_QUERIES),

@@ -16,36 +16,7 @@ function items(count: number): { item: string }[] {
   return Array.from({ length: count }, (_, i) => ({ item: `item ${i}` }));
 }
 
-export const KNEX_QUERIES: readonly KnexScenario[] = [
-  {
-    name: 'one insert of 20,000 rows of ten columns is atomic',
-    needs: ['extensions'],
-    async run(db) {
-      const columns = [...'abcdefghij'];
-      await db.schema.createTable('wide', (table) => {
-        for (const column of columns) table.integer(column);
-        table.unique(['a']);
-      });
-      const rows = Array.from({ length: 20_000 }, (_, i) => Object.fromEntries(columns.map((name) => [name, i])));
-      await assert.rejects(db('wide').insert([...rows, rows[0]]), { code: 'SQLITE_CONSTRAINT_UNIQUE' });
-      assert.equal(await countOf(db, 'wide'), 0);
-      await db('wide').insert(rows);
-      assert.deepEqual(await db('wide').count({ n: '*' }).sum({ j: 'j' }), [{ n: 20_000, j: 199_990_000 }]);
-    },
-  },
-  {
-    name: "a field left out of one row takes its column's default",
-    needs: ['extensions'],
-    async run(db) {
-      await createStock(db);
-      await db('stock').insert([{ item: 'nail' }, { amount: 1 }, { id: 9, item: 'bolt', amount: undefined }]);
-      assert.deepEqual(await db('stock').orderBy('id'), [
-        { id: 1, item: 'nail', amount: 5 },
-        { id: 2, item: 'thing', amount: 1 },
-        { id: 9, item: 'bolt', amount: 5 },
-      ]);
-    },
-  },
+export const KNEX_WRITES: readonly KnexScenario[] = [
   {
     name: 'every write takes RETURNING, and counts its rows without it',
     async run(db) {

@@ -1,6 +1,7 @@
 import knex, { type Knex } from 'knex';
 import { SheafClient } from '../../adapters/knex/index.js';
 import type { Driver } from '../../core/driver/index.js';
+import type { Teller, WithTeller } from './bank.js';
 import type { Capability, Scenario } from './scenario.js';
 
 /** A scenario that is written against a Knex instance on the driver. */
@@ -36,3 +37,20 @@ export async function countOf(db: Knex, table: string): Promise<number> {
   const [{ n }] = await db(table).count({ n: '*' });
   return Number(n);
 }
+
+function tellerOn(db: Knex): Teller {
+  return {
+    accounts: () => db('accounts').orderBy('id'),
+    open: (...accounts) => db('accounts').insert(accounts),
+    setBalances: (balance) => db('accounts').update({ balance }),
+    insert: (table, rows) => db(table).insert(rows),
+    raw: (sql) => db.raw(sql),
+    transaction: (work, readOnly) => db.transaction((trx) => work(tellerOn(trx)), { readOnly }),
+  };
+}
+
+/** The pool's size must make no difference. */
+export const withKnexTeller: WithTeller = (driver, work) => {
+  const db = knexOn(driver, { pool: { min: 1, max: 1 } });
+  return work(tellerOn(db)).finally(() => db.destroy());
+};

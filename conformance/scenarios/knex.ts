@@ -1,16 +1,18 @@
+import { bankScenarios } from './bank.js';
 import { KNEX_DOCUMENTS, KNEX_TYPES } from './knex-documents.js';
 import { KNEX_MIGRATIONS } from './knex-migrations.js';
-import { KNEX_QUERIES, KNEX_STREAMS } from './knex-queries.js';
-import { throughKnex } from './knex-scenario.js';
+import { KNEX_STREAMS, KNEX_WRITES } from './knex-queries.js';
+import { throughKnex, withKnexTeller } from './knex-scenario.js';
 import { KNEX_SCHEMA } from './knex-schema.js';
 import { KNEX_CONNECTIONS, KNEX_TRANSACTIONS } from './knex-transactions.js';
 import type { Scenario } from './scenario.js';
 
 /** What Sheaf promises to Knex's users, said with Knex's own builders. */
 export const KNEX_SCENARIOS: readonly Scenario[] = [
+  ...bankScenarios(withKnexTeller),
   ...throughKnex('Transactions', KNEX_TRANSACTIONS),
   ...throughKnex('Connections', KNEX_CONNECTIONS),
-  ...throughKnex('Writes', KNEX_QUERIES),
+  ...throughKnex('Writes', KNEX_WRITES),
   ...throughKnex('Streams', KNEX_STREAMS),
   ...throughKnex('Schema', KNEX_SCHEMA),
   ...throughKnex('Migrations', KNEX_MIGRATIONS),

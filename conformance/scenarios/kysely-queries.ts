@@ -5,30 +5,6 @@ import { addAccount, type KyselyScenario, ownersIn } from './kysely-scenario.js'
 
 export const KYSELY_WRITES: readonly KyselyScenario[] = [
   {
-    name: 'one insert of 20,000 rows of ten columns is atomic',
-    // SQLite takes at most 32,766 parameters.
-    needs: ['extensions'],
-    async run(bank) {
-      const names = [...'abcdefghij'];
-      await sql`create table wide (${sql.join(names.map((name) => sql.id(name)))}, unique (a))`.execute(bank);
-      const db = bank.withTables<{ wide: Record<string, number> }>();
-      const rows = Array.from({ length: 20_000 }, (_, row) => Object.fromEntries(names.map((name) => [name, row])));
-      const clashing = db.insertInto('wide').values([...rows, rows[0]]);
-      await assert.rejects(clashing.execute(), { code: 'SQLITE_CONSTRAINT_UNIQUE' });
-      const { numInsertedOrUpdatedRows } = await db.insertInto('wide').values(rows).executeTakeFirstOrThrow();
-      assert.equal(numInsertedOrUpdatedRows, 20_000n);
-      assert.deepEqual(await db.selectFrom('wide').selectAll().where('a', '=', 19_999).execute(), [rows[19_999]]);
-    },
-  },
-  {
-    name: 'a field left out of one row takes its default',
-    needs: ['extensions'],
-    async run(db) {
-      const insert = db.insertInto('accounts').values([{ owner: 'Bo', balance: 5 }, { owner: 'Cy' }]);
-      assert.deepEqual(await insert.returning('balance').execute(), [{ balance: 5 }, { balance: 100 }]);
-    },
-  },
-  {
     name: 'RETURNING works on every write',
     async run(db) {
       const inserted = await db.insertInto('accounts').values({ owner: 'Bo' }).returningAll().execute();

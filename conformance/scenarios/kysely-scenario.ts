@@ -1,6 +1,7 @@
-import { type Generated, Kysely } from 'kysely';
+import { type Generated, Kysely, sql } from 'kysely';
 import { SheafDialect } from '../../adapters/kysely/index.js';
 import type { Driver } from '../../core/driver/index.js';
+import { OPEN_BANK, type Teller, type WithTeller } from './bank.js';
 import type { Capability, Scenario } from './scenario.js';
 
 export interface Bank {
@@ -23,29 +24,13 @@ export function throughKysely(feature: string, scenarios: readonly KyselyScenari
     async run(driver) {
       const db = new Kysely<Bank>({ dialect: new SheafDialect({ driver }) });
       try {
-        await openBank(db);
+        await driver.exec(OPEN_BANK);
         await run(db, driver);
       } finally {
         await db.destroy();
       }
     },
   }));
-}
-
-async function openBank(db: Kysely<Bank>): Promise<void> {
-  await db.schema
-    .createTable('accounts')
-    .addColumn('id', 'integer', (column) => column.primaryKey())
-    .addColumn('owner', 'text', (column) => column.notNull().unique())
-    .addColumn('balance', 'integer', (column) => column.notNull().defaultTo(100))
-    .execute();
-  await db.schema
-    .createTable('cards')
-    .addColumn('id', 'integer', (column) => column.primaryKey())
-    .addColumn('account', 'integer', (column) => column.notNull().references('accounts.id').onDelete('cascade'))
-    .addColumn('label', 'text')
-    .execute();
-  await addAccount(db, 'Ada');
 }
 
 export async function addAccount(db: Kysely<Bank>, owner: string): Promise<void> {
@@ -55,3 +40,24 @@ export async function addAccount(db: Kysely<Bank>, owner: string): Promise<void>
 export async function ownersIn(db: Kysely<Bank>): Promise<string[]> {
   return (await db.selectFrom('accounts').select('owner').orderBy('id').execute()).map(({ owner }) => owner);
 }
+
+function tellerOn(db: Kysely<Bank>): Teller {
+  return {
+    accounts: () => db.selectFrom('accounts').selectAll().orderBy('id').execute(),
+    open: (...accounts) => db.insertInto('accounts').values(accounts).execute(),
+    setBalances: (balance) => db.updateTable('accounts').set({ balance }).execute(),
+    insert: (table, rows) =>
+      db.withTables<Record<string, Record<string, number>>>().insertInto(table).values(rows).execute(),
+    raw: (text) => sql.raw(text).execute(db),
+    transaction: (work, readOnly) =>
+      db
+        .transaction()
+        .setAccessMode(readOnly ? 'read only' : 'read write')
+        .execute((trx) => work(tellerOn(trx))),
+  };
+}
+
+export const withKyselyTeller: WithTeller = (driver, work) => {
+  const db = new Kysely<Bank>({ dialect: new SheafDialect({ driver }) });
+  return work(tellerOn(db)).finally(() => db.destroy());
+};
