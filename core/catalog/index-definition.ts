@@ -1,22 +1,19 @@
+import { withoutCollation } from '../sql/expression-forms.js';
 import type { CreateIndex, Expression, OrderTerm } from '../sql/syntax.js';
 import { BINARY } from '../values/collation.js';
 import { SheafError } from '../values/error.js';
 import type { Ordering } from '../values/order.js';
-import type { Index, IndexTerm, Table, UniqueKey } from './objects.js';
-import { collationNamed, findPlace, namesOfExpression, referenceTo } from './place.js';
+import type { Index, IndexTerm, Layout, Table, UniqueKey } from './objects.js';
+import { collationNamed, findPlace, namesOfExpression } from './place.js';
 
 /** A term sorts by its own COLLATE, or else by that of the column which it is. */
-export function defineTerm(
-  table: Pick<Table, 'columns' | 'restSlot'>,
-  { expression, descending }: OrderTerm,
-): IndexTerm {
+export function defineTerm(table: Layout, { expression, descending }: OrderTerm): IndexTerm {
   const explicit = expression.kind === 'collate' ? collationNamed(expression.collation) : undefined;
-  let bare = expression;
-  while (bare.kind === 'collate') bare = bare.operand;
+  const bare = withoutCollation(expression);
   const names = namesOfExpression(bare);
   const place = names && findPlace(table, names);
   return {
-    expression: names !== undefined && bare.kind === 'literal' ? referenceTo(names) : bare,
+    expression: bare,
     place,
     isEach: hasEachStep(bare),
     collation: explicit ?? place?.field?.collation ?? BINARY,

@@ -76,6 +76,9 @@ export interface Table extends Named {
   readonly foreignKeys: readonly ForeignKey[];
 }
 
+/** As much of a table as it takes to find a value in its rows. */
+export type Layout = Pick<Table, 'columns' | 'restSlot'>;
+
 /** Where a value lies in a row: a slot, and a path of field names inside it. */
 export interface Place {
   readonly slot: number;

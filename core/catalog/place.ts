@@ -2,9 +2,7 @@ import type { Expression, Name, Target } from '../sql/syntax.js';
 import { BINARY, type Collation, findCollation } from '../values/collation.js';
 import { SheafError } from '../values/error.js';
 import { nameKey, suggestion } from './names.js';
-import type { Field, Fields, Place, Table } from './objects.js';
-
-type Layout = Pick<Table, 'columns' | 'restSlot'>;
+import type { Field, Fields, Layout, Place } from './objects.js';
 
 /** The place that a column's name and field names after it lead to, or `undefined` if the table can have no such column. */
 export function findPlace(table: Layout, [first, ...rest]: readonly string[]): Place | undefined {
@@ -40,20 +38,15 @@ export function namesOfTarget({ name, steps }: Target): string[] {
   );
 }
 
-/** The names of an expression that is just names. As in SQLite's keys, a lone string counts as one. */
+/** The names of an expression that is just names. */
 export function namesOfExpression(expression: Expression): string[] | undefined {
   if (expression.kind === 'reference') return expression.names.map((name) => name.text);
-  if (expression.kind === 'bracket') return [expression.name.text];
-  return expression.kind === 'literal' && typeof expression.value === 'string' ? [expression.value] : undefined;
+  return expression.kind === 'bracket' ? [expression.name.text] : undefined;
 }
 
 /** An expression that reads the place. It is not part of any SQL text. */
 export function referenceTo(names: readonly string[]): Expression {
   return { kind: 'reference', names: names.map((text) => ({ text, quote: '"', start: 0, end: 0 })), start: 0, end: 0 };
-}
-
-export function withoutCollation(expression: Expression): Expression {
-  return expression.kind === 'collate' ? withoutCollation(expression.operand) : expression;
 }
 
 export function collationNamed(name: Name | undefined): Collation {

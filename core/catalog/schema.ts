@@ -7,7 +7,7 @@ import { isSameName, nameKey } from './names.js';
 import type { DatabaseName, Index, SchemaObject, Table, Trigger } from './objects.js';
 import { readSchemaRows, SCHEMA_COOKIE, type SchemaRow } from './schema-rows.js';
 import { defineSequence } from './sequence-definition.js';
-import { defineTable } from './table-definition.js';
+import { defineTable, parseCreateTable } from './table-definition.js';
 
 const MAX_CACHED_SCHEMAS = 64;
 const cached = new Map<number, Schema>();
@@ -118,9 +118,6 @@ export class Schema {
 
 function defineSchemaTable(database: DatabaseName): Table {
   const name = database === 'main' ? 'sqlite_master' : 'sqlite_temp_master';
-  const { statement } = parseStatement(
-    `CREATE TABLE ${name} (type TEXT, name TEXT, tbl_name TEXT, rootpage INT, sql TEXT)`,
-  );
-  if (statement.kind !== 'create table') throw new Error('the schema table has no definition');
-  return defineTable(database, FIRST_TREE, statement);
+  const sql = `CREATE TABLE ${name} (type TEXT, name TEXT, tbl_name TEXT, rootpage INT, sql TEXT)`;
+  return defineTable(database, FIRST_TREE, parseCreateTable(sql));
 }

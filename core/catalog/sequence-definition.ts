@@ -10,7 +10,7 @@ export function defineSequence(database: DatabaseName, tree: number, definition:
   const minimum = BigInt(definition.minimum ?? (increment > 0n ? 1 : MIN_INTEGER));
   const maximum = BigInt(definition.maximum ?? (increment > 0n ? MAX_INTEGER : -1));
   const first = BigInt(definition.first ?? (increment > 0n ? minimum : maximum));
-  if (increment === 0n) throw new SheafError(`the INCREMENT of sequence ${name} must not be zero`);
+
   if (minimum > maximum) {
     throw new SheafError(`the MINVALUE of sequence ${name}, ${minimum}, is above its MAXVALUE, ${maximum}`);
   }

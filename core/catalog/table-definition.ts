@@ -1,16 +1,24 @@
+import { withoutCollation } from '../sql/expression-forms.js';
+import { parseStatement } from '../sql/parser.js';
 import type { ColumnDefinition, CreateTable, FieldList, OrderTerm, TableConstraint } from '../sql/syntax.js';
 import { SheafError } from '../values/error.js';
 import { ASCENDING } from '../values/order.js';
 import { defineField, fieldsOf, lastConstraint, strictnessOf } from './field-definition.js';
 import { defineTerm } from './index-definition.js';
 import { isSameName } from './names.js';
-import type { Check, Column, DatabaseName, ForeignKey, Table, UniqueKey } from './objects.js';
-import { findPlace, namesOfExpression, namesOfTarget, referenceTo, withoutCollation } from './place.js';
+import type { Check, Column, DatabaseName, ForeignKey, Layout, Table, UniqueKey } from './objects.js';
+import { findPlace, namesOfExpression, namesOfTarget, referenceTo } from './place.js';
 
 /** A constraint of the table, of a column or of a nested field, in the one form, with the path to its document. */
 type Constraint = TableConstraint & { readonly within: readonly string[]; readonly isInline?: boolean };
 type KeyConstraint = Constraint & { readonly kind: 'primary key' | 'unique' };
-type Layout = Pick<Table, 'columns' | 'restSlot'>;
+
+/** Parses text that is known to be a CREATE TABLE, because Sheaf wrote or stored it. */
+export function parseCreateTable(sql: string): CreateTable {
+  const { statement } = parseStatement(sql);
+  if (statement.kind !== 'create table') throw new Error('a table needs a CREATE TABLE');
+  return statement;
+}
 
 /** What a CREATE TABLE means. It checks all but the expressions, which need the planner. */
 export function defineTable(database: DatabaseName, tree: number, definition: CreateTable): Table {

@@ -193,10 +193,6 @@ function aggregate(name: string, arity: readonly [number, number], help: string,
   return { kind: 'aggregate', name, arity, help, create };
 }
 
-function collecting(name: string, arity: readonly [number, number], help: string, create: Create): AggregateFunction {
-  return { ...aggregate(name, arity, help, create), collects: true };
-}
-
 function extreme(direction: Direction): Create {
   return ({ moving, collation }) =>
     moving ? () => new MovingExtreme(direction, collation) : () => new Extreme(direction, collation);
@@ -205,7 +201,7 @@ function extreme(direction: Direction): Create {
 const concatenation: Create = ({ moving }) => (moving ? () => new MovingConcatenation() : () => new Concatenation());
 
 function percentile(kind: PercentileKind, argumentCount: number, help: string): AggregateFunction {
-  return collecting(kind.name, [argumentCount, argumentCount], help, () => () => new Percentile(kind));
+  return aggregate(kind.name, [argumentCount, argumentCount], help, () => () => new Percentile(kind));
 }
 
 export const AGGREGATE_FUNCTIONS: readonly AggregateFunction[] = [
@@ -216,14 +212,14 @@ export const AGGREGATE_FUNCTIONS: readonly AggregateFunction[] = [
   aggregate('avg', [1, 1], 'avg(x): the mean of the values that are not NULL', () => () => new Average()),
   aggregate('min', [1, 1], 'min(x): the least value that is not NULL', extreme(-1)),
   aggregate('max', [1, 1], 'max(x): the greatest value that is not NULL', extreme(1)),
-  collecting(
+  aggregate(
     'group_concat',
     [1, 2],
     'group_concat(x, separator?): the values joined, by commas if not told',
     concatenation,
   ),
-  collecting('string_agg', [2, 2], 'string_agg(x, separator): the values joined', concatenation),
-  collecting('array_agg', [1, 1], 'array_agg(x): an array of the values, NULLs too', () => () => new ArrayCollector()),
+  aggregate('string_agg', [2, 2], 'string_agg(x, separator): the values joined', concatenation),
+  aggregate('array_agg', [1, 1], 'array_agg(x): an array of the values, NULLs too', () => () => new ArrayCollector()),
   percentile({ name: 'median', scale: 1, interpolates: true }, 1, 'median(x): the middle value'),
   percentile(
     { name: 'percentile', scale: 100, interpolates: true },

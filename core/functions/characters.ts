@@ -1,5 +1,4 @@
 import { type Present, toText } from '../values/convert.js';
-import { checkValueLength } from '../values/limits.js';
 
 // SQL counts text in code points, where JavaScript counts UTF-16 units.
 
@@ -29,40 +28,4 @@ export function skipCharacters(text: string, count: number, from = 0): number {
   let offset = from;
   for (let left = count; left > 0 && offset < text.length; left--) offset += widthAt(text, offset);
   return offset;
-}
-
-/** Joins any number of pieces in memory proportional to the result, and refuses one that grows too long. */
-export class TextBuilder {
-  #joined = '';
-  #pieces: string[] = [];
-  #length = 0;
-
-  add(piece: string): void {
-    this.#length += piece.length;
-    checkValueLength(this.#length);
-    // Adding to a string is quickest, but keeps a node in memory for each piece.
-    if (this.#length < 1024) {
-      this.#joined += piece;
-    } else if (this.#pieces.push(piece) === 4096) {
-      this.#joined += this.#pieces.join('');
-      this.#pieces = [];
-    }
-  }
-
-  finish(): string {
-    return this.#pieces.length === 0 ? this.#joined : this.#joined + this.#pieces.join('');
-  }
-}
-
-/** `String.prototype.replace` for a global pattern that never matches empty text, within the limit on a value's length. */
-export function replaceMatches(text: string, pattern: RegExp, replacement: (match: string) => string): string {
-  const result = new TextBuilder();
-  let copied = 0;
-  pattern.lastIndex = 0;
-  for (let match = pattern.exec(text); match !== null; match = pattern.exec(text)) {
-    result.add(text.slice(copied, match.index) + replacement(match[0]));
-    copied = pattern.lastIndex;
-  }
-  result.add(text.slice(copied));
-  return result.finish();
 }

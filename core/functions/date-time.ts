@@ -3,7 +3,7 @@ import { toDouble, toText } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
 import { LIMITS } from '../values/limits.js';
 import { parseNumber } from '../values/number-text.js';
-import { DAY_MILLISECONDS, Timestamp } from '../values/timestamp.js';
+import { DAY_MILLISECONDS, Timestamp, YEAR_ZERO } from '../values/timestamp.js';
 import { isNumeric, real, type Value } from '../values/value.js';
 import { textBeforeNul } from './characters.js';
 import type { CallSite, ScalarFunction } from './definition.js';
@@ -13,7 +13,6 @@ import { type Modifier, parseModifier } from './moment-modifier.js';
 import { readDate, readTime } from './moment-text.js';
 import { rememberLast } from './remember-last.js';
 
-const START_OF_YEAR_ZERO = -62_167_219_200_000;
 const JULIAN_DAYS_IN_CALENDAR = 5_373_484.5;
 
 /** Turns a time value and its modifiers into a moment, for one call site. */
@@ -42,7 +41,7 @@ class MomentReader {
 
   #start(value: Value): boolean {
     if (typeof value === 'string') return readDate(value, this.#moment) || this.#startAtText(textBeforeNul(value));
-    if (value instanceof Timestamp && value.finer === '' && value.milliseconds >= START_OF_YEAR_ZERO) {
+    if (value instanceof Timestamp && value.finer === '' && value.milliseconds >= YEAR_ZERO) {
       this.#moment.setTime(value.milliseconds);
       return this.#moment.hasFields;
     }

@@ -78,8 +78,7 @@ export interface AggregateFunction extends Described {
   readonly kind: 'aggregate';
   /** Its arguments may be `JsonText`, and its result is text that holds JSON. */
   readonly json?: boolean;
-  /** The result can depend on the order of the rows, or hold all of them. */
-  readonly collects?: boolean;
+
   /** Returns what starts each group. */
   create(site: CallSite): () => Accumulator<Value> | Accumulator<JsonArgument>;
 }

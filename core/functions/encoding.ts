@@ -3,10 +3,11 @@ import { SheafError } from '../values/error.js';
 import { formatJsonReal } from '../values/json-text.js';
 import { checkValueLength, LIMITS } from '../values/limits.js';
 import type { Value } from '../values/value.js';
-import { replaceMatches, textBeforeNul, widthAt } from './characters.js';
+import { textBeforeNul, widthAt } from './characters.js';
 import { type ScalarFunction, scalar } from './definition.js';
 import { exactLiteral } from './literal.js';
 import { quoteText } from './quoting.js';
+import { replaceMatches } from './text-builder.js';
 
 const REPLACEMENT_CHARACTER = 0xfffd;
 

@@ -1,17 +1,13 @@
-import { toDouble, toInteger, toSqlite } from '../values/convert.js';
+import { numberSpelledBy, toDouble, toInteger } from '../values/convert.js';
 import { EXACT_POWERS_OF_TEN, fixedDecimal, roundScaled } from '../values/decimal.js';
 import { SheafError } from '../values/error.js';
-import { parseNumber } from '../values/number-text.js';
 import { isInteger, MIN_INTEGER, type Numeric, real, type Value } from '../values/value.js';
 import { type ScalarFunction, scalar } from './definition.js';
 import { power } from './power.js';
 
-/** The number that the value is, or that the whole of its text spells. The math functions give NULL for anything else. */
-function numberOf(original: Value): Numeric | null {
-  if (typeof original === 'number') return original;
-  const value = toSqlite(original);
-  if (typeof value === 'string') return parseNumber(value) ?? null;
-  return value instanceof Uint8Array ? null : value;
+/** The math functions give NULL for anything but a number, or text that spells one. */
+function numberOf(value: Value): Numeric | null {
+  return typeof value === 'number' ? value : (numberSpelledBy(value) ?? null);
 }
 
 function absolute(value: Value): Value {
@@ -99,7 +95,7 @@ export const MATH_FUNCTIONS: readonly ScalarFunction[] = [
   logarithm('log10', 'the logarithm in base 10', Math.log10),
   logarithm('log2', 'the logarithm in base 2', Math.log2),
   scalar('log', [2, 2], 'log(base, x): the logarithm in that base', logarithmInBase),
-  scalar('pi', [0, 0], 'pi(): the ratio of a circle to its diameter', () => Math.PI),
+  scalar('pi', [0, 0], 'pi(): a half turn, in radians', () => Math.PI),
   unary('degrees', 'an angle in radians as degrees', (x) => x * (180 / Math.PI)),
   unary('radians', 'an angle in degrees as radians', (x) => x * (Math.PI / 180)),
   unary('sin', 'the sine of an angle in radians', Math.sin),

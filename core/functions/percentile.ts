@@ -1,9 +1,8 @@
-import { toDouble } from '../values/convert.js';
+import { numberSpelledBy, toDouble } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
 import { checkValueLength } from '../values/limits.js';
 import { isNumeric, real, type Value } from '../values/value.js';
 import type { Accumulator } from './definition.js';
-import { numberSpelledBy } from './summation.js';
 
 export interface PercentileKind {
   readonly name: string;
@@ -55,7 +54,7 @@ export class Percentile implements Accumulator {
 
   #acceptFraction(place: Value): void {
     const { name, scale } = this.#kind;
-    const number = place === null ? undefined : numberSpelledBy(place);
+    const number = numberSpelledBy(place);
     const fraction = number === undefined ? -1 : toDouble(number) / scale;
     if (fraction < 0 || fraction > 1) {
       throw new SheafError(`the fraction argument to ${name}() is not between 0.0 and ${scale}.0`);

@@ -1,5 +1,6 @@
 import { type Decimal, fixedDecimal, printedDecimal } from '../values/decimal.js';
 import { checkValueLength } from '../values/limits.js';
+import { ordinalSuffix } from '../values/number-text.js';
 import type { Integer } from '../values/value.js';
 
 /** One conversion of a format, such as `%-8.2f`. */
@@ -42,10 +43,6 @@ function groupThousands(digits: string): string {
     grouped[length - 1 - fromEnd - Math.floor(fromEnd / 3)] = digits.charCodeAt(digits.length - 1 - fromEnd);
   }
   return grouped.toString('latin1');
-}
-
-function ordinalSuffix(digits: string): string {
-  return (digits.at(-2) !== '1' && ['th', 'st', 'nd', 'rd'][Number(digits.at(-1))]) || 'th';
 }
 
 /** The conversions that read an integer as 64 bits without a sign, and what `#` puts before each. */

@@ -1,5 +1,5 @@
 import { checkValueLength } from '../values/limits.js';
-import { replaceMatches } from './characters.js';
+import { replaceMatches } from './text-builder.js';
 
 // SQL literals, as `quote` and the conversions `%q`, `%Q` and `%w` of `printf` write them.
 

@@ -1,16 +1,6 @@
-import { type Present, toDouble, toNumeric } from '../values/convert.js';
+import { numberSpelledBy, type Present, toDouble } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
-import { parseNumber } from '../values/number-text.js';
-import {
-  fitsInteger,
-  integer,
-  MAX_INTEGER,
-  MIN_INTEGER,
-  type Numeric,
-  real,
-  type Value,
-  WholeReal,
-} from '../values/value.js';
+import { fitsInteger, integer, MAX_INTEGER, MIN_INTEGER, real, type Value } from '../values/value.js';
 import type { Accumulator } from './definition.js';
 
 const { isSafeInteger } = Number;
@@ -26,12 +16,6 @@ const OVERFLOWED = 3;
 
 const FAR_FROM_OVERFLOW = 2n ** 63n - 2n ** 53n;
 const WIDE_INTEGER = 2 ** 52;
-
-/** The number that the value is or spells in full. Other text, and a blob, is not one. */
-export function numberSpelledBy(value: Present): Numeric | undefined {
-  if (typeof value === 'string') return parseNumber(value);
-  return typeof value !== 'object' || value instanceof WholeReal ? toNumeric(value) : undefined;
-}
 
 /** Adds integers exactly. From the first real or overflow on, it adds doubles with Kahan-Babuška-Neumaier compensation. */
 abstract class Summation implements Accumulator {

@@ -41,3 +41,16 @@ export class TextBuilder {
     this.#batch = undefined;
   }
 }
+
+/** `String.prototype.replace` for a global pattern that never matches empty text, within the limit on a value's length. */
+export function replaceMatches(text: string, pattern: RegExp, replacement: (match: string) => string): string {
+  const result = new TextBuilder();
+  let copied = 0;
+  pattern.lastIndex = 0;
+  for (let match = pattern.exec(text); match !== null; match = pattern.exec(text)) {
+    result.append(text.slice(copied, match.index) + replacement(match[0]));
+    copied = pattern.lastIndex;
+  }
+  result.append(text.slice(copied));
+  return result.toString();
+}

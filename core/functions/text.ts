@@ -2,9 +2,10 @@ import { lowerAscii, upperAscii } from '../values/collation.js';
 import { asBuffer, toBlob, toInteger, toText } from '../values/convert.js';
 import { checkValueLength, LIMITS } from '../values/limits.js';
 import type { Integer, Value } from '../values/value.js';
-import { countCharacters, skipCharacters, TextBuilder, textBeforeNul, widthAt } from './characters.js';
+import { countCharacters, skipCharacters, textBeforeNul, widthAt } from './characters.js';
 import { type ScalarFunction, scalar } from './definition.js';
 import { ENCODING_FUNCTIONS } from './encoding.js';
+import { TextBuilder } from './text-builder.js';
 
 function length(value: Value): Value {
   if (value === null) return null;
@@ -65,11 +66,11 @@ function replace(value: Value, search: Value, replacement: Value): Value {
   const result = new TextBuilder();
   let copied = 0;
   for (; found >= 0; found = text.indexOf(needle, copied)) {
-    result.add(text.slice(copied, found) + substitute);
+    result.append(text.slice(copied, found) + substitute);
     copied = found + needle.length;
   }
-  result.add(text.slice(copied));
-  return result.finish();
+  result.append(text.slice(copied));
+  return result.toString();
 }
 
 function trimStart(text: string, characters: string): string {

@@ -56,7 +56,7 @@ export function freeVariables(plan: Plan): ReadonlySet<Variable> {
 }
 
 /** Whether the plan could give other rows if it ran again. */
-export function isVolatilePlan(plan: Plan): boolean {
+function isVolatilePlan(plan: Plan): boolean {
   return summarize(plan).isVolatile;
 }
 

@@ -1,10 +1,8 @@
+import { LIMITS } from '../values/limits.js';
 import { Fault, LimitFault } from './fault.js';
 import { Lexer, type Token, type TokenKind } from './lexer.js';
 import { Parameters } from './parameters.js';
 import { cite } from './position.js';
-
-/** The tree of a longer statement might not fit in Node's default heap. */
-const MAX_TOKENS = 16_000_000;
 
 /** How far the parser is inside each kind of construct that it recurses into. */
 export interface Nesting {
@@ -54,8 +52,12 @@ export class Cursor {
 
   /** Consumes the current token and returns it. */
   advance(): Token {
-    if (++this.#tokens > MAX_TOKENS) {
-      throw new LimitFault(`statement too long: more than ${MAX_TOKENS} tokens`, this.token.start, 'SQLITE_TOOBIG');
+    if (++this.#tokens > LIMITS.statementTokens) {
+      throw new LimitFault(
+        `statement too long: more than ${LIMITS.statementTokens} tokens`,
+        this.token.start,
+        'SQLITE_TOOBIG',
+      );
     }
     return this.skip();
   }

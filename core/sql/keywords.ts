@@ -25,7 +25,7 @@ export const FALLBACK_KEYWORDS = [
 ] as const;
 
 /** Words that SQLite does not count as keywords, but that have a meaning in one place each. */
-export const CONTEXT_KEYWORDS = [
+const CONTEXT_KEYWORDS = [
   'any', 'array', 'cache', 'cycle', 'data', 'document', 'every', 'false', 'field', 'ilike', 'increment', 'maxvalue',
   'minvalue', 'next', 'only', 'read', 'rowid', 'sequence', 'start', 'stored', 'strict', 'true', 'type', 'unset',
   'value', 'write',

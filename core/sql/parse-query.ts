@@ -193,7 +193,7 @@ export function parseOrderBy(cursor: Cursor): OrderTerm[] {
   return cursor.list(parseOrderTerm, LIMITS.columns, 'too many terms in ORDER BY clause');
 }
 
-export function parseOrderTerm(cursor: Cursor): OrderTerm {
+function parseOrderTerm(cursor: Cursor): OrderTerm {
   return {
     expression: parseExpression(cursor),
     descending: parseDirection(cursor),

@@ -1,5 +1,5 @@
 import { formatJson } from './json-text.js';
-import { formatReal, parseDoublePrefix, parseIntegerPrefix, parseNumberPrefix } from './number-text.js';
+import { formatReal, parseDoublePrefix, parseIntegerPrefix, parseNumber, parseNumberPrefix } from './number-text.js';
 import { Timestamp } from './timestamp.js';
 import {
   type Integer,
@@ -55,6 +55,13 @@ export function toNumeric(value: Present): Numeric {
   if (typeof value === 'number' || typeof value === 'bigint' || value instanceof WholeReal) return value;
   if (typeof value === 'boolean') return value ? 1 : 0;
   return parseNumberPrefix(toText(value));
+}
+
+/** The number that the value is or spells in full. NULL, other text and a blob are none. */
+export function numberSpelledBy(value: Value): Numeric | undefined {
+  if (value === null) return undefined;
+  if (typeof value === 'string') return parseNumber(value);
+  return typeof value !== 'object' || value instanceof WholeReal ? toNumeric(value) : undefined;
 }
 
 /** The nearest double, unboxed. Pass it through `real()` to make it a value again. */

@@ -54,7 +54,7 @@ function leadingDigits(value: number, count: number): Decimal {
 }
 
 /** Keeps `count` significant digits, with halves rounded up. What rounds to zero has no digits. */
-export function roundDecimal({ digits, point }: Decimal, count: number): Decimal {
+function roundDecimal({ digits, point }: Decimal, count: number): Decimal {
   const roundsUp = digits.charAt(count) >= '5';
   let end = Math.max(0, Math.min(count, digits.length));
   while (digits[end - 1] === (roundsUp ? '9' : '0')) end--;

@@ -4,6 +4,8 @@ import { SheafError } from './error.js';
 export const LIMITS = {
   /** Characters in one statement. */
   statementLength: 256_000_000,
+  /** Tokens in one statement. The tree of a longer one might not fit in Node's default heap. */
+  statementTokens: 16_000_000,
   /** Characters in a text, or bytes in a blob. V8's strings end at twice this. */
   valueLength: 256_000_000,
   /** Height of an expression tree. A chain of ANDs or ORs counts as one level. */
@@ -12,8 +14,12 @@ export const LIMITS = {
   queryDepth: 100,
   /** Times that one statement repeats a query, by naming its view or common table again. Views that nest multiply this. */
   queryRepeats: 10_000,
+  /** Tables, views and subqueries that one statement reads, once its views are expanded. */
+  relations: 65_535,
   /** Arrays and documents inside one another. */
   documentDepth: 1000,
+  /** Values in the input of a JSON function. Each takes over a hundred bytes of heap, however short its text. */
+  jsonValues: 5_000_000,
   /** Triggers and foreign key actions that set one another off. */
   triggerDepth: 1000,
   /** Columns of a table, an index or a result, and terms of GROUP BY or ORDER BY. */

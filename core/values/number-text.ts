@@ -78,3 +78,8 @@ export function formatReal(value: number): string {
   if (point <= 0) return `0.${'0'.repeat(-point)}${digits}`;
   return `${digits.slice(0, point).padEnd(point, '0')}.${digits.slice(point) || '0'}`;
 }
+
+/** What makes an ordinal of a whole number's digits: `st` for 21, and `th` for 11. */
+export function ordinalSuffix(digits: string): string {
+  return (digits.at(-2) !== '1' && ['th', 'st', 'nd', 'rd'][Number(digits.at(-1))]) || 'th';
+}

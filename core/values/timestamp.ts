@@ -2,7 +2,7 @@ const DATE_TIME =
   /^(\d{4})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:[Zz]|([+-])(\d\d)(?::?(\d\d))?)?)?$/;
 
 export const DAY_MILLISECONDS = 86_400_000;
-const YEAR_ZERO = -62_167_219_200_000;
+export const YEAR_ZERO = -62_167_219_200_000;
 const YEAR_TEN_THOUSAND = 253_402_300_800_000;
 
 /** The farthest from 1970 that a `Date`, and so a timestamp, can be. */

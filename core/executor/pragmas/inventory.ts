@@ -1,8 +1,8 @@
 import type { FunctionDefinition, TableFunction } from '../../functions/definition.js';
+import { COMPILE_OPTIONS } from '../../functions/dialect.js';
 import { BUILT_IN_FUNCTIONS } from '../../functions/registry.js';
 import { SPECIAL_FORMS } from '../../planner/bind/call.js';
 import { COLLATIONS } from '../../values/collation.js';
-import { LIMITS } from '../../values/limits.js';
 import type { Value } from '../../values/value.js';
 import type { ExecutionContext, Run } from '../run.js';
 import type { PragmaDefinition } from './definition.js';
@@ -37,22 +37,6 @@ function listFunctions({ context }: Run, tableFunctions: readonly TableFunction[
     ...tableFunctions.map(({ name, help }) => [name, 1, 't', 'utf8', -1, 0, help]),
   ];
 }
-
-/** Those of SQLite's options that are true of Sheaf. */
-const COMPILE_OPTIONS = [
-  'DEFAULT_FOREIGN_KEYS',
-  'DQS=0',
-  'ENABLE_MATH_FUNCTIONS',
-  'ENABLE_PERCENTILE',
-  'ENABLE_UPDATE_DELETE_LIMIT',
-  'LIKE_DOESNT_MATCH_BLOBS',
-  `MAX_COLUMN=${LIMITS.columns}`,
-  `MAX_LIKE_PATTERN_LENGTH=${LIMITS.patternLength}`,
-  `MAX_VARIABLE_NUMBER=${LIMITS.parameters}`,
-  'OMIT_ATTACH',
-  'OMIT_LOAD_EXTENSION',
-  'OMIT_VIRTUALTABLE',
-];
 
 /** The pragmas that list what a connection has. They are themselves among it, so the lists are asked for late. */
 export function inventoryPragmas(

@@ -1,7 +1,7 @@
 import { lastConstraint } from '../../catalog/field-definition.js';
 import { isSameName, nameKey } from '../../catalog/names.js';
 import type { Table } from '../../catalog/objects.js';
-import { truthOf } from '../../planner/bind/name.js';
+import { truthOf } from '../../sql/expression-forms.js';
 import type { ColumnConstraint, ColumnDefinition, Expression, Name } from '../../sql/syntax.js';
 import { childExpressions } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';

@@ -10,10 +10,9 @@ import { walk } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';
 import { Document } from '../../values/value.js';
 import type { ExecutionContext, Pausable, Run } from '../run.js';
-import { SEQUENCE_TABLE } from '../write/rowids.js';
 import { storedRows } from '../write/stored-rows.js';
+import { moveCounter } from './counters.js';
 import { blaming, checkDependents, dependentsOf, mentionsOf, reloaded } from './dependents.js';
-import { renameCounter } from './drop.js';
 import { isInternalName, noSuchColumn } from './naming.js';
 
 const AFTER = ' after rename';
@@ -85,8 +84,7 @@ export function renameTable(run: Run, table: Table, name: string): Table {
     const row = { ...schema.rowOf(index), name: keyIndexName({ ...table, name }, index.key), tableName: name };
     putSchemaRow(context.transaction(table.database), row);
   }
-  const counters = catalog.find('table', SEQUENCE_TABLE, table.database);
-  if (counters !== undefined) renameCounter(run, counters, table.name, name);
+  moveCounter(run, table, name);
 
   const renamed = reloaded({ database: table.database, name }, context);
   checkDependents(renamed, context, AFTER);

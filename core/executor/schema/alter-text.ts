@@ -1,6 +1,6 @@
 import { isSameName } from '../../catalog/names.js';
+import { parseCreateTable } from '../../catalog/table-definition.js';
 import { Lexer, type Token } from '../../sql/lexer.js';
-import { parseStatement } from '../../sql/parser.js';
 import type {
   ColumnConstraint,
   ColumnDefinition,
@@ -17,9 +17,7 @@ export class TableText {
   readonly definition: CreateTable;
 
   constructor(readonly sql: string) {
-    const { statement } = parseStatement(sql);
-    if (statement.kind !== 'create table') throw new Error('a table needs a CREATE TABLE');
-    this.definition = statement;
+    this.definition = parseCreateTable(sql);
   }
 
   column({ text }: Name): ColumnDefinition {

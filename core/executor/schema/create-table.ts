@@ -2,9 +2,8 @@ import { entryOrder, indexedKeys, keyIndexName } from '../../catalog/index-defin
 import { REST_NAME } from '../../catalog/names.js';
 import type { DatabaseName, Field, Table } from '../../catalog/objects.js';
 import { addSchemaRow } from '../../catalog/schema-rows.js';
-import { defineTable } from '../../catalog/table-definition.js';
-import { truthOf } from '../../planner/bind/name.js';
-import { parseStatement } from '../../sql/parser.js';
+import { defineTable, parseCreateTable } from '../../catalog/table-definition.js';
+import { truthOf } from '../../sql/expression-forms.js';
 import { quoteName, quoteNameIfNeeded } from '../../sql/quote.js';
 import type { CreateTable, CreateTableAs } from '../../sql/syntax.js';
 import { walk } from '../../sql/walk.js';
@@ -43,18 +42,15 @@ function checkDefault(field: Field): void {
         expression.kind === 'subquery' ||
         expression.kind === 'exists' ||
         (expression.kind === 'in' && expression.set.kind === 'query');
-      if (isName || isQuery || expression.kind === 'parameter')
-        throw new SheafError(`default value of column [${field.name}] is not constant`);
+      if (isName || isQuery) throw new SheafError(`default value of column [${field.name}] is not constant`);
     },
   });
 }
 
 /** Makes the trees and the schema's rows for a table and its keys. */
 export function createTable(context: ExecutionContext, database: DatabaseName, sql: string): void {
-  const { statement } = parseStatement(sql);
-  if (statement.kind !== 'create table') throw new Error('a table needs a CREATE TABLE');
   const transaction = context.transaction(database);
-  const table = defineTable(database, 0, statement);
+  const table = defineTable(database, 0, parseCreateTable(sql));
   const { name } = table;
   addSchemaRow(transaction, { type: 'table', name, tableName: name, tree: transaction.createTree(table.key), sql });
   for (const key of indexedKeys(table)) {

@@ -11,8 +11,8 @@ import type { ExecutionContext, Pausable, Run } from '../run.js';
 import { Deleter, NO_TRIGGERS } from '../write/deleter.js';
 import { ToParent } from '../write/foreign-keys.js';
 import { Linker } from '../write/linker.js';
-import { SEQUENCE_TABLE } from '../write/rowids.js';
 import { forgetStatistics, STATISTICS_TABLE } from './analyze.js';
+import { moveCounter } from './counters.js';
 import { isInternalName } from './naming.js';
 
 export function planDrop({ type, schema, name, ifExists }: Drop, context: ExecutionContext): Command {
@@ -53,7 +53,7 @@ export function planDrop({ type, schema, name, ifExists }: Drop, context: Execut
 }
 
 /** Removes one object's row and tree, and nothing that depends on it. */
-export function dropObject(context: ExecutionContext, object: SchemaObject): void {
+function dropObject(context: ExecutionContext, object: SchemaObject): void {
   const transaction = context.transaction(object.database);
   removeSchemaRow(transaction, context.catalog[object.database].rowOf(object).rowid);
   if ('tree' in object) transaction.dropTree(object.tree);
@@ -89,20 +89,5 @@ function* empty(run: Run, table: Table, deleter: Deleter): Pausable {
     deleter.delete(run, row);
     if (run.spend(8)) yield;
   }
-  const counters = table.autoincrement ? run.context.catalog.find('table', SEQUENCE_TABLE, table.database) : undefined;
-  if (counters !== undefined) renameCounter(run, counters, table.name, undefined);
-}
-
-/** Moves a table's row of `sqlite_sequence` to another name, or deletes it. */
-export function renameCounter(run: Run, counters: Table, from: string, to: string | undefined): void {
-  const tree = run.writer(counters);
-  const rowids: Value[] = [];
-  for (const cursor = new Cursor(tree).open(); cursor.next(); ) {
-    for (let row = cursor.start; row < cursor.end; row++)
-      if (cursor.leaf.cell(1, row) === from) rowids.push(cursor.leaf.cell(0, row));
-  }
-  for (const rowid of rowids) {
-    if (to === undefined) tree.delete([rowid]);
-    else tree.update([rowid, to], [1]);
-  }
+  if (table.autoincrement) moveCounter(run, table);
 }

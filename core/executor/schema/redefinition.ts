@@ -12,10 +12,10 @@ import { Rowids, SEQUENCE_TABLE } from '../write/rowids.js';
 import { storedRows } from '../write/stored-rows.js';
 import { migrateForeignKeys } from './alter-foreign-keys.js';
 import type { TableText } from './alter-text.js';
+import { moveCounter } from './counters.js';
 import { buildIndex } from './create.js';
 import { ensureSequenceTable } from './create-table.js';
 import { reloaded } from './dependents.js';
-import { renameCounter } from './drop.js';
 import { RowMigration } from './row-migration.js';
 
 /** What the rows must be tested against even if none of their values changes. */
@@ -115,7 +115,7 @@ export class Redefinition {
     const counters = this.#context.catalog.find('table', SEQUENCE_TABLE, table.database);
     if (counters === undefined || table.autoincrement === this.#before.table.autoincrement) return;
     const last = run.writer(table).lastLeaf();
-    if (!table.autoincrement) renameCounter(run, counters, table.name, undefined);
+    if (!table.autoincrement) moveCounter(run, table);
     else if (last.size > 0) new Rowids(table, counters).note(run, last.cell(0, last.size - 1));
   }
 }

@@ -193,7 +193,7 @@ function payloadSize(node: JsonNode): number {
 }
 
 /** How many bytes the node takes in JSONB. */
-export function binarySize(node: JsonNode): number {
+function binarySize(node: JsonNode): number {
   const size = payloadSize(node);
   return headerSize(size) + size;
 }

@@ -115,7 +115,6 @@ export const BUILDING_FUNCTIONS: readonly FunctionDefinition[] = [
     arity: [1, 1],
     help: 'json_group_array(value): a JSON array of the values of a group',
     json: true,
-    collects: true,
     create: () => () => new GroupArray(),
   },
   {
@@ -124,7 +123,6 @@ export const BUILDING_FUNCTIONS: readonly FunctionDefinition[] = [
     arity: [2, 2],
     help: 'json_group_object(label, value): a JSON object of the pairs of a group',
     json: true,
-    collects: true,
     create: () => () => new GroupObject(),
   },
 ];

@@ -1,5 +1,5 @@
 import { checkValueLength, LIMITS } from '../../values/limits.js';
-import { replaceMatches } from '../characters.js';
+import { replaceMatches } from '../text-builder.js';
 import { JsonScalar } from './tree.js';
 
 // How text and JSON5's strings and numbers are written in standard JSON.

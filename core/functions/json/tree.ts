@@ -1,5 +1,6 @@
 import { SheafError } from '../../values/error.js';
 import { unescapeJsonString } from '../../values/json-text.js';
+import { LIMITS } from '../../values/limits.js';
 import { parseNumberPrefix } from '../../values/number-text.js';
 import { MIN_INTEGER, real, type SqliteValue } from '../../values/value.js';
 
@@ -12,11 +13,9 @@ export type JsonNode = JsonScalar | JsonContainer;
 /** Containers inside one another, and steps in a path. */
 export const MAX_DEPTH = 1000;
 
-/** A node takes over a hundred bytes of heap, however short its text. */
-const MAX_NODES = 5_000_000;
-
 export function checkNodeCount(count: number): void {
-  if (count > MAX_NODES) throw new SheafError(`JSON holds more than ${MAX_NODES} values`, 'SQLITE_TOOBIG');
+  if (count > LIMITS.jsonValues)
+    throw new SheafError(`JSON holds more than ${LIMITS.jsonValues} values`, 'SQLITE_TOOBIG');
 }
 
 export class JsonScalar {

@@ -11,7 +11,7 @@ import { areSameExprs, areSameTerms } from '../analysis.js';
 import { call, callWith, type Expr, NULL, type Operator, TRUE, variable } from '../expr.js';
 import { MARK_JSON, UNWRAP_JSON } from '../operators.js';
 import type { AggregateCall } from '../plan.js';
-import { bindAll, bindExpression, chosen, derived, exprsOf } from './expression.js';
+import { bindAll, bindExpression, chosen, derived, exprsOf, jsonExprsOf } from './expression.js';
 import { bindPrimaryKey } from './name.js';
 import { sortTerm } from './ordering.js';
 import type { Restriction, Scope, Typed } from './scope.js';
@@ -116,10 +116,6 @@ export function callFunction(name: string, args: readonly Typed[], scope: Scope)
   if (definition.kind === 'scalar') return derived(callWith(operator, exprsOf(args)), args);
   const json = callWith(operator, jsonExprsOf(args));
   return { ...derived(call(UNWRAP_JSON, json), args), json };
-}
-
-export function jsonExprsOf(args: readonly Typed[]): Expr[] {
-  return args.map(({ json, expr }) => json ?? expr);
 }
 
 function operatorOf(definition: ScalarFunction | JsonFunction, site: CallSite): Operator {

@@ -5,18 +5,9 @@ import { SheafError } from '../../values/error.js';
 import { correlations } from '../analysis.js';
 import { type Variable, variable } from '../expr.js';
 import type { Plan, SharedTable } from '../plan.js';
+import { bindCompoundOrder, checkWidth, combine } from './compound.js';
 import { limited } from './ordering.js';
-import {
-  type BoundQuery,
-  bindCompoundOrder,
-  bindCore,
-  bindQuery,
-  checkWidth,
-  combine,
-  coresOf,
-  enter,
-  rowsOf,
-} from './query.js';
+import { type BoundQuery, bindCore, bindQuery, coresOf, enter, rowsOf } from './query.js';
 import { queryRelation } from './relation.js';
 import { type CommonTableBinding, type CommonTables, Scope, type Source, type Surroundings } from './scope.js';
 
@@ -37,11 +28,8 @@ export function withCommonTables(
   if (definitions === undefined) return surroundings;
   const byName = new Map<string, CommonTableBinding>();
   const commonTables = { byName, outer: surroundings.commonTables };
-  for (const definition of definitions) {
-    const key = nameKey(definition.name.text);
-    if (byName.has(key)) throw new SheafError(`duplicate WITH table name: ${definition.name.text}`);
-    byName.set(key, new Binding(definition, commonTables));
-  }
+  for (const definition of definitions)
+    byName.set(nameKey(definition.name.text), new Binding(definition, commonTables));
   const inner = { ...surroundings, commonTables };
   if (inner.observer !== undefined) for (const { name } of definitions) observeUnused(name.text, inner);
   return inner;

@@ -1,4 +1,4 @@
-import { withoutCollation } from '../../catalog/place.js';
+import { truthOf, withoutCollation } from '../../sql/expression-forms.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { type Affinity, comparisonAffinity, isUnchangedBy } from '../../values/affinity.js';
 import { BINARY, type Collation } from '../../values/collation.js';
@@ -10,7 +10,7 @@ import { fold } from '../folding.js';
 import { conversionFor, elementConversionFor, IS_TRUE, NOT, SUBSCRIPT } from '../operators.js';
 import { callFunction } from './call.js';
 import { arrayOf, bindAll, bindExpression, derived, exprsOf } from './expression.js';
-import { resolveBracket, truthOf } from './name.js';
+import { resolveBracket } from './name.js';
 import type { Scope, Typed } from './scope.js';
 import { bindSubquery, scalarOf } from './subquery.js';
 
@@ -45,7 +45,7 @@ export function rowOf(...items: Typed[]): Row {
   return { items, prelude: [] };
 }
 
-export function withPrelude(prelude: Row['prelude'], body: Expr): Expr {
+function withPrelude(prelude: Row['prelude'], body: Expr): Expr {
   return prelude.reduceRight(
     (inner, { variable, value }): Expr => ({ kind: 'let', variable, args: [value, inner] }),
     body,

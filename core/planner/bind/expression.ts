@@ -113,6 +113,11 @@ export function exprsOf(typed: readonly Typed[]): Expr[] {
   return typed.map(({ expr }) => expr);
 }
 
+/** The same values, as a JSON function takes them. */
+export function jsonExprsOf(args: readonly Typed[]): Expr[] {
+  return args.map(({ json, expr }) => json ?? expr);
+}
+
 /** Something computed from operands. It has no affinity, and of their collations only an explicit one carries over. */
 export function derived(built: Expr, operands: readonly Typed[]): Typed {
   const expr = fold(built);
@@ -124,7 +129,7 @@ export function derived(built: Expr, operands: readonly Typed[]): Typed {
 export function chosen(build: (args: readonly Expr[]) => Expr, operands: readonly Typed[]): Typed {
   const typed = derived(build(exprsOf(operands)), operands);
   if (operands.every(({ json }) => json === undefined)) return typed;
-  return { ...typed, json: build(operands.map(({ json, expr }) => json ?? expr)) };
+  return { ...typed, json: build(jsonExprsOf(operands)) };
 }
 
 function bindUnary({ operator, operand: written }: Syntax.Unary, scope: Scope): Typed {

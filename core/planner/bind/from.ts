@@ -82,9 +82,6 @@ function mergeColumns(
   left: readonly ScopeColumn[],
   right: readonly ScopeColumn[],
 ): { columns: ScopeColumn[]; equalities: Expr[] } {
-  if (join.natural && (join.on !== undefined || join.using !== undefined)) {
-    throw new SheafError('a NATURAL join may not have an ON or USING clause');
-  }
   const isPlain = (column: ScopeColumn): boolean => !column.isHidden && !column.isRest;
   const shared = right.filter(
     (column) => isPlain(column) && left.some((each) => isPlain(each) && each.key === column.key),

@@ -1,6 +1,6 @@
 import { isRowidName, nameKey, REST_NAME, suggestion } from '../../catalog/names.js';
 import type { Index, Table } from '../../catalog/objects.js';
-import { withoutCollation } from '../../catalog/place.js';
+import { withoutCollation } from '../../sql/expression-forms.js';
 import type * as Syntax from '../../sql/syntax.js';
 import type { Collation } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
@@ -42,7 +42,6 @@ function bindRows(
   scope: Scope,
 ): Pick<InsertPlan, 'source' | 'targets'> {
   if (source.kind === 'documents') {
-    if (listed !== undefined) throw new SheafError('documents name their own fields: leave out the list of columns');
     return {
       source: bindValues(
         source.documents.map((document) => [document]),

@@ -1,5 +1,6 @@
 import { isRowidName, nameKey, suggestion } from '../../catalog/names.js';
 import { findField } from '../../catalog/place.js';
+import { fieldNamedBy, truthOf } from '../../sql/expression-forms.js';
 import type { Bracket, Expression, Name, Path, Reference } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { EACH, type Step, stepOf } from '../../values/path.js';
@@ -129,14 +130,6 @@ function findAlias(key: string, scope: Scope, isOpen: boolean): Typed | undefine
   return aliased && scope.in({ ...clause, aliases: undefined }, () => bindExpression(aliased, scope));
 }
 
-/** What the reference means if it is the bare word TRUE or FALSE, and no column has that name. */
-export function truthOf(expression: Expression): boolean | undefined {
-  const [name, more] = expression.kind === 'reference' ? expression.names : [];
-  if (name === undefined || more !== undefined || name.quote !== undefined) return undefined;
-  const key = nameKey(name.text);
-  return key === 'true' || key === 'false' ? key === 'true' : undefined;
-}
-
 /** Steps into a value by field names. A declared field is known by its declared name, and has a type and a collation. */
 function intoFields(root: Typed, fields: readonly string[]): Typed {
   if (fields.length === 0) return root;
@@ -174,12 +167,6 @@ export function bindPath({ base, steps }: Path, scope: Scope): Typed {
     else [expr, fixed] = [call(SUBSCRIPT, readPathOf(expr, fixed), index), []];
   }
   return { expr: readPathOf(expr, fixed), affinity: 'blob', name: root.name };
-}
-
-/** The field that a step names, by a dot or by a string in brackets. */
-export function fieldNamedBy(step: Path['steps'][number]): string | undefined {
-  if (step.kind !== 'element') return step.kind === 'field' ? step.name.text : undefined;
-  return step.index.kind === 'literal' && typeof step.index.value === 'string' ? step.index.value : undefined;
 }
 
 /** Settles `[x]` as a name, if a column, an alias or a table in scope has it, and else as an array. */

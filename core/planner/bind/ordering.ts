@@ -1,7 +1,9 @@
-import { collationNamed, withoutCollation } from '../../catalog/place.js';
+import { collationNamed } from '../../catalog/place.js';
+import { withoutCollation } from '../../sql/expression-forms.js';
 import type { Expression, Limit, OrderTerm } from '../../sql/syntax.js';
 import { BINARY } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
+import { ordinalSuffix } from '../../values/number-text.js';
 import { constant } from '../expr.js';
 import type { Plan, SortTerm } from '../plan.js';
 import { bindExpression } from './expression.js';
@@ -22,7 +24,7 @@ export function positionNamedBy(term: Expression, clause: string, index: number,
   const number = smallInteger(withoutCollation(term));
   if (number === undefined) return undefined;
   if (number >= 1 && number <= count) return number - 1;
-  throw new SheafError(`${ordinal(index + 1)} ${clause} term out of range - should be between 1 and ${count}`);
+  throw new SheafError(`${describeTerm(clause, index)} out of range - should be between 1 and ${count}`);
 }
 
 function smallInteger(expression: Expression): number | undefined {
@@ -35,9 +37,10 @@ function smallInteger(expression: Expression): number | undefined {
   return operand !== undefined && expression.operator === '-' ? -operand : operand;
 }
 
-export function ordinal(number: number): string {
-  const isTeen = Math.floor(number / 10) % 10 === 1;
-  return `${number}${(!isTeen && ['th', 'st', 'nd', 'rd'][number % 10]) || 'th'}`;
+/** How an error names the term at this place, from 0: `2nd ORDER BY term`. */
+export function describeTerm(clause: string, index: number): string {
+  const number = String(index + 1);
+  return `${number}${ordinalSuffix(number)} ${clause} term`;
 }
 
 export function sorted(input: Plan, terms: readonly SortTerm[]): Plan {

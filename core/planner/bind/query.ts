@@ -1,14 +1,12 @@
-import type { CompoundOperator, Expression, OrderTerm, Query, QueryCore, Values } from '../../sql/syntax.js';
-import type { Affinity } from '../../values/affinity.js';
-import { BINARY } from '../../values/collation.js';
+import type { Expression, Query, QueryCore, Values } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { LIMITS } from '../../values/limits.js';
-import { isNumeric } from '../../values/value.js';
 import { variable } from '../expr.js';
-import type { Plan, Rows, SortTerm } from '../plan.js';
+import type { Plan, Rows } from '../plan.js';
 import { withCommonTables } from './common-table.js';
+import { bindCompoundOrder, combine } from './compound.js';
 import { bindAll, bindExpression, exprsOf } from './expression.js';
-import { collatedAs, limited, ordinal, positionNamedBy, sorted, sortTerm } from './ordering.js';
+import { limited, sorted } from './ordering.js';
 import type { BoundColumn } from './result-columns.js';
 import { Scope, type Surroundings, type Typed } from './scope.js';
 import { bindSelect } from './select.js';
@@ -83,69 +81,4 @@ function bindValues(values: Values, scope: Scope): BoundCore {
     };
   });
   return { plan: { kind: 'values', columns: variables, rows }, columns, results: columns, positionOf: () => undefined };
-}
-
-/** Joins the cores from left to right, with the query's first operators. */
-export function combine(cores: readonly BoundCore[], { compounds }: Query): BoundQuery {
-  const [first] = cores;
-  if (cores.length === 1) return first;
-  cores.slice(1).forEach((core, index) => {
-    checkWidth(first, core, compounds[index].operator);
-  });
-  const described = first.columns.map(({ name, innerName, isRest, declared }, position) => {
-    const arms = cores.map(({ results }) => results[position]);
-    const collation = arms.find((arm) => arm.collation !== undefined)?.collation;
-    return { name, innerName, isRest, declared, collation, affinity: commonAffinity(arms) };
-  });
-  const collations = described.map(({ collation }) => collation ?? BINARY);
-
-  let whole = rowsOf(first);
-  for (let next = 1; next < cores.length; ) {
-    const { operator } = compounds[next - 1];
-    const inputs = [whole, rowsOf(cores[next++])];
-    while (operator !== 'intersect' && next < cores.length && compounds[next - 1].operator === operator)
-      inputs.push(rowsOf(cores[next++]));
-    const columns = described.map(({ name }) => variable(name));
-    whole = { plan: { kind: 'compound', operator, inputs, columns, collations }, outputs: columns };
-  }
-  return {
-    plan: whole.plan,
-    columns: described.map((column, position) => ({ ...column, expr: whole.outputs[position] })),
-  };
-}
-
-export function checkWidth(left: BoundQuery, right: BoundQuery, operator: CompoundOperator): void {
-  const subject = `SELECTs to the left and right of ${operator.toUpperCase()}`;
-  if (left.columns.length !== right.columns.length)
-    throw new SheafError(`${subject} do not have the same number of result columns`);
-  if (left.columns.some(({ isRest }, position) => isRest && !right.columns[position].isRest))
-    throw new SheafError(`${subject} do not both have an open table's fields in the same place: list the columns`);
-}
-
-/** The first affinity among the arms, unless another arm may hold values that it would convert. */
-function commonAffinity(arms: readonly Typed[]): Affinity | undefined {
-  const affinity = arms.find((arm) => arm.affinity !== undefined)?.affinity;
-  const fits = ({ affinity: own, expr }: Typed): boolean => {
-    if (own !== undefined)
-      return own === affinity || ![own, affinity].some((each) => each === 'text' || each === 'blob');
-    if (expr.kind !== 'constant')
-      return affinity !== 'text' && expr.kind === 'call' && /^[-+*/%]$/.test(expr.operator.name);
-    return expr.value === null || (affinity === 'text' ? typeof expr.value === 'string' : isNumeric(expr.value));
-  };
-  if (affinity === undefined || !arms.every(fits)) return affinity && 'blob';
-  return arms.every((arm) => (arm.affinity ?? affinity) === affinity) ? affinity : 'numeric';
-}
-
-export function bindCompoundOrder(
-  orderBy: readonly OrderTerm[],
-  cores: readonly BoundCore[],
-  columns: readonly Typed[],
-): (SortTerm & { readonly position: number })[] {
-  return orderBy.map((term, index) => {
-    let position = positionNamedBy(term.expression, 'ORDER BY', index, columns.length);
-    for (const core of cores) position ??= core.positionOf(term.expression);
-    if (position === undefined)
-      throw new SheafError(`${ordinal(index + 1)} ORDER BY term does not match any column in the result set`);
-    return { ...sortTerm(collatedAs(term.expression, columns[position]), term), position };
-  });
 }

@@ -1,5 +1,5 @@
 import { nameKey } from '../../catalog/names.js';
-import { withoutCollation } from '../../catalog/place.js';
+import { withoutCollation } from '../../sql/expression-forms.js';
 import type { Expression, Name, ResultColumn } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { LIMITS } from '../../values/limits.js';

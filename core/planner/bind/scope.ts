@@ -58,6 +58,13 @@ export interface Source {
   readonly plan: Plan;
 }
 
+/** A relation whose plan can be built only once the whole FROM clause is in scope. */
+export interface PendingSource {
+  readonly relation: Relation;
+  /** `conditions` hold for the rows that it gives, and may supply the arguments of a table function. */
+  build(conditions: readonly Expr[]): Plan;
+}
+
 /** The common tables that can be named, nearest first. */
 export interface CommonTables {
   readonly byName: ReadonlyMap<string, CommonTableBinding>;

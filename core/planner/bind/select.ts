@@ -1,5 +1,5 @@
 import { nameKey } from '../../catalog/names.js';
-import { withoutCollation } from '../../catalog/place.js';
+import { withoutCollation } from '../../sql/expression-forms.js';
 import type { Expression, OrderTerm, Select } from '../../sql/syntax.js';
 import { walk } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';

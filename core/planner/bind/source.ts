@@ -1,33 +1,22 @@
-import { isSameName, nameKey } from '../../catalog/names.js';
+import { isSameName } from '../../catalog/names.js';
 import type { Table, View } from '../../catalog/objects.js';
-import type { TableFunction } from '../../functions/definition.js';
-import type { Expression, FromFunction, FromQuery, FromTable } from '../../sql/syntax.js';
+import type { FromFunction, FromQuery, FromTable } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
-import { variablesOf } from '../analysis.js';
-import { call, type Expr, type Variable, variable } from '../expr.js';
-import { MARK_JSON } from '../operators.js';
-import type { BoundIndex, Plan, Scan } from '../plan.js';
+import { LIMITS } from '../../values/limits.js';
+import type { BoundIndex, Scan } from '../plan.js';
 import { TableSource } from '../table-source.js';
 import { findCommonTable } from './common-table.js';
-import { bindAll, exprsOf } from './expression.js';
 import { bindQuery } from './query.js';
 import { queryRelation, tableRelation } from './relation.js';
 import { bindIndex } from './schema-expression.js';
-import type { Relation, Scope, Source, Surroundings } from './scope.js';
-
-/** Views that each name the one before twice would otherwise expand without end. */
-const MAX_RELATIONS = 65_535;
-
-interface PendingSource {
-  readonly relation: Relation;
-  build(where: readonly Expr[]): Plan;
-}
+import type { PendingSource, Scope, Source, Surroundings } from './scope.js';
+import { bindTableFunction } from './table-function.js';
 
 /** One table, view, subquery or function of a FROM clause. */
 export function bindSource(from: FromTable | FromFunction | FromQuery, scope: Scope): PendingSource {
   const { surroundings, context } = scope;
-  if (++surroundings.statement.relationCount > MAX_RELATIONS) {
-    throw new SheafError(`too many references to tables and views: at most ${MAX_RELATIONS} in a statement`);
+  if (++surroundings.statement.relationCount > LIMITS.relations) {
+    throw new SheafError(`too many references to tables and views: at most ${LIMITS.relations} in a statement`);
   }
   const ready = ({ relation, plan }: Source): PendingSource => ({ relation, build: () => plan });
   if (from.kind === 'subquery')
@@ -39,7 +28,7 @@ export function bindSource(from: FromTable | FromFunction | FromQuery, scope: Sc
   const isShadowed = common !== undefined || context.catalog.findRelation(name, from.schema?.text) !== undefined;
   const definition = isShadowed ? undefined : context.tableFunction(name);
   if (definition !== undefined)
-    return bindFunction(definition, from.kind === 'function' ? from.args : [], alias, scope);
+    return bindTableFunction(definition, from.kind === 'function' ? from.args : [], alias, scope);
 
   const object = common ?? context.catalog.relation(from, surroundings.home);
   if (from.kind === 'function') throw new SheafError(`'${name}' is not a function`);
@@ -83,53 +72,4 @@ export function bindView(view: View, alias: string, { statement, depth }: Surrou
   } finally {
     statement.openViews.delete(view);
   }
-}
-
-function bindFunction(
-  definition: TableFunction,
-  args: readonly Expression[],
-  alias: string,
-  scope: Scope,
-): PendingSource {
-  const { parameters, json } = definition;
-  if (args.length > parameters.length)
-    throw new SheafError(`too many arguments on ${definition.name}() - max ${parameters.length}`);
-  const names = [...definition.columns, ...parameters];
-  const columns = names.map((name) => variable(`${alias}.${name}`));
-  const relation: Relation = {
-    key: nameKey(alias),
-    uses: 0,
-    columns: names.map((name, index) => ({
-      name,
-      key: name,
-      isHidden: index >= definition.columns.length,
-      value() {
-        relation.uses++;
-        const type = name === json?.column ? columns[names.indexOf(json.typeColumn)] : undefined;
-        return { expr: columns[index], name, json: type && call(MARK_JSON, columns[index], type) };
-      },
-    })),
-  };
-  const build = (where: readonly Expr[]): Plan => {
-    // The arguments cannot mean the function's own columns.
-    const all = scope.columns;
-    scope.columns = all.filter((column) => !relation.columns.includes(column));
-    const given = exprsOf(bindAll(args, scope));
-    scope.columns = all;
-    const supplied = columns
-      .slice(definition.columns.length)
-      .map((parameter, index) => given[index] ?? valueIn(where, parameter, columns));
-    return { kind: 'function', definition, args: supplied, columns };
-  };
-  return { relation, build };
-}
-
-/** The argument that `WHERE parameter = value` supplies. */
-function valueIn(conditions: readonly Expr[], parameter: Variable, own: readonly Variable[]): Expr {
-  for (const condition of conditions) {
-    if (condition.kind !== 'compare' || condition.operator !== '=' || !condition.args.includes(parameter)) continue;
-    const value = condition.args.find((arg) => !own.some((column) => variablesOf([arg]).has(column)));
-    if (value !== undefined) return value;
-  }
-  return { kind: 'default' };
 }

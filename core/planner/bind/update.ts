@@ -1,6 +1,7 @@
 import { isRowidName, nameKey, REST_NAME, suggestion } from '../../catalog/names.js';
 import type { Field, Table } from '../../catalog/objects.js';
 import { findField } from '../../catalog/place.js';
+import { fieldNamedBy } from '../../sql/expression-forms.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { constant, type Expr } from '../expr.js';
@@ -9,7 +10,6 @@ import type { Assignment, DeletePlan, UpdatePlan } from '../write-plan.js';
 import { bindRow } from './comparison.js';
 import { bindExpression, bindValue, exprsOf } from './expression.js';
 import { bindFrom } from './from.js';
-import { fieldNamedBy } from './name.js';
 import { limited, sorted, sortTerm } from './ordering.js';
 import { enter } from './query.js';
 import { Scope, type Surroundings } from './scope.js';
@@ -62,9 +62,7 @@ export function bindUpdate(syntax: Syntax.Update, outer: Surroundings, parent?: 
   };
 }
 
-function chooseRows(input: Plan, { kind, where, orderBy, limit }: Syntax.Update | Syntax.Delete, scope: Scope): Plan {
-  if (orderBy.length > 0 && limit === undefined)
-    throw new SheafError(`ORDER BY without LIMIT on ${kind.toUpperCase()}`);
+function chooseRows(input: Plan, { where, orderBy, limit }: Syntax.Update | Syntax.Delete, scope: Scope): Plan {
   const terms = orderBy.map((term) => sortTerm(bindExpression(term.expression, scope), term));
   return limited(sorted(filter(input, bindCondition(where, scope)), terms), limit, scope.surroundings, scope);
 }

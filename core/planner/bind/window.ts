@@ -5,8 +5,8 @@ import { SheafError } from '../../values/error.js';
 import { areSameTerms, isInvariant } from '../analysis.js';
 import { type Expr, NULL, variable } from '../expr.js';
 import type { WindowCall } from '../plan.js';
-import { jsonExprsOf, resultOf, siteOf } from './call.js';
-import { bindAll, bindExpression, exprsOf } from './expression.js';
+import { resultOf, siteOf } from './call.js';
+import { bindAll, bindExpression, exprsOf, jsonExprsOf } from './expression.js';
 import { sortTerm } from './ordering.js';
 import type { Scope, Typed } from './scope.js';
 
@@ -21,7 +21,7 @@ export function bindWindowCall(syntax: Call, definition: AggregateFunction | Win
   const { over, filter } = syntax;
   if (over === undefined || !scope.clause.allowsWindows)
     throw new SheafError(`misuse of window function ${syntax.name.text}()`);
-  if (syntax.distinct) throw new SheafError('DISTINCT is not supported for window functions');
+
   if (syntax.orderBy?.length) throw new SheafError(`ORDER BY may not be used with non-aggregate ${syntax.name.text}()`);
   if (filter !== undefined && definition.kind === 'window') {
     throw new SheafError('FILTER clause may only be used with aggregate window functions');

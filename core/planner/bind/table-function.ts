@@ -1,0 +1,59 @@
+import { nameKey } from '../../catalog/names.js';
+import type { TableFunction } from '../../functions/definition.js';
+import type { Expression } from '../../sql/syntax.js';
+import { SheafError } from '../../values/error.js';
+import { variablesOf } from '../analysis.js';
+import { call, type Expr, type Variable, variable } from '../expr.js';
+import { MARK_JSON } from '../operators.js';
+import type { Plan } from '../plan.js';
+import { bindAll, exprsOf } from './expression.js';
+import type { PendingSource, Relation, Scope } from './scope.js';
+
+export function bindTableFunction(
+  definition: TableFunction,
+  args: readonly Expression[],
+  alias: string,
+  scope: Scope,
+): PendingSource {
+  const { parameters, json } = definition;
+  if (args.length > parameters.length)
+    throw new SheafError(`too many arguments on ${definition.name}() - max ${parameters.length}`);
+  const names = [...definition.columns, ...parameters];
+  const columns = names.map((name) => variable(`${alias}.${name}`));
+  const relation: Relation = {
+    key: nameKey(alias),
+    uses: 0,
+    columns: names.map((name, index) => ({
+      name,
+      key: name,
+      isHidden: index >= definition.columns.length,
+      value() {
+        relation.uses++;
+        const type = name === json?.column ? columns[names.indexOf(json.typeColumn)] : undefined;
+        return { expr: columns[index], name, json: type && call(MARK_JSON, columns[index], type) };
+      },
+    })),
+  };
+  const build = (where: readonly Expr[]): Plan => {
+    // The arguments cannot mean the function's own columns.
+    const all = scope.columns;
+    scope.columns = all.filter((column) => !relation.columns.includes(column));
+    const given = exprsOf(bindAll(args, scope));
+    scope.columns = all;
+    const supplied = columns
+      .slice(definition.columns.length)
+      .map((parameter, index) => given[index] ?? valueIn(where, parameter, columns));
+    return { kind: 'function', definition, args: supplied, columns };
+  };
+  return { relation, build };
+}
+
+/** The argument that `WHERE parameter = value` supplies. */
+function valueIn(conditions: readonly Expr[], parameter: Variable, own: readonly Variable[]): Expr {
+  for (const condition of conditions) {
+    if (condition.kind !== 'compare' || condition.operator !== '=' || !condition.args.includes(parameter)) continue;
+    const value = condition.args.find((arg) => !own.some((column) => variablesOf([arg]).has(column)));
+    if (value !== undefined) return value;
+  }
+  return { kind: 'default' };
+}
