@@ -3,8 +3,8 @@
 // The JavaScript is bundled because Node takes longer to load hundreds of small modules than to do all else at start-up.
 // Rolldown keeps top-level constants as `const`, which V8 folds into hot code; esbuild would turn them into `var`.
 import { execSync } from 'node:child_process';
-import { chmodSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { isAbsolute, join, resolve, sep } from 'node:path';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { build } from 'rolldown';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -48,6 +48,25 @@ function bundleProduct() {
   });
 }
 
+/**
+ * Kysely 0.28 and Drizzle have a second copy for `require`, whose classes TypeScript tells from the first. So their
+ * adapters have one too. It requires the same driver as everything else.
+ */
+async function copyForRequire(output) {
+  const folder = dirname(output);
+  await build({
+    input: resolve(folder.replace('./dist/', ''), 'index.ts'),
+    platform: 'node',
+    external: (specifier) => isPackage(specifier) || specifier.startsWith('../'),
+    makeAbsoluteExternalsRelative: false,
+    output: { file: output, format: 'cjs', comments: { jsdoc: false } },
+  });
+  for (const name of readdirSync(folder).filter((each) => each.endsWith('.d.ts'))) {
+    const declarations = readFileSync(join(folder, name), 'utf8').replace(/(['"]\.\/[\w-]+)\.js/g, '$1.cjs');
+    writeFileSync(join(folder, name.replace(/ts$/, 'cts')), declarations);
+  }
+}
+
 /** File for file, with its imports as written, so that the benchmark measures the bundle. */
 function compileBenchmark() {
   const files = readdirSync('bench', { recursive: true }).filter((file) => /(?<!\.test|\.fixture|\.d)\.ts$/.test(file));
@@ -67,5 +86,6 @@ try {
   process.exit(1);
 }
 await bundleProduct();
+for (const entry of Object.values(manifest.exports)) if (entry.require) await copyForRequire(entry.require.default);
 await compileBenchmark();
 chmodSync(manifest.bin.sheaf, 0o755);

@@ -1,6 +1,5 @@
-// Makes a fresh clone ready to run: installs the dependencies if they are missing, and builds `dist/`.
+// Makes a fresh clone ready to run: builds `dist/`, or installs the dependencies if they are missing, which builds it too.
 import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 
-if (!existsSync('node_modules')) execSync('npm ci', { stdio: 'inherit' });
-execSync('npm run --silent build', { stdio: 'inherit' });
+execSync(existsSync('node_modules') ? 'npm run --silent build' : 'npm ci', { stdio: 'inherit' });

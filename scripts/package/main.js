@@ -1,0 +1,74 @@
+// Checks the package as its users get it: packed, or by a git URL, and installed in an empty folder.
+import assert from 'node:assert/strict';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Application, locked } from './application.js';
+import { runConformance } from './conformance.js';
+import { installFromGit } from './git-install.js';
+import { checkTypes, runBundled, runCommands, runExample } from './readme.js';
+import { lint, pack } from './tarball.js';
+
+/** The one peer that each entry point needs. */
+const PEERS = { 'sheafdb/knex': 'knex', 'sheafdb/kysely': 'kysely', 'sheafdb/drizzle': 'drizzle-orm' };
+const WITHOUT_PEERS = ['sheafdb/driver', 'sheafdb/server', 'sheafdb/conformance'];
+
+const folder = mkdtempSync(join(tmpdir(), 'sheaf-package-'));
+process.on('exit', () => rmSync(folder, { recursive: true }));
+const application = (name) => new Application(join(folder, name));
+
+function step(title, work) {
+  const start = Date.now();
+  process.stdout.write(`${title}: `);
+  const result = work();
+  console.log(`ok, ${Math.round((Date.now() - start) / 1000)} s`);
+  return result;
+}
+
+const workshop = application('workshop');
+const tarball = step('npm pack', () => pack(workshop));
+step('publint and attw', () => lint(workshop, tarball));
+
+const node24 = step('Installing Node 24', () => {
+  const name = `node-${process.platform}-${process.arch}`;
+  const node = join(workshop.install([`${name}@24`]).folder, 'node_modules', name, 'bin/node');
+  assert.match(workshop.run('node', ['--version'], { node }), /^v24\./);
+  return node;
+});
+const NODES = [process.execPath, node24];
+
+step('With no peer and --ignore-scripts', () => {
+  const alone = application('alone').install(['--ignore-scripts', tarball, locked('@types/node')]);
+  checkTypes(alone, 'sheafdb', WITHOUT_PEERS);
+  for (const node of NODES) {
+    alone.run('node', ['-e', WITHOUT_PEERS.map((entry) => `require('${entry}');`).join('')], { node });
+    runExample(alone, 'sheafdb', node);
+    runBundled(alone, 'sheafdb', node);
+    runCommands(alone, node);
+  }
+  runConformance(alone, {});
+});
+
+for (const [entry, peer] of Object.entries(PEERS)) {
+  step(`With ${locked(peer)}`, () => {
+    const paired = application(peer).install([tarball, locked(peer), locked('@types/node')]);
+    checkTypes(paired, entry);
+    for (const node of NODES) runExample(paired, entry, node);
+    runBundled(paired, entry, process.execPath, peer === 'knex' ? ['--external:knex'] : []);
+  });
+}
+
+step('With Kysely 0.29 on Node 24, the whole conformance suite', () => {
+  const latest = application('latest').install([tarball, 'kysely@0.29', locked('@types/node')], { node: node24 });
+  checkTypes(latest, 'sheafdb/kysely');
+  runExample(latest, 'sheafdb/kysely', node24);
+  runConformance(latest, { installed: 'kysely', isWholeSuite: true, node: node24 });
+});
+
+step('From a git URL', () => {
+  const cloned = installFromGit(application('git'));
+  for (const node of NODES) {
+    runExample(cloned, 'sheafdb', node);
+    runCommands(cloned, node);
+  }
+});
