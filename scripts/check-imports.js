@@ -18,16 +18,19 @@ const PIPELINE = [
 
 const ENGINE = 'core/index.js';
 const DRIVER = 'core/driver/index.js';
-/** The one private file that is shared: the messages between the remote back end and the server. */
-const REMOTE_PROTOCOL = 'core/driver/remote/protocol.js';
 const ADAPTERS = ['knex', 'kysely', 'drizzle'].map((tool) => `adapters/${tool}/index.js`);
 
-/** What each part outside `core/` may import, beside its own files: public entry points only. */
+// The private files that are shared, because to export them would be a promise to users.
+const REMOTE_PROTOCOL = 'core/driver/remote/protocol.js';
+const STATEMENT_SPLITTER = 'core/sql/split.js';
+const KEYWORDS = 'core/sql/keywords.js';
+
+/** What each part outside `core/` may import, beside its own files. */
 const ENTRY_POINTS = {
   adapters: [DRIVER],
   server: [ENGINE, DRIVER, REMOTE_PROTOCOL],
-  conformance: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],
-  cli: [ENGINE, DRIVER, 'server/index.js', 'conformance/index.js'],
+  conformance: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js', STATEMENT_SPLITTER],
+  cli: [ENGINE, DRIVER, 'server/index.js', 'conformance/index.js', STATEMENT_SPLITTER, KEYWORDS],
   bench: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],
 };
 

@@ -16,14 +16,6 @@ class SheafTransaction extends SqliteTransaction {
   }
 }
 
-/**
- * Sheaf's dialect for Knex.
- *
- * @example
- * const db = knex({ client: SheafClient, connection: { filename: 'app.sheaf' } });
- * await db('users').insert({ name: 'Ada', address: { city: 'Lyon' } });
- * await db('users').where('address.city', 'Lyon');
- */
 export class SheafClient extends SqliteClient {
   // Knex copies a client for each transaction and migration without calling its constructor, so it can have no
   // private members, and what the copies need lies on the prototype.

@@ -1,4 +1,5 @@
-import { SheafError, statementEnds } from '../../core/index.js';
+import { SheafError } from '../../core/index.js';
+import { statementEnds } from '../../core/sql/split.js';
 import { type CommandError, failureAt } from '../failure.js';
 import { countLineFeeds } from './decode.js';
 

@@ -1,5 +1,6 @@
 import { type Connection, quoteName } from '../../core/driver/index.js';
-import { KEYWORDS, SheafError } from '../../core/index.js';
+import { SheafError } from '../../core/index.js';
+import { KEYWORDS } from '../../core/sql/keywords.js';
 import { REST } from '../names.js';
 import { visible } from '../output/terminal-text.js';
 import { isDocument } from '../output/value-text.js';

@@ -1,5 +1,5 @@
 import { basename, extname } from 'node:path';
-import { isBlank, statementEnds } from '../../core/index.js';
+import { isBlank, statementEnds } from '../../core/sql/split.js';
 import { CAPABILITIES, type Capability } from '../scenarios/scenario.js';
 
 export interface Sql {

@@ -1,0 +1,28 @@
+// Writes format-1.sheaf.gz with the build in dist/. The file stands for the databases that users of format 1 already
+// have, so it is never written again once that format is released. A new format gets a fixture of its own.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { Database } from 'sheafdb';
+import { COLLECTION, KEY_VALUES, ROWS, SCHEMA, SCRIPT, SETTINGS } from './format-1-contents.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'sheaf-format-'));
+const db = new Database(join(folder, 'fixture.sheaf'));
+
+for (const [name, value] of Object.entries(SETTINGS)) db.pragma(`${name} = ${value}`);
+for (const definition of Object.values(SCHEMA)) db.exec(definition);
+db.transaction(() => {
+  for (const [table, rows] of Object.entries(ROWS))
+    for (const row of rows) db.prepare(`INSERT INTO ${table} VALUES ?`).run(row);
+})();
+db.exec(SCRIPT);
+
+const people = db.collection('people');
+people.createIndex('tags', 'tags[*]');
+for (const [key, value] of COLLECTION) people.set(key, value);
+for (const [key, value] of KEY_VALUES) db.kv.set(key, value);
+db.close();
+
+writeFileSync(new URL('format-1.sheaf.gz', import.meta.url), gzipSync(readFileSync(db.name), { level: 9 }));
+rmSync(folder, { recursive: true });
