@@ -1,4 +1,4 @@
-import { blankRow } from '../storage/block.js';
+import { newVector } from '../storage/encoding/column-reader.js';
 import { SheafError } from '../values/error.js';
 import { fromJavaScript, isPlainObject, type Types } from '../values/javascript.js';
 import { LIMITS } from '../values/limits.js';
@@ -44,7 +44,7 @@ export class ParameterList {
     if (holder >= 0) return this.#bindNamed(list, holder, types);
     if (list.length !== names.length) throw this.#countError(list.length, names.length);
     if (names.length === 0) return NO_VALUES;
-    const values = blankRow(names.length);
+    const values = newVector(names.length);
     for (let index = 0; index < names.length; index++) values[index] = this.#convert(list[index], index, types);
     return values;
   }

@@ -5,17 +5,14 @@ import { Timestamp } from '../values/timestamp.js';
 import { anyValue } from '../values/value.fixture.js';
 import { Document, dataTypeOf, real } from '../values/value.js';
 import { Block } from './block.js';
-import { ByteReader, ByteWriter } from './encoding/bytes.js';
 import { Encoding } from './encoding/column-format.js';
-import { FieldNames } from './encoding/field-names.js';
 import { sortKeyText } from './encoding/sort-key.js';
 
 function roundTrip(values) {
-  const block = Block.empty(0, 1, 1);
+  const block = Block.empty(0, 1);
   for (const value of values) block.insert(block.size, [value]);
-  const names = new FieldNames();
-  const bytes = block.encode(names);
-  return { bytes, read: () => Block.decode(bytes, names) };
+  const bytes = block.encode();
+  return { bytes, read: () => Block.decode(bytes) };
 }
 
 const identity = (value) => [dataTypeOf(value), sortKeyText([value])];
@@ -61,17 +58,45 @@ test('a path is read from the encoded form, past fields of every type', () => {
   );
 });
 
-test('field names are stored once for a tree, and their list stays bounded where keys never repeat', () => {
-  const names = new FieldNames();
-  const encode = (name) => {
-    const block = Block.empty(0, 1, 1);
-    block.insert(0, [new Document([name], [1])]);
-    return block.encode(names);
-  };
-  expect(encode('a_field_of_every_row').includes('a_field_of_every_row')).toBe(false);
-  const blocks = Array.from({ length: 10_000 }, (_, id) => encode(`key ${id}`));
-  const out = new ByteWriter();
-  names.encode(out);
-  expect(new ByteReader(out.view()).count()).toBe(4096);
-  for (const id of [0, 9999]) expect(Block.decode(blocks[id], names).path(0, 0, [`key ${id}`])).toBe(1);
+test('a field name is stored once in a block, however many shapes have it', () => {
+  const { bytes } = roundTrip([1, 2, 3].map((id) => new Document(['a_field_of_every_row', `key ${id}`], [id, id])));
+  expect(bytes.toString('latin1').match(/a_field_of_every_row/g)).toHaveLength(1);
+});
+
+test('a block follows any changes, and leaves those that it was copied from as they were', () => {
+  const document = fc.tuple(fc.constantFrom('a', 'b'), fc.string({ minLength: 40, maxLength: 50 }));
+  const row = fc.tuple(
+    fc.integer(),
+    document.map(([name, text]) => new Document([name], [text])),
+    anyValue,
+  );
+  const kind = fc.constantFrom('insert', 'append', 'remove', 'set', 'read', 'copy', 'store', 'split', 'narrow');
+  const step = fc.record({ kind, at: fc.nat(), column: fc.nat(2), row });
+  const contents = (block) => Array.from({ length: block.size }, (_, at) => block.row(at, 3).map(identity));
+  const property = fc.property(fc.array(step, { minLength: 30, maxLength: 60 }), (steps) => {
+    let block = Block.empty(0, 1);
+    const model = [];
+    const frozen = [];
+    for (const { kind, at: anywhere, column, row } of steps) {
+      const at = anywhere % (model.length + 1);
+      if (kind === 'insert' || kind === 'append' || kind === 'narrow' || at === model.length) {
+        const [place, values] = [kind === 'append' ? model.length : at, kind === 'narrow' ? row.slice(0, 2) : row];
+        block.insert(place, values);
+        model.splice(place, 0, [values[0], values[1], values[2] ?? null].map(identity));
+      } else if (kind === 'remove') {
+        block.remove(at);
+        model.splice(at, 1);
+      } else if (kind === 'set') {
+        block.set(column, at, row[column]);
+        model[at] = model[at].with(column, identity(row[column]));
+      } else if (kind === 'read') expect(block.vector(column).map(identity)).toEqual(model.map((each) => each[column]));
+      else if (kind === 'split') block.absorb(block.split(at));
+      else {
+        frozen.push([block, model.slice()]);
+        block = (kind === 'store' ? block.stored(block.encode()) : block).copy(frozen.length + 1);
+      }
+    }
+    for (const [each, rows] of [...frozen, [block, model]]) expect(contents(each)).toEqual(rows);
+  });
+  fc.assert(property, { seed: 5, numRuns: 100 });
 });

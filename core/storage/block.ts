@@ -1,9 +1,12 @@
 import { corrupt } from '../values/error.js';
+import type { Ordering } from '../values/order.js';
 import { readPath, type Step } from '../values/path.js';
-import { Document, isArray, type Value, weigh } from '../values/value.js';
+import { Document, type Value, weigh } from '../values/value.js';
+import { Abbreviations } from './abbreviations.js';
 import { BlockImage, encodeBlock } from './encoding/block-image.js';
 import { type ColumnReader, newVector } from './encoding/column-reader.js';
-import type { FieldNames } from './encoding/field-names.js';
+import { type ColumnSource, storedSize } from './encoding/column-writer.js';
+import { Patch } from './patch.js';
 
 /** A block that has changed and is still in memory, the id of a stored one, or the negative id of a spilled one. */
 export type Child = Block | number;
@@ -16,12 +19,17 @@ export interface Ledger {
 /** After this many cells of a column have been read one by one, the whole column is worth decoding. */
 const COLD_READS = 24;
 
+/** After this many searches, a block of this many rows is worth abbreviating. */
+const COLD_SEARCHES = 8;
+const FEW_ROWS = 16;
+
 /**
- * A node of a tree: a run of rows in key order, held column by column. A column is encoded in the block's image, decoded
- * in its vector, or both. A branch holds the least key of each child; that of its first child is never consulted.
+ * A node of a tree: a run of rows in key order. A branch holds the least key of each child; that of its first child is
+ * never consulted. The rows lie in an encoded image, or in a patch once some have come or gone. Either way, a column that
+ * is read much is decoded into a vector.
  *
  * A block may be changed only in the epoch that made it. From then on it is immutable, and a writer takes a copy, which
- * shares each column until it writes to it.
+ * shares all that it does not change.
  */
 export class Block {
   size: number;
@@ -35,37 +43,39 @@ export class Block {
   children: Child[] | undefined = undefined;
   /** Decoded paths into its documents, by `PathReader`'s key. */
   paths: Map<string, Value[]> | undefined = undefined;
-  readonly vectors: (Value[] | undefined)[];
-  #image: BlockImage | undefined;
-  /** Columns that differ from the image. */
+  abbreviations: Abbreviations | undefined = undefined;
+  vectors: (Value[] | undefined)[];
+  #image: BlockImage | undefined = undefined;
+  #patch: Patch | undefined = undefined;
+  /** Without a patch: the columns whose vectors differ from the image, and those of them that no other block shares. */
   #changed: boolean[] | undefined = undefined;
-  /** Columns whose vectors are this block's own, or `true` for all of them. */
-  #owned: boolean[] | true | undefined = undefined;
+  #owned: boolean[] | undefined = undefined;
   #coldReads: number[] | undefined = undefined;
+  #searches = 0;
 
   private constructor(
     readonly level: number,
     readonly epoch: number,
     vectors: (Value[] | undefined)[],
-    image: BlockImage | undefined,
+    size: number,
+    bytes: number,
   ) {
     this.vectors = vectors;
-    this.#image = image;
-    this.size = image?.size ?? vectors[0]?.length ?? 0;
-    this.bytes = image?.bytes.length ?? 0;
+    this.size = size;
+    this.bytes = bytes;
   }
 
-  static empty(level: number, epoch: number, width: number): Block {
-    const block = new Block(level, epoch, Array.from({ length: width }, emptyVector), undefined);
-    block.#owned = true;
+  static empty(level: number, epoch: number): Block {
+    const block = new Block(level, epoch, noVectors(0), 0, 0);
     if (level > 0) block.children = [];
     return block;
   }
 
-  static decode(bytes: Buffer, names: FieldNames): Block {
-    const image = new BlockImage(bytes, names);
+  static decode(bytes: Buffer): Block {
+    const image = new BlockImage(bytes);
     const width = image.level === 0 ? image.width : image.width - 1;
-    const block = new Block(image.level, 0, new Array(width).fill(undefined), image);
+    const block = new Block(image.level, 0, noVectors(width), image.size, bytes.length);
+    block.#image = image;
     // Once for the bytes, and once for the strings that its columns are sliced from.
     block.weight = 400 + 2 * bytes.length;
     if (image.level === 0) return block;
@@ -76,6 +86,11 @@ export class Block {
     return block;
   }
 
+  /** The memory that its added rows hold. */
+  get addedWeight(): number {
+    return this.#patch?.weight ?? 0;
+  }
+
   /** A column that the block lacks was added to the table after it was written, and is NULL. */
   cell(column: number, row: number): Value {
     const vector = this.vectors[column];
@@ -83,41 +98,56 @@ export class Block {
   }
 
   row(row: number, width: number = this.vectors.length): Value[] {
-    const values = blankRow(width);
+    const values = newVector(width);
     for (let column = 0; column < width; column++) values[column] = this.cell(column, row);
     return values;
   }
 
   /** One path of one cell. */
   path(column: number, row: number, path: readonly Step[]): Value {
-    const reader = this.encoded(column);
-    return reader === undefined ? readPath(this.cell(column, row), path) : reader.path(row, path);
+    if (column >= this.vectors.length || this.vectors[column] !== undefined)
+      return readPath(this.cell(column, row), path);
+    return this.#patch === undefined ? this.#reader(column).path(row, path) : this.#patch.path(column, row, path);
   }
 
-  /** The column's reader, if it is still encoded only. */
-  encoded(column: number): ColumnReader | undefined {
-    return column < this.vectors.length && this.vectors[column] === undefined ? this.#image?.column(column) : undefined;
-  }
-
+  /** Documents weigh many times more decoded, so they are never decoded for being read much. */
   #coldCell(column: number, row: number): Value {
-    const reader = this.encoded(column);
-    if (reader === undefined) return null;
-    this.#coldReads ??= new Array<number>(this.vectors.length).fill(0);
-    if (reader.holdsDocuments || ++this.#coldReads[column] < COLD_READS) return reader.cell(row);
-    return this.vector(column)[row];
+    if (column >= this.vectors.length) return null;
+    const patch = this.#patch;
+    this.#coldReads ??= this.vectors.map(() => 0);
+    const reads = ++this.#coldReads[column];
+    // A patch's next change would void the vector.
+    if (patch !== undefined && (reads <= this.size >> 2 || patch.holdsEncodedDocuments(column))) {
+      return patch.cell(column, row);
+    }
+    const reader = patch === undefined ? this.#reader(column) : undefined;
+    return reader !== undefined && (reads < COLD_READS || reader.holdsDocuments)
+      ? reader.cell(row)
+      : this.vector(column)[row];
+  }
+
+  #reader(column: number): ColumnReader {
+    if (this.#image === undefined) throw new Error('a column is neither decoded nor encoded');
+    return this.#image.column(column);
   }
 
   /** Every cell of a column. The caller must not change it. */
   vector(column: number): Value[] {
+    if (column >= this.vectors.length) return newVector(this.size);
     const known = this.vectors[column];
     if (known !== undefined) return known;
-    const vector = newVector(this.size);
-    const reader = this.encoded(column);
-    if (reader === undefined) return vector;
-    const weight = reader.decode(vector);
+    const vector = this.#patch?.gather(column) ?? newVector(this.size);
     this.vectors[column] = vector;
-    this.grow(weight);
+    if (this.#patch === undefined) this.grow(this.#reader(column).decode(vector));
     return vector;
+  }
+
+  /** Notes a search that had no abbreviations, and makes them if there have been enough. */
+  noteSearch(ordering: Ordering): void {
+    if (this.size < FEW_ROWS || ++this.#searches !== COLD_SEARCHES) return;
+    const cells = this.vectors[0] ?? this.#patch?.gather(0) ?? this.#reader(0).cells(this.size);
+    this.abbreviations = Abbreviations.of(cells, this.level === 0 ? 0 : 1, ordering);
+    this.grow(this.abbreviations?.bytes ?? 0);
   }
 
   grow(weight: number): void {
@@ -126,79 +156,77 @@ export class Block {
   }
 
   copy(epoch: number): Block {
-    const copy = new Block(this.level, epoch, this.vectors.slice(), this.#image);
-    copy.size = this.size;
-    copy.bytes = this.bytes;
+    const patch = this.#patch;
+    const vectors = patch === undefined ? this.vectors.slice() : noVectors(patch.width);
+    const copy = new Block(this.level, epoch, vectors, this.size, this.bytes);
     copy.children = this.children?.slice();
+    copy.abbreviations = patch === undefined ? this.abbreviations : this.abbreviations?.copy(this.size);
+    copy.#image = this.#image;
+    copy.#patch = patch?.slice(0, patch.size);
     copy.#changed = this.#changed?.slice();
+    copy.#searches = Math.min(this.#searches, COLD_SEARCHES - 1);
     return copy;
   }
 
+  /** Where it can, this copies the one column, so that the others are stored again as they are. */
   set(column: number, row: number, value: Value): void {
-    if (column >= this.vectors.length) this.#ownAll(column + 1);
-    const vector = this.#own(column);
-    this.bytes += storedSize(value) - storedSize(vector[row]);
-    vector[row] = value;
+    if (column === 0) this.#forgetAbbreviations();
+    const isPlain = this.#patch === undefined && column < this.vectors.length;
+    if (isPlain && (this.vectors[column] !== undefined || !this.#reader(column).holdsDocuments)) {
+      const vector = this.#ownVector(column);
+      this.bytes += storedSize(value) - storedSize(vector[row]);
+      vector[row] = value;
+      return;
+    }
+    const patch = this.#patched(column + 1);
+    patch.set(column, row, value);
+    this.bytes = patch.bytes;
+    const gathered = this.vectors[column];
+    if (gathered !== undefined) gathered[row] = value;
   }
 
   insert(at: number, values: readonly Value[]): void {
-    if (this.#owned !== true || values.length > this.vectors.length) this.#ownAll(values.length);
-    const { vectors } = this;
-    for (let column = 0; column < vectors.length; column++) {
-      const value = values[column] ?? null;
-      this.bytes += storedSize(value);
-      if (at === this.size) vectors[column]?.push(value);
-      else vectors[column]?.splice(at, 0, value);
-    }
-    this.size++;
+    const patch = this.#patched(values.length);
+    this.abbreviations?.insert(at, this.size, values[0]);
+    patch.insert(at, values);
+    this.#follow(patch);
   }
 
   remove(at: number): void {
-    if (this.#owned !== true) this.#ownAll(0);
-    this.size--;
-    for (const vector of this.vectors) {
-      this.bytes -= storedSize((at === this.size ? vector?.pop() : vector?.splice(at, 1)[0]) ?? null);
-    }
+    const patch = this.#patched(0);
+    this.abbreviations?.remove(at, this.size);
+    patch.remove(at);
+    this.#follow(patch.isWasteful ? patch.slice(0, patch.size) : patch);
     this.children?.splice(at, 1);
   }
 
   /** Moves the rows from `at` on into a new block. */
   split(at: number): Block {
-    this.#ownAll(0);
-    const right = new Block(
-      this.level,
-      this.epoch,
-      this.vectors.map((vector) => vector?.splice(at)),
-      undefined,
-    );
-    right.#owned = true;
+    const patch = this.#patched(0);
+    const right = Block.empty(this.level, this.epoch);
+    right.#follow(patch.slice(at, this.size));
     right.children = this.children?.splice(at);
-    for (let row = 0; row < right.size; row++) right.bytes += right.rowBytes(row);
-    this.size = at;
-    this.bytes -= right.bytes;
+    // Taking off one row, as after an append, is cheaper than copying all the others.
+    if (at === this.size - 1) patch.remove(at);
+    this.#follow(at === patch.size ? patch : patch.slice(0, at));
+    this.#forgetAbbreviations();
     return right;
   }
 
   /** Takes on the rows of the block to its right. */
   absorb(right: Block): void {
-    this.#ownAll(right.vectors.length);
-    this.vectors.forEach((vector, column) => {
-      vector?.push(...right.vector(column));
-    });
+    this.#forgetAbbreviations();
+    for (let row = 0; row < right.size; row++) this.insert(this.size, right.row(row));
     this.children?.push(...(right.children ?? []));
-    this.size += right.size;
-    this.bytes += right.bytes;
   }
 
   rowBytes(row: number): number {
-    let bytes = 0;
-    for (let column = 0; column < this.vectors.length; column++) bytes += storedSize(this.cell(column, row));
-    return bytes;
+    return this.#patched(0).rowBytes(row);
   }
 
-  #own(column: number): Value[] {
+  #ownVector(column: number): Value[] {
     const vector = this.vector(column);
-    if (this.#owned === true || this.#owned?.[column]) return vector;
+    if (this.#owned?.[column]) return vector;
     this.#owned ??= [];
     this.#changed ??= [];
     this.#owned[column] = true;
@@ -207,70 +235,79 @@ export class Block {
     return this.vectors[column];
   }
 
-  #ownAll(width: number): void {
-    if (this.#owned !== true) {
-      for (let column = 0; column < this.vectors.length; column++) this.#own(column);
-      // The image is packed tighter than the estimate, and from here on rows are added and taken away by the estimate.
-      if (this.#image !== undefined) this.bytes = this.#estimateBytes();
-      this.#owned = true;
-      this.#image = undefined;
-    }
-    while (this.vectors.length < width) this.vectors.push(newVector(this.size));
+  /** Its patch, which is at least this wide. */
+  #patched(width: number): Patch {
+    const known = this.#patch;
+    if (known !== undefined && width <= known.width) return known;
+    if (known !== undefined) return this.#follow(known.slice(0, known.size, width));
+    const { size, bytes, vectors } = this;
+    const patch = new Patch({ size, bytes, vectors, image: this.#image }, Math.max(width, vectors.length));
+    this.vectors = noVectors(patch.width);
+    this.abbreviations = this.abbreviations?.copy(size);
+    this.#image = this.#changed = this.#owned = undefined;
+    return this.#follow(patch);
   }
 
-  #estimateBytes(): number {
-    let bytes = 0;
-    // Small rows are sampled. A block with large ones has few.
-    const step = this.size >= 128 ? 8 : 1;
-    for (let row = 0; row < this.size; row += step) bytes += this.rowBytes(row) * Math.min(step, this.size - row);
-    return Math.max(bytes, this.bytes);
+  /** Takes its rows from a patch that is new or has changed. */
+  #follow(patch: Patch): Patch {
+    const { vectors } = this;
+    const coldReads = this.#coldReads;
+    this.#patch = patch;
+    this.size = patch.size;
+    this.bytes = patch.bytes;
+    if (vectors.length !== patch.width || (coldReads !== undefined && coldReads.length !== patch.width)) {
+      this.vectors = noVectors(patch.width);
+      this.#coldReads = undefined;
+      return patch;
+    }
+    for (let column = 0; column < vectors.length; column++) {
+      vectors[column] = undefined;
+      if (coldReads !== undefined) coldReads[column] = 0;
+    }
+    return patch;
+  }
+
+  #forgetAbbreviations(): void {
+    this.abbreviations = undefined;
+    this.#searches = 0;
   }
 
   /** The bytes to store, for a branch with its children's ids. Columns that have not changed are copied as they are. */
-  encode(names: FieldNames, childIds?: readonly number[]): Buffer {
-    const image = this.#image;
-    const columns: (readonly Value[] | Uint8Array)[] = this.vectors.map((_, column) =>
-      image !== undefined && !this.#changed?.[column] ? image.encodedColumn(column) : this.vector(column),
-    );
+  encode(childIds?: readonly number[]): Buffer {
+    const [image, patch] = [this.#image, this.#patch];
+    if (image !== undefined && this.#changed === undefined && childIds === undefined) return image.bytesToStore();
+    const columns = this.vectors.map((vector, column): ColumnSource => {
+      if (image !== undefined && !this.#changed?.[column]) return image.encodedColumn(column);
+      return vector ?? patch?.toEncode(column) ?? [];
+    });
     if (childIds !== undefined) columns.push(childIds);
-    return encodeBlock(this.level, this.size, columns, names);
+    return encodeBlock(this.level, this.size, columns);
   }
 
-  /** The stored form of this block. It keeps the vectors that are cheap to keep, so a commit leaves the cache warm. */
-  stored(bytes: Buffer, names: FieldNames): Block {
-    const block = Block.decode(bytes, names);
+  /** An immutable leaf with the same rows, encoded, so that the values they were given as can be collected young. */
+  packed(): Block {
+    const block = Block.decode(this.encode());
+    block.#image?.offerBytes();
+    return block;
+  }
+
+  /** The stored form of this block. It keeps what has been decoded and is cheap to keep, so a commit leaves the cache warm. */
+  stored(bytes: Buffer): Block {
+    const block = Block.decode(bytes);
     this.vectors.forEach((vector, column) => {
       const sample = vector?.[this.size >> 1] ?? null;
       if (vector === undefined || sample instanceof Document) return;
       block.vectors[column] = vector;
       block.weight += weigh(sample) * this.size;
     });
+    block.abbreviations = this.abbreviations;
+    block.weight += this.abbreviations?.bytes ?? 0;
     return block;
   }
 }
 
-const blankRows: Value[][] = [];
-
-/** A row of NULLs. Copying one is several times cheaper than filling one. */
-export function blankRow(width: number): Value[] {
-  if (width > 64) return newVector(width);
-  blankRows[width] ??= newVector(width);
-  return blankRows[width].slice();
-}
-
-function emptyVector(): Value[] {
-  return newVector(1).slice(1);
-}
-
-/** About how many bytes a value adds to an encoded block. */
-function storedSize(value: Value): number {
-  if (typeof value === 'number') return Number.isInteger(value) ? 3 : 8;
-  if (typeof value === 'string') return value.length + 2;
-  if (typeof value !== 'object' || value === null) return 1;
-  if (value instanceof Uint8Array) return value.length + 4;
-  const items = value instanceof Document ? value.values : isArray(value) ? value : undefined;
-  if (items === undefined) return 6;
-  let size = 4;
-  for (let i = 0; i < items.length; i++) size += storedSize(items[i]);
-  return size;
+function noVectors(width: number): (Value[] | undefined)[] {
+  const vectors: (Value[] | undefined)[] = [];
+  for (let column = 0; column < width; column++) vectors.push(undefined);
+  return vectors;
 }

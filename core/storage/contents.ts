@@ -12,14 +12,13 @@ export class Contents {
   /** The caller holds the snapshot for as long as this is in use. */
   constructor(snapshot: Snapshot) {
     const ids: number[] = [];
-    for (const [tree, { names }] of snapshot.manifest.trees) {
-      if (names !== 0) ids.push(names);
+    for (const tree of snapshot.manifest.trees.keys()) {
       for (const id of snapshot.tree(tree).blockIds()) if (id > 0) ids.push(id);
     }
     this.version = snapshot.stored.snapshot.version;
     this.#snapshot = snapshot;
     this.#storedIds = Float64Array.from(ids).sort();
-    this.#flush = new Flush(snapshot.manifest, snapshot.stored, snapshot.spill, new Set());
+    this.#flush = new Flush(snapshot.manifest, snapshot.spill);
   }
 
   /** How many of the blocks have reached an engine before. */

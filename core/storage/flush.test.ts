@@ -7,11 +7,11 @@ import { Store } from './store.js';
 
 const TREE = 1;
 
-/** Reads the engine through a new store, so that no cache can hide a missing block or name. */
+/** Reads the engine through a new store, so that no cache can hide a missing block. */
 function contents(engine) {
   const snapshot = new Store(engine, { cacheBytes: 1e6 }).snapshot();
   const { nextBlock, trees } = snapshot.manifest;
-  const used = [...trees].flatMap(([id, { names }]) => [...snapshot.tree(id).blockIds(), ...(names ? [names] : [])]);
+  const used = [...trees.keys()].flatMap((id) => [...snapshot.tree(id).blockIds()]);
   const kept = Array.from({ length: nextBlock }, (_, id) => id).filter((id) => engine.snapshot().read(id));
   expect(kept).toEqual(used.sort((a, b) => a - b));
   const rows = new Map();

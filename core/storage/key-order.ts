@@ -1,5 +1,4 @@
-import { BINARY } from '../values/collation.js';
-import { compare, compareText, type Ordering } from '../values/order.js';
+import { compare, type Ordering } from '../values/order.js';
 import type { Value } from '../values/value.js';
 import type { Block } from './block.js';
 
@@ -9,17 +8,21 @@ export type Key = readonly Value[];
 /** How the rows of a tree are ordered: by their leading columns, which are unique together. */
 export class KeyOrder {
   readonly width: number;
-  /** Whether the first column ascends by code point, which a search can settle without the general comparison. */
-  readonly #isPlain: boolean;
 
   constructor(readonly orderings: readonly Ordering[]) {
     this.width = orderings.length;
-    this.#isPlain = orderings[0]?.collation === BINARY && !orderings[0].descending;
   }
 
-  /** Negative when the row comes before the key, going by the columns from `from` up to `length`. */
-  compare(block: Block, row: number, key: Key, length: number, from = 0): number {
-    for (let column = from; column < length; column++) {
+  /** Negative when the row comes before the key, going by the first `length` columns. */
+  compare(block: Block, row: number, key: Key, length: number): number {
+    const { abbreviations } = block;
+    const order =
+      abbreviations === undefined || length === 0 ? 0 : abbreviations.at(row) - abbreviations.codeOf(key[0]);
+    return order !== 0 ? order : this.#compareCells(block, row, key, length);
+  }
+
+  #compareCells(block: Block, row: number, key: Key, length: number): number {
+    for (let column = 0; column < length; column++) {
       const cell = block.cell(column, row);
       const wanted = key[column];
       const ordering = this.orderings[column];
@@ -49,25 +52,28 @@ export class KeyOrder {
         const middle = (low + high) >> 1;
         const cell = vector[middle];
         const isBefore =
-          typeof cell === 'number' && cell !== first ? cell < first : this.compare(block, middle, key, length) < limit;
+          typeof cell === 'number' && cell !== first
+            ? cell < first
+            : this.#compareCells(block, middle, key, length) < limit;
         if (isBefore) low = middle + 1;
         else high = middle;
       }
       return low;
     }
-    if (typeof first === 'string' && vector !== undefined && length > 0 && this.#isPlain) {
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        const cell = vector[middle];
-        const order = typeof cell === 'string' ? compareText(cell, first) : 0;
-        if (order < 0 || (order === 0 && this.compare(block, middle, key, length) < limit)) low = middle + 1;
-        else high = middle;
+    if (length > 0) {
+      if (block.abbreviations === undefined) block.noteSearch(this.orderings[0]);
+      const { abbreviations } = block;
+      if (abbreviations !== undefined) {
+        const code = abbreviations.codeOf(first);
+        low = abbreviations.search(code, low, high);
+        if (low === high || abbreviations.at(low) !== code) return low;
+        const isAlone = low + 1 === high || abbreviations.at(low + 1) !== code;
+        high = isAlone ? low + 1 : abbreviations.search(code + 1, low, high);
       }
-      return low;
     }
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (this.compare(block, middle, key, length) < limit) low = middle + 1;
+      if (this.#compareCells(block, middle, key, length) < limit) low = middle + 1;
       else high = middle;
     }
     return low;

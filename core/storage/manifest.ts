@@ -25,7 +25,7 @@ export const EMPTY_MANIFEST: Manifest = {
   nextBlock: 1,
   nextTree: FIRST_TREE + 1,
   settings: new Map(),
-  trees: new Map([[FIRST_TREE, { order: new KeyOrder([ASCENDING]), root: 0, count: 0, names: 0 }]]),
+  trees: new Map([[FIRST_TREE, { order: new KeyOrder([ASCENDING]), root: 0, count: 0 }]]),
 };
 
 /*
@@ -33,7 +33,7 @@ export const EMPTY_MANIFEST: Manifest = {
  *   5 bytes   "Sheaf"
  *   varints   format version, next block id, next tree id
  *   settings  varint count; for each, text name and double
- *   trees     varint count; for each, varints id, root, rows, names block and key width, then a byte for each column of
+ *   trees     varint count; for each, varints id, root, rows and key width, then a byte for each column of
  *             the key: twice its collation (BINARY, NOCASE, RTRIM, UNICODE), plus one if it descends
  */
 const MAGIC = Buffer.from('Sheaf');
@@ -49,9 +49,9 @@ export function encodeManifest({ nextBlock, nextTree, settings, trees }: Manifes
     out.double(value);
   }
   out.varint(trees.size);
-  for (const [id, { root, count, names, order }] of trees) {
+  for (const [id, { root, count, order }] of trees) {
     if (typeof root !== 'number' || root < 0) throw new Error(`tree ${id} is not stored`);
-    for (const number of [id, root, count, names, order.width]) out.varint(number);
+    for (const number of [id, root, count, order.width]) out.varint(number);
     for (const { collation, descending } of order.orderings) {
       out.byte(2 * COLLATIONS.indexOf(collation) + (descending ? 1 : 0));
     }
@@ -76,11 +76,11 @@ export function decodeManifest(bytes: Buffer): Manifest {
   for (let left = input.count(); left > 0; left--) settings.set(input.text(), input.double());
   const trees = new Map<number, TreeRecord>();
   for (let left = input.count(); left > 0; left--) {
-    const [id, root, count, names] = [input.varint(), input.varint(), input.varint(), input.varint()];
+    const [id, root, count] = [input.varint(), input.varint(), input.varint()];
     const orderings: Ordering[] = [];
     for (let columns = input.count(); columns > 0; columns--) orderings.push(decodeOrdering(input.byte()));
     if (orderings.length === 0) throw corrupt('a tree has no key');
-    trees.set(id, { root, count, names, order: new KeyOrder(orderings) });
+    trees.set(id, { root, count, order: new KeyOrder(orderings) });
   }
   if (input.position !== input.end) throw corrupt('the manifest is longer than its trees');
   return { nextBlock, nextTree, settings, trees };

@@ -46,8 +46,8 @@ export class Snapshot implements View, BlockSource {
     return this.manifest.settings.get(name) ?? 0;
   }
 
-  load(id: number, tree: number): Block {
-    return loadBlock(id, tree, this.stored, this.spill);
+  load(id: number): Block {
+    return loadBlock(id, this.stored, this.spill);
   }
 
   retain(): this {
@@ -62,8 +62,8 @@ export class Snapshot implements View, BlockSource {
   }
 }
 
-export function loadBlock(id: number, tree: number, stored: StoredBlocks, spill: Spill | undefined): Block {
-  return stored.cache.get(id) ?? (id < 0 && spill !== undefined ? spill : stored).load(id, tree);
+export function loadBlock(id: number, stored: StoredBlocks, spill: Spill | undefined): Block {
+  return stored.cache.get(id) ?? (id < 0 && spill !== undefined ? spill : stored).load(id);
 }
 
 export function recordOf(trees: ReadonlyMap<number, TreeRecord>, id: number): TreeRecord {

@@ -1,7 +1,6 @@
 import { Block } from './block.js';
 import type { BlockCache } from './block-cache.js';
 import { seal, verify } from './encoding/checksum.js';
-import type { FieldNames } from './encoding/field-names.js';
 import { TemporaryFile } from './temporary-file.js';
 
 const PAGE = 4096;
@@ -18,8 +17,6 @@ let lastId = 0;
 
 /** The changed leaves of one transaction that did not fit in memory. */
 export class Spill {
-  /** For each tree, its field names with those that the spilled leaves added. */
-  readonly names = new Map<number, FieldNames>();
   readonly #file = new TemporaryFile();
   readonly #cache: BlockCache;
   readonly #slots = new Map<number, Slot>();
@@ -32,10 +29,14 @@ export class Spill {
     this.#cache = cache;
   }
 
+  get isEmpty(): boolean {
+    return this.#end === 0;
+  }
+
   /** Writes a leaf out and returns its id. */
-  add(leaf: Block, names: FieldNames): number {
+  add(leaf: Block): number {
     const id = --lastId;
-    const bytes = seal(leaf.encode(names), id);
+    const bytes = seal(leaf.encode(), id);
     const pages = Math.ceil(bytes.length / PAGE);
     const position = this.#free.get(pages)?.pop() ?? this.#end;
     this.#file.write(bytes, position);
@@ -50,10 +51,8 @@ export class Spill {
     return verify(this.#file.read(slot.position, slot.length), id);
   }
 
-  load(id: number, tree: number): Block {
-    const names = this.names.get(tree);
-    if (names === undefined) throw new Error(`tree ${tree} has spilled nothing`);
-    const block = Block.decode(this.read(id), names);
+  load(id: number): Block {
+    const block = Block.decode(this.read(id));
     this.#cache.add(id, block);
     return block;
   }

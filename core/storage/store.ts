@@ -39,8 +39,6 @@ interface Unflushed {
 interface Flushed {
   readonly version: number;
   readonly nextBlock: number;
-  /** Lists of field names that the snapshot refers to, and the engine has removed. */
-  readonly lostNames: ReadonlySet<number>;
 }
 
 /**
@@ -51,7 +49,6 @@ interface Flushed {
  */
 export class Store {
   readonly #cache: BlockCache;
-  readonly #knownNames: StoredBlocks['knownNames'] = new Map();
   readonly #options: StoreOptions;
   /** The engine's latest version as last seen. It outlives `#head`, so that waking from idle decodes nothing. */
   #known = { version: -1, manifest: EMPTY_MANIFEST, generation: 0 };
@@ -97,11 +94,7 @@ export class Store {
       throw error;
     }
     const { manifest, generation } = this.#known;
-    this.#head = new Snapshot(
-      manifest,
-      generation,
-      new StoredBlocks(snapshot, manifest, this.#cache, this.#knownNames),
-    );
+    this.#head = new Snapshot(manifest, generation, new StoredBlocks(snapshot, this.#cache));
     if (!this.#options.isPrivate) this.#idleTimer ??= setTimeout(() => this.#idle(), IDLE_MILLISECONDS).unref();
     return this.#head;
   }
@@ -156,10 +149,10 @@ export class Store {
     if (manifest === transaction.base.manifest) return transaction.base.generation;
     const before = this.#unflushed;
     if (before?.spill !== undefined) throw new Error('a commit that spilled must be flushed before the next');
-    const spill = transaction.spill?.names.size ? transaction.spill.retain() : undefined;
+    const spill = transaction.spill?.isEmpty === false ? transaction.spill.retain() : undefined;
     const retired = before?.retired ?? [];
     const supersedes = flushed ?? before?.supersedes;
-    for (const id of transaction.retired) if (!supersedes?.lostNames.has(id)) retired.push(id);
+    for (const id of transaction.retired) retired.push(id);
     if (flushed !== undefined) {
       for (let id = manifest.nextBlock; id < flushed.nextBlock; id++) retired.push(id);
       manifest = { ...manifest, nextBlock: flushed.nextBlock };
@@ -195,19 +188,18 @@ export class Store {
     if (unflushed === undefined) return;
     const { snapshot, retired, spill, supersedes } = unflushed;
     const base = supersedes?.version ?? snapshot.stored.snapshot.version;
-    const lostNames = new Set(supersedes?.lostNames);
     if (!this.#options.isPrivate) {
       this.#unflushed = undefined;
       this.#outcomes.set(snapshot, 'undone');
     }
     try {
-      const flush = new Flush(snapshot.manifest, snapshot.stored, spill, lostNames);
+      const flush = new Flush(snapshot.manifest, spill);
       let manifest: Manifest = snapshot.manifest;
       this.engine.commit({
         base,
         durability,
         blocks: flush.blocks(),
-        removed: concatenated(retired, flush.retired),
+        removed: retired,
         manifest: () => {
           manifest = flush.manifest;
           return encodeManifest(manifest);
@@ -215,8 +207,7 @@ export class Store {
       });
       this.#unflushed = undefined;
       this.#known = { version: base + 1, manifest, generation: snapshot.generation };
-      for (const id of flush.retired) lostNames.add(id);
-      this.#outcomes.set(snapshot, { version: base + 1, nextBlock: manifest.nextBlock, lostNames });
+      this.#outcomes.set(snapshot, { version: base + 1, nextBlock: manifest.nextBlock });
       for (const id of retired) this.#cache.delete(id);
       for (const [id, block] of flush.written) this.#cache.add(id, block);
     } catch (cause) {
@@ -248,9 +239,4 @@ export class Store {
     this.#cache.clear();
     this.engine.close();
   }
-}
-
-function* concatenated(first: Iterable<number>, second: Iterable<number>): Generator<number> {
-  yield* first;
-  yield* second;
 }

@@ -1,6 +1,5 @@
 import type { Ordering } from '../values/order.js';
 import type { Block } from './block.js';
-import type { FieldNames } from './encoding/field-names.js';
 import { KeyOrder } from './key-order.js';
 import type { Manifest } from './manifest.js';
 import { loadBlock, recordOf, Snapshot, type View } from './snapshot.js';
@@ -91,7 +90,7 @@ export class Transaction implements View, Workspace {
   /** Returns the new tree's id. */
   createTree(key: readonly Ordering[]): number {
     const id = this.#manifest.nextTree;
-    const record = { order: new KeyOrder(key), root: 0, count: 0, names: 0 };
+    const record = { order: new KeyOrder(key), root: 0, count: 0 };
     this.#amend({ nextTree: id + 1, trees: new Map(this.#manifest.trees).set(id, record) });
     return id;
   }
@@ -105,8 +104,6 @@ export class Transaction implements View, Workspace {
 
   dropTree(id: number): void {
     this.clearTree(id);
-    const { names } = this.tree(id).record;
-    if (names !== 0) this.retire(names);
     const trees = new Map(this.#manifest.trees);
     trees.delete(id);
     this.#forget(id);
@@ -198,8 +195,8 @@ export class Transaction implements View, Workspace {
     if (this.#isInStatement) this.#statementSavepoint ??= this.savepoint();
   }
 
-  load(id: number, tree: number): Block {
-    return loadBlock(id, tree, this.base.stored, this.spill);
+  load(id: number): Block {
+    return loadBlock(id, this.base.stored, this.spill);
   }
 
   retire(id: number): void {
@@ -216,20 +213,18 @@ export class Transaction implements View, Workspace {
     this.spill ??= new Spill(this.base.stored.cache);
     const { spill } = this;
     // Swapping a leaf for its id changes no data, so it may be done to a frozen branch, if that is this transaction's.
-    const spillBelow = ({ children = [], epoch }: Block, names: FieldNames): void => {
+    const spillBelow = ({ children = [], epoch }: Block): void => {
       if (epoch < this.#firstEpoch) return;
       children.forEach((child, index) => {
         if (typeof child === 'number') return;
-        if (child.level > 0) spillBelow(child, names);
-        else children[index] = spill.add(child, names);
+        if (child.level > 0) spillBelow(child);
+        else children[index] = spill.add(child);
       });
     };
-    for (const [id, writer] of this.#writers) {
+    for (const writer of this.#writers.values()) {
       if (typeof writer.root === 'number') continue;
-      const names = spill.names.get(id) ?? this.base.stored.names(id).draft();
-      spill.names.set(id, names);
       writer.forgetPosition();
-      spillBelow(writer.root, names);
+      spillBelow(writer.root);
     }
     this.weight = 0;
   }

@@ -28,19 +28,18 @@ export type Undo =
 /** A tree inside a transaction. A change copies the blocks above it, once in each epoch. */
 export class TreeWriter extends Tree {
   readonly #workspace: Workspace;
-  readonly #names: number;
   /** The last leaf, if it has been changed: where appends go. */
   #tail: Block = EMPTY_LEAF;
-  #copiedWeight = 0;
+  /** Memory that the change under way has taken, which is charged once the tree is whole. */
+  #uncharged = 0;
 
   constructor(id: number, record: TreeRecord, workspace: Workspace) {
     super(id, record, workspace);
     this.#workspace = workspace;
-    this.#names = record.names;
   }
 
   get record(): TreeRecord {
-    return { order: this.order, root: this.root, count: this.count, names: this.#names };
+    return { order: this.order, root: this.root, count: this.count };
   }
 
   /** The last leaf also covers every key beyond its own. */
@@ -62,13 +61,13 @@ export class TreeWriter extends Tree {
       this.#ownLeaf(row);
     }
     const { leaf } = this;
+    const weightBefore = leaf.addedWeight;
     leaf.insert(this.row, row);
+    this.#uncharged += leaf.addedWeight - weightBefore;
     this.count++;
     if (wantsUndo) workspace.remember(this, { kind: 'delete', row });
     if (isOverfull(leaf)) this.#split(row, leaf === this.#tail && this.row === leaf.size - 1);
-    let weight = 0;
-    for (let column = 0; column < row.length; column++) weight += weigh(row[column]);
-    this.#charge(weight);
+    this.#charge();
     return true;
   }
 
@@ -82,13 +81,12 @@ export class TreeWriter extends Tree {
       for (const column of columns) before[column] = leaf.cell(column, this.row);
       this.#workspace.remember(this, { kind: 'update', row: before, columns });
     }
-    let weight = 0;
     for (const column of columns) {
-      weight += weigh(row[column]);
+      this.#uncharged += weigh(row[column]);
       leaf.set(column, this.row, row[column]);
     }
     if (isOverfull(leaf)) this.#split(row, false);
-    this.#charge(weight);
+    this.#charge();
     return true;
   }
 
@@ -101,7 +99,7 @@ export class TreeWriter extends Tree {
     this.count--;
     // A neighbour may have no room, so try again only each time that the leaf has halved.
     if (isUnderfull(leaf) && (leaf.size & (leaf.size - 1)) === 0) this.#merge(key);
-    this.#charge(0);
+    this.#charge();
     return true;
   }
 
@@ -123,10 +121,10 @@ export class TreeWriter extends Tree {
     this.#tail = EMPTY_LEAF;
   }
 
-  #charge(weight: number): void {
-    const total = weight + this.#copiedWeight;
-    this.#copiedWeight = 0;
-    this.#workspace.charge(total);
+  #charge(): void {
+    const weight = this.#uncharged;
+    this.#uncharged = 0;
+    this.#workspace.charge(weight);
   }
 
   /** Makes the leaf that `find` ended in, and all above it, this epoch's own. */
@@ -162,11 +160,11 @@ export class TreeWriter extends Tree {
     const workspace = this.#workspace;
     if (block.epoch === workspace.epoch) return block;
     if (typeof reference === 'number' && reference !== 0) workspace.retire(reference);
-    this.#copiedWeight += 3 * block.bytes + 16 * block.size * block.vectors.length;
+    this.#uncharged += footprintOf(block);
     return block.copy(workspace.epoch);
   }
 
-  /** An append leaves the old leaf full, since nothing more is likely to go into it. */
+  /** An append leaves the old leaf full, and packs it, since nothing more is likely to go into it. */
   #split(key: Key, isAppend: boolean): void {
     const path = this.#ownPath(key);
     for (let block = this.leaf; isOverfull(block); ) {
@@ -175,12 +173,20 @@ export class TreeWriter extends Tree {
       branch.insert(position + 1, right.row(0, this.order.width));
       children.splice(position + 1, 0, right);
       if (block === this.#tail) this.#tail = right;
+      if (isAppend && block.level === 0) children[position] = this.#pack(block);
       block = branch;
     }
   }
 
+  #pack(leaf: Block): Block {
+    const packed = leaf.packed();
+    this.#uncharged += footprintOf(packed) - leaf.addedWeight;
+    this.leaf = packed;
+    return packed;
+  }
+
   #growRoot(only: Block): { branch: Block; children: Child[]; position: number } {
-    const branch = Block.empty(only.level + 1, only.epoch, this.order.width);
+    const branch = Block.empty(only.level + 1, only.epoch);
     const children = [only];
     branch.insert(0, only.row(0, this.order.width));
     branch.children = children;
@@ -221,6 +227,11 @@ export class TreeWriter extends Tree {
     branch.remove(position + 1);
     return true;
   }
+}
+
+/** The memory that a block in a transaction may come to hold, once it has been read. */
+function footprintOf(block: Block): number {
+  return 1024 + 2 * block.bytes + 8 * block.size * (block.vectors.length + 1);
 }
 
 /** A leaf may be a single row, and a branch a few keys, of any size. */

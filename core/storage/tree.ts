@@ -8,15 +8,13 @@ export interface TreeRecord {
   /** Zero when the tree is empty. */
   readonly root: Child;
   readonly count: number;
-  /** The block with its field names, or zero. */
-  readonly names: number;
 }
 
 export interface BlockSource {
-  load(id: number, tree: number): Block;
+  load(id: number): Block;
 }
 
-export const EMPTY_LEAF: Block = Block.empty(0, 0, 0);
+export const EMPTY_LEAF: Block = Block.empty(0, 0);
 
 /** Rows in key order, in a B+tree of immutable blocks. Every table and index is one. */
 export class Tree {
@@ -41,7 +39,7 @@ export class Tree {
 
   resolve(child: Child): Block {
     if (typeof child !== 'number') return child;
-    return child === 0 ? EMPTY_LEAF : this.#source.load(child, this.id);
+    return child === 0 ? EMPTY_LEAF : this.#source.load(child);
   }
 
   child(branch: Block, index: number): Block {

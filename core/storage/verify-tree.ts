@@ -23,7 +23,7 @@ export function* verifyTree(view: View, id: number): Generator<string | undefine
 
   const read = (child: Child): Block => {
     const isStored = typeof child === 'number' && child > 0;
-    const block = isStored ? Block.decode(stored.read(child), stored.names(id)) : tree.resolve(child);
+    const block = isStored ? Block.decode(stored.read(child)) : tree.resolve(child);
     if (isStored) for (let column = 0; column < block.vectors.length; column++) block.vector(column);
     return block;
   };
@@ -60,9 +60,6 @@ export function* verifyTree(view: View, id: number): Generator<string | undefine
     }
   }
 
-  const names = stored.manifest.trees.get(id)?.names ?? 0;
-  const fault = names === 0 ? undefined : damageFrom(() => void stored.read(names));
-  if (fault !== undefined) yield `Tree ${id} page ${names}: ${fault}`;
   yield* visit(tree.root, undefined, {});
   if (isWhole && rows !== tree.count) yield `Tree ${id}: has ${rows} rows but should have ${tree.count}`;
 }

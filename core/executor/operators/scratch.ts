@@ -1,7 +1,6 @@
 import { JsonText } from '../../functions/definition.js';
 import { Block } from '../../storage/block.js';
 import { encodeBlock } from '../../storage/encoding/block-image.js';
-import { FieldNames } from '../../storage/encoding/field-names.js';
 import { TemporaryFile } from '../../storage/temporary-file.js';
 import { Document, type Value } from '../../values/value.js';
 
@@ -38,14 +37,14 @@ export class Scratch {
       for (let row = 0; row < size; row++) vector.push(disguised(values[row * width + column]));
       return vector;
     });
-    const bytes = encodeBlock(0, size, columns, FieldNames.NONE);
+    const bytes = encodeBlock(0, size, columns);
     this.#file.write(bytes, this.#end);
     this.#end += bytes.length;
     return { position: this.#end - bytes.length, length: bytes.length };
   }
 
   read({ position, length }: Chunk): Block {
-    return Block.decode(this.#file.read(position, length), FieldNames.NONE);
+    return Block.decode(this.#file.read(position, length));
   }
 
   close(): void {

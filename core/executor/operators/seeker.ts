@@ -145,7 +145,7 @@ export class Seeker {
     while (this.next()) for (let row = this.start; row < this.end; row++) entries.push(this.leaf.row(row));
     const { orderings } = this.#tree.order;
     entries.sort((a, b) => orderedBy.reduce((order, term) => order || compareBy(orderings[term], a[term], b[term]), 0));
-    const merged = Block.empty(0, -1, 0);
+    const merged = Block.empty(0, -1);
     for (const entry of entries) merged.insert(merged.size, entry);
     [this.#merged, this.#isWalking] = [merged, false];
   }

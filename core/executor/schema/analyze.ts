@@ -43,8 +43,7 @@ function* summarize(run: Run, tree: Tree, terms: number): Pausable<string> {
   for (const cursor = new Cursor(tree).open(); cursor.next(); ) {
     for (let row = cursor.start; row < cursor.end; row++) {
       let term = 0;
-      while (last !== undefined && term < terms && tree.order.compare(cursor.leaf, row, last, term + 1, term) === 0)
-        term++;
+      while (last !== undefined && term < terms && tree.order.compare(cursor.leaf, row, last, term + 1) === 0) term++;
       for (; term < terms; term++) distinct[term]++;
       last = cursor.leaf.row(row, terms);
     }

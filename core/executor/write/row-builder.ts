@@ -2,7 +2,7 @@ import { isRowidName, nameKey } from '../../catalog/names.js';
 import type { Column, Table } from '../../catalog/objects.js';
 import { noColumnNamed } from '../../planner/bind/insert.js';
 import type { InsertTarget } from '../../planner/write-plan.js';
-import { blankRow } from '../../storage/block.js';
+import { newVector } from '../../storage/encoding/column-reader.js';
 import { describeValue } from '../../values/column-type.js';
 import { SheafError } from '../../values/error.js';
 import { Document, type Value } from '../../values/value.js';
@@ -39,7 +39,7 @@ export class RowBuilder {
   /** DEFAULT is `undefined` among the values. */
   build(run: Run, values: readonly (Value | undefined)[], offset: number): Value[] {
     const { width, restSlot } = this.#table;
-    const row = blankRow(width);
+    const row = newVector(width);
     const isGiven = this.#isGiven;
     for (const { slot } of this.#defaulted) isGiven[slot] = 0;
     let rest = Document.EMPTY;

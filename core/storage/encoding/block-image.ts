@@ -1,11 +1,9 @@
 import { corrupt } from '../../values/error.js';
-import type { Value } from '../../values/value.js';
 import { ByteReader, ByteWriter } from './bytes.js';
 import { CHECKSUM_BYTES } from './checksum.js';
 import { MAX_ROWS } from './column-format.js';
 import { type ColumnReader, openColumn } from './column-reader.js';
-import { writeColumn } from './column-writer.js';
-import type { FieldNames } from './field-names.js';
+import { type ColumnSource, writeColumn } from './column-writer.js';
 import { keepBytes } from './slab.js';
 
 /*
@@ -28,13 +26,8 @@ const ENDS = WIDTH + 2;
 
 const out = new ByteWriter(1 << 16);
 
-/** Each column is given as its values, or as bytes that are already encoded. The checksum is left for `seal`. */
-export function encodeBlock(
-  level: number,
-  size: number,
-  columns: readonly (readonly Value[] | Uint8Array)[],
-  names: FieldNames,
-): Buffer {
+/** The checksum is left for `seal`. */
+export function encodeBlock(level: number, size: number, columns: readonly ColumnSource[]): Buffer {
   out.reset();
   out.reserve(ENDS + 4 * columns.length);
   out.bytes[LEVEL] = level;
@@ -42,8 +35,7 @@ export function encodeBlock(
   out.bytes.writeUInt16LE(columns.length, WIDTH);
   out.length = ENDS + 4 * columns.length;
   columns.forEach((column, index) => {
-    if (column instanceof Uint8Array) out.raw(column);
-    else writeColumn(out, column, names);
+    writeColumn(out, column);
     out.bytes.writeUInt32LE(out.length, ENDS + 4 * index);
   });
   const bytes = keepBytes(out.bytes, out.length);
@@ -56,13 +48,10 @@ export class BlockImage {
   readonly level: number;
   readonly size: number;
   readonly width: number;
-  readonly #names: FieldNames;
   readonly #readers: (ColumnReader | undefined)[];
+  #isOffered = false;
 
-  constructor(
-    readonly bytes: Buffer,
-    names: FieldNames,
-  ) {
+  constructor(readonly bytes: Buffer) {
     if (bytes.length < ENDS) throw corrupt('a block is too short');
     this.level = bytes[LEVEL];
     this.size = bytes[SIZE] | (bytes[SIZE + 1] << 8);
@@ -70,13 +59,24 @@ export class BlockImage {
     if (this.size === 0 || this.size > MAX_ROWS || this.width === 0 || ENDS + 4 * this.width > bytes.length) {
       throw corrupt('a block has an impossible size');
     }
-    this.#names = names;
     this.#readers = new Array(this.width);
   }
 
   column(index: number): ColumnReader {
-    this.#readers[index] ??= openColumn(this.#input(index), this.size, this.#names);
+    this.#readers[index] ??= openColumn(this.#input(index), this.size);
     return this.#readers[index];
+  }
+
+  /** Says that no engine has the bytes yet. */
+  offerBytes(): void {
+    this.#isOffered = true;
+  }
+
+  /** Bytes that may be sealed. An engine may keep what it is given, so only the first to ask gets the image's own. */
+  bytesToStore(): Buffer {
+    const bytes = this.#isOffered ? this.bytes : keepBytes(this.bytes);
+    this.#isOffered = false;
+    return bytes;
   }
 
   encodedColumn(index: number): Uint8Array {

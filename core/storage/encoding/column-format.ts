@@ -8,7 +8,7 @@
  *   REALS         a double for each row, NaN for NULL.
  *   DICTIONARY    varint count, that many distinct texts as in TEXTS, then packed codes: 0 is NULL, and n the nth text.
  *   TEXTS         packed ends, then all the texts joined. An end counts UTF-16 units, times two, plus one for NULL.
- *   TAGGED        varint count and that many shapes, each a varint count of names; packed starts; the tagged values.
+ *   TAGGED        the shapes of its documents, packed starts, then the tagged values.
  */
 export const Encoding = {
   SEQUENCE: 0,

@@ -3,16 +3,20 @@ import { readPath, type Step } from '../../values/path.js';
 import { real, type Value, WholeReal } from '../../values/value.js';
 import type { ByteReader } from './bytes.js';
 import { Encoding, MAX_ROWS } from './column-format.js';
-import type { FieldNames } from './field-names.js';
 import { PackedIntegers } from './packed-integers.js';
+import { readShapes, type Shape } from './shapes.js';
 import { storedTimestamp, TaggedReader } from './tagged-values.js';
 
+const NULLS: readonly Value[] = new Array<Value>(MAX_ROWS + 1).fill(null);
+const shortVectors = Array.from({ length: 33 }, (_, size) => NULLS.slice(0, size));
+
 /**
- * An array for `size` values. Filling it with null makes V8 treat every vector as the same kind of array,
- * whatever it comes to hold, which keeps the code that reads them monomorphic.
+ * An array of NULLs. Starting so makes V8 treat every row and vector as the same kind of array, whatever it comes to
+ * hold, which keeps the code that reads them monomorphic. Copying one is several times cheaper than filling one.
  */
 export function newVector(size: number): Value[] {
-  return new Array<Value>(size).fill(null);
+  if (size < shortVectors.length) return shortVectors[size].slice();
+  return size <= NULLS.length ? NULLS.slice(0, size) : new Array<Value>(size).fill(null);
 }
 
 /** One encoded column of a block. Each encoding has its own `decode` loop, so that V8 inlines its `cell`. */
@@ -25,12 +29,18 @@ export abstract class ColumnReader {
   /** Fills `vector` with every cell, and returns the bytes of heap that they take. */
   abstract decode(vector: Value[]): number;
 
+  cells(size: number): Value[] {
+    const vector = newVector(size);
+    this.decode(vector);
+    return vector;
+  }
+
   path(row: number, path: readonly Step[]): Value {
     return readPath(this.cell(row), path);
   }
 }
 
-export function openColumn(input: ByteReader, size: number, names: FieldNames): ColumnReader {
+export function openColumn(input: ByteReader, size: number): ColumnReader {
   const encoding = input.byte();
   switch (encoding) {
     case Encoding.SEQUENCE:
@@ -50,7 +60,7 @@ export function openColumn(input: ByteReader, size: number, names: FieldNames): 
     case Encoding.TEXTS:
       return new TextColumn(input, size);
     case Encoding.TAGGED:
-      return new TaggedColumn(input, size, names);
+      return new TaggedColumn(input, size);
     default:
       throw corrupt(`a column has the unknown encoding ${encoding}`);
   }
@@ -205,23 +215,31 @@ class DictionaryColumn extends ColumnReader {
   }
 }
 
-class TaggedColumn extends ColumnReader {
+export class TaggedColumn extends ColumnReader {
+  readonly shapes: readonly Shape[];
+  /** Whether it holds documents, and not so many shapes that those of deleted rows would be a burden to keep. */
+  readonly isWorthCopying: boolean;
+  readonly #size: number;
   readonly #starts: PackedIntegers;
   readonly #base: number;
   readonly #values: TaggedReader;
 
-  constructor(input: ByteReader, size: number, names: FieldNames) {
+  constructor(input: ByteReader, size: number) {
     super();
-    const shapes: string[][] = [];
-    for (let left = input.count(); left > 0; left--) {
-      const shape: string[] = [];
-      for (let fields = input.count(); fields > 0; fields--) shape.push(names.readName(input));
-      shapes.push(shape);
-    }
-    this.holdsDocuments = shapes.length > 0;
+    const start = input.position;
+    this.shapes = readShapes(input);
+    this.holdsDocuments = this.shapes.length > 0;
+    this.isWorthCopying = this.holdsDocuments && 4 * (input.position - start) < input.end - start;
+    this.#size = size;
     this.#starts = new PackedIntegers(input, size);
     this.#base = input.position;
-    this.#values = new TaggedReader(input.bytes, input.position, input.end, shapes);
+    this.#values = new TaggedReader(input.bytes, input.position, input.end, this.shapes);
+  }
+
+  /** The bytes of one value. They refer to this column's shapes. */
+  encodedCell(row: number): Uint8Array {
+    const end = row === this.#size - 1 ? this.#values.end : this.#base + this.#starts.at(row + 1);
+    return this.#values.bytes.subarray(this.#base + this.#starts.at(row), end);
   }
 
   cell(row: number): Value {

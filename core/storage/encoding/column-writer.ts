@@ -1,9 +1,10 @@
 import { Timestamp } from '../../values/timestamp.js';
-import { type Value, WholeReal } from '../../values/value.js';
+import { Document, isArray, type Value, WholeReal } from '../../values/value.js';
 import type { ByteWriter } from './bytes.js';
 import { Encoding, MAX_ROWS } from './column-format.js';
-import type { FieldNames } from './field-names.js';
+import type { TaggedColumn } from './column-reader.js';
 import { MAX_PACKED, writePacked } from './packed-integers.js';
+import { writeShapes } from './shapes.js';
 import { TaggedWriter } from './tagged-values.js';
 
 /** Longer texts than this are not joined into one string, which could pass V8's limit. */
@@ -13,11 +14,42 @@ const numbers = new Float64Array(MAX_ROWS);
 const codes = new Uint16Array(MAX_ROWS);
 const tagged = new TaggedWriter(1 << 16);
 
-export function writeColumn(out: ByteWriter, values: readonly Value[], names: FieldNames): void {
+/** A column of documents, some of which an older column has encoded already. */
+export interface RevisedColumn {
+  readonly from: TaggedColumn;
+  /** For each row its place in the older column, or -1 if it is among `values`. */
+  readonly sources: readonly number[];
+  readonly values: readonly Value[];
+}
+
+/** A column's values, or its bytes if it is encoded already. */
+export type ColumnSource = readonly Value[] | Uint8Array | RevisedColumn;
+
+export function writeColumn(out: ByteWriter, column: ColumnSource): void {
+  if (column instanceof Uint8Array) out.raw(column);
+  else if (!isArray(column)) writeTagged(out, column.values, column);
+  else if (!writeTyped(out, column)) writeTagged(out, column);
+}
+
+/** About how many bytes a value adds to an encoded block. */
+export function storedSize(value: Value): number {
+  if (typeof value === 'number') return Number.isInteger(value) ? 3 : 8;
+  if (typeof value === 'string') return value.length + 2;
+  return typeof value !== 'object' || value === null ? 1 : storedObjectSize(value);
+}
+
+function storedObjectSize(value: Extract<Value, object>): number {
+  const items = value instanceof Document ? value.values : isArray(value) ? value : undefined;
+  if (items === undefined) return value instanceof Uint8Array ? value.length + 4 : 6;
+  let size = 4;
+  for (let i = 0; i < items.length; i++) size += storedSize(items[i]);
+  return size;
+}
+
+function writeTyped(out: ByteWriter, values: readonly Value[]): boolean {
   const sample = values.find((value) => value !== null) ?? 0;
-  const isWritten =
-    typeof sample === 'string' ? writeTexts(out, values) : writeCodes(out, values, sample) || writeReals(out, values);
-  if (!isWritten) writeTagged(out, values, names);
+  if (typeof sample === 'string') return writeTexts(out, values);
+  return writeCodes(out, values, sample) || writeReals(out, values);
 }
 
 function codedEncodingOf(value: Value): number | undefined {
@@ -130,18 +162,16 @@ function writeJoined(out: ByteWriter, texts: readonly (string | null)[]): void {
   out.text(texts.join(''));
 }
 
-function writeTagged(out: ByteWriter, values: readonly Value[], names: FieldNames): void {
+function writeTagged(out: ByteWriter, values: readonly Value[], revised?: RevisedColumn): void {
   tagged.reset();
+  for (const shape of revised?.from.shapes ?? []) tagged.addShape(shape);
   for (let i = 0; i < values.length; i++) {
     numbers[i] = tagged.length;
-    tagged.value(values[i]);
+    if (revised !== undefined && revised.sources[i] >= 0) tagged.raw(revised.from.encodedCell(revised.sources[i]));
+    else tagged.value(values[i]);
   }
   out.byte(Encoding.TAGGED);
-  out.varint(tagged.shapes.length);
-  for (const shape of tagged.shapes) {
-    out.varint(shape.length);
-    for (const name of shape) names.writeName(out, name);
-  }
+  writeShapes(out, tagged.shapes);
   writePacked(out, numbers, values.length, numbers[values.length - 1]);
   out.raw(tagged.view());
   tagged.reset();

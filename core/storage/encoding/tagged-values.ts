@@ -1,9 +1,11 @@
 import { corrupt } from '../../values/error.js';
+import { areSameNames } from '../../values/field-names.js';
 import { LIMITS } from '../../values/limits.js';
 import { EACH, readPath, type Step } from '../../values/path.js';
 import { MAX_MILLISECONDS, Timestamp } from '../../values/timestamp.js';
 import { Document, integer, isArray, real, type Value, WholeReal } from '../../values/value.js';
 import { ByteReader, ByteWriter } from './bytes.js';
+import type { Shape } from './shapes.js';
 
 /*
  * The encoding that holds any value: a tag, then
@@ -38,8 +40,6 @@ const DOCUMENT = 12;
 const SMALL_INTEGER = 32;
 const SHORT_TEXT = 128;
 const LONG_SIZE = 0xffff;
-
-export type Shape = readonly string[];
 
 export class TaggedWriter extends ByteWriter {
   /** The shapes of the documents written since the last reset. */
@@ -129,24 +129,21 @@ export class TaggedWriter extends ByteWriter {
 
   /** Looks among the last few shapes that start alike. A miss only repeats a shape. */
   #shapeOf(names: Shape): number {
-    let candidates = this.#shapesByFirstName.get(names[0]);
-    if (candidates === undefined) {
-      candidates = [];
-      this.#shapesByFirstName.set(names[0], candidates);
-    }
+    const { shapes } = this;
+    for (let i = 0; i < shapes.length && i < 8; i++) if (shapes[i] === names) return i;
+    const candidates = this.#shapesByFirstName.get(names[0]) ?? [];
     for (let i = candidates.length - 1; i >= 0 && i >= candidates.length - 32; i--) {
-      if (isSameShape(this.shapes[candidates[i]], names)) return candidates[i];
+      if (areSameNames(shapes[candidates[i]], names)) return candidates[i];
     }
+    return this.addShape(names);
+  }
+
+  addShape(names: Shape): number {
+    const candidates = this.#shapesByFirstName.get(names[0]) ?? [];
     candidates.push(this.shapes.length);
+    this.#shapesByFirstName.set(names[0], candidates);
     return this.shapes.push(names) - 1;
   }
-}
-
-function isSameShape(a: Shape, b: Shape): boolean {
-  if (a === b) return true;
-  if (a.length !== b.length) return false;
-  for (let i = a.length - 1; i > 0; i--) if (a[i] !== b[i]) return false;
-  return true;
 }
 
 /** Beyond this many bytes, holding a second copy of a column as a string costs more than it saves. */

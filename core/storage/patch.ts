@@ -1,0 +1,186 @@
+import { readPath, type Step } from '../values/path.js';
+import { type Value, weigh } from '../values/value.js';
+import type { BlockImage } from './encoding/block-image.js';
+import { MAX_ROWS } from './encoding/column-format.js';
+import { type ColumnReader, newVector, TaggedColumn } from './encoding/column-reader.js';
+import { type ColumnSource, storedSize } from './encoding/column-writer.js';
+
+/** The rows that a patch starts from. Each column is in its vector, or else in the image. */
+export interface Base {
+  readonly size: number;
+  readonly bytes: number;
+  readonly vectors: readonly (readonly Value[] | undefined)[];
+  readonly image: BlockImage | undefined;
+}
+
+/** In a base up to this size, every row is taken to be of the average size, which spares reading it. */
+const EVEN_BYTES = 1 << 14;
+
+/**
+ * The rows of a block that is gaining and losing them: a base that never changes, the rows added since, and their order.
+ * Nothing of the base is decoded or moved, so a change costs the same whatever the block holds.
+ *
+ * A row's _source_ says where it lies. Sources count through the base and then through the added rows.
+ */
+export class Patch {
+  size: number;
+  /** Roughly the size when encoded. */
+  bytes: number;
+  /** Roughly the memory that the added rows hold. */
+  weight = 0;
+  readonly #base: Base;
+  readonly #baseSize: number;
+  /** The added rows, one after another. */
+  #added: Value[] = newVector(0);
+  #sources: number;
+  /** Each row's source. It is absent for as long as rows have only been appended. */
+  #order: Uint16Array | undefined = undefined;
+
+  constructor(
+    base: Base,
+    readonly width: number,
+  ) {
+    this.#base = base;
+    this.#baseSize = base.size;
+    this.#sources = base.size;
+    this.size = base.size;
+    this.bytes = base.bytes;
+  }
+
+  /** Whether most added rows have gone again, so that a `slice` of it would be much smaller. */
+  get isWasteful(): boolean {
+    return this.#sources - this.#baseSize > this.size + MAX_ROWS;
+  }
+
+  cell(column: number, row: number): Value {
+    const source = this.#sourceOf(row);
+    if (source >= this.#baseSize) return this.#added[(source - this.#baseSize) * this.width + column];
+    const vector = this.#base.vectors[column];
+    return vector !== undefined ? vector[source] : (this.#encoded(column)?.cell(source) ?? null);
+  }
+
+  path(column: number, row: number, path: readonly Step[]): Value {
+    const source = this.#sourceOf(row);
+    const reader = source < this.#baseSize ? this.#encoded(column) : undefined;
+    return reader === undefined ? readPath(this.cell(column, row), path) : reader.path(source, path);
+  }
+
+  holdsEncodedDocuments(column: number): boolean {
+    return this.#encoded(column)?.holdsDocuments === true;
+  }
+
+  /** Every cell of a column, in a new array. */
+  gather(column: number): Value[] {
+    return this.#merge(column, this.#encoded(column)?.cells(this.#baseSize) ?? this.#base.vectors[column]);
+  }
+
+  /** A column as the encoder takes it. The documents of the base go to it as the bytes that they are. */
+  toEncode(column: number): ColumnSource {
+    const reader = this.#encoded(column);
+    if (!(reader instanceof TaggedColumn && reader.isWorthCopying)) return this.gather(column);
+    const values = this.#merge(column, undefined);
+    const sources = values.map((_, row) => (this.#sourceOf(row) < this.#baseSize ? this.#sourceOf(row) : -1));
+    return { from: reader, sources, values };
+  }
+
+  #merge(column: number, base: readonly Value[] | undefined): Value[] {
+    const vector = newVector(this.size);
+    const [order, added, baseSize, width] = [this.#order, this.#added, this.#baseSize, this.width];
+    for (let row = 0; row < vector.length; row++) {
+      const source = order === undefined ? row : order[row];
+      if (source >= baseSize) vector[row] = added[(source - baseSize) * width + column];
+      else if (base !== undefined) vector[row] = base[source];
+    }
+    return vector;
+  }
+
+  insert(at: number, values: readonly Value[]): void {
+    if (at < this.size || this.#order !== undefined) {
+      const order = this.#ordered(this.size + 1);
+      if (at < this.size) order.copyWithin(at + 1, at, this.size);
+      order[at] = this.#sources;
+    }
+    for (let column = 0; column < this.width; column++) this.#add(column < values.length ? values[column] : null);
+    this.#sources++;
+    this.size++;
+  }
+
+  remove(at: number): void {
+    const source = this.#sourceOf(at);
+    this.bytes -= this.rowBytes(at);
+    if (source >= this.#baseSize) {
+      const start = (source - this.#baseSize) * this.width;
+      for (let cell = start; cell < start + this.width; cell++) this.#added[cell] = null;
+    }
+    this.#ordered(this.size).copyWithin(at, at + 1, this.size--);
+  }
+
+  set(column: number, row: number, value: Value): void {
+    if (this.#sourceOf(row) < this.#baseSize) {
+      this.bytes -= this.rowBytes(row);
+      for (let each = 0; each < this.width; each++) this.#add(each === column ? value : this.cell(each, row));
+      this.#ordered(this.size)[row] = this.#sources++;
+      return;
+    }
+    const cell = (this.#sourceOf(row) - this.#baseSize) * this.width + column;
+    this.bytes += storedSize(value) - storedSize(this.#added[cell]);
+    this.weight += weigh(value);
+    this.#added[cell] = value;
+  }
+
+  /** An independent patch on the same base, with the rows from `start` up to `end`. It may be wider. */
+  slice(start: number, end: number, width: number = this.width): Patch {
+    const part = new Patch(this.#base, width);
+    part.size = end - start;
+    if (start === 0 && end === this.size && width === this.width && !this.isWasteful) {
+      [part.bytes, part.weight, part.#sources] = [this.bytes, this.weight, this.#sources];
+      [part.#added, part.#order] = [this.#added.slice(), this.#order?.slice()];
+      return part;
+    }
+    const order = this.#baseSize === 0 ? undefined : part.#ordered(part.size);
+    part.bytes = 0;
+    for (let row = start; row < end; row++) {
+      const source = this.#sourceOf(row);
+      if (order !== undefined) order[row - start] = source < this.#baseSize ? source : part.#sources;
+      if (source < this.#baseSize) part.bytes += this.rowBytes(row);
+      else {
+        for (let column = 0; column < width; column++) part.#add(column < this.width ? this.cell(column, row) : null);
+        part.#sources++;
+      }
+    }
+    return part;
+  }
+
+  rowBytes(row: number): number {
+    const { bytes, size } = this.#base;
+    if (this.#sourceOf(row) < size && bytes <= EVEN_BYTES) return Math.floor(bytes / size);
+    let total = 0;
+    for (let column = 0; column < this.width; column++) total += storedSize(this.cell(column, row));
+    return total;
+  }
+
+  #add(value: Value): void {
+    this.#added.push(value);
+    this.bytes += storedSize(value);
+    this.weight += weigh(value);
+  }
+
+  #sourceOf(row: number): number {
+    return this.#order === undefined ? row : this.#order[row];
+  }
+
+  /** The order, with room for so many rows. */
+  #ordered(rows: number): Uint16Array {
+    if (this.#order !== undefined && this.#order.length >= rows) return this.#order;
+    const order = new Uint16Array(rows + (rows >> 2) + 16);
+    if (this.#order !== undefined) order.set(this.#order);
+    else for (let row = 0; row < this.size; row++) order[row] = row;
+    this.#order = order;
+    return order;
+  }
+
+  #encoded(column: number): ColumnReader | undefined {
+    const { vectors, image } = this.#base;
+    return column < vectors.length && vectors[column] === undefined ? image?.column(column) : undefined;
+  }
+}
