@@ -44,6 +44,7 @@ export class Transaction implements View, Workspace {
   readonly #writers = new Map<number, TreeWriter>();
   /** The database, but for the trees in `#writers`, which know better. */
   #manifest: Manifest;
+  #queuedWeight = 0;
   #isInStatement = false;
   /** The statement's latest change. */
   #lastChange: Change | undefined;
@@ -122,6 +123,7 @@ export class Transaction implements View, Workspace {
 
   /** The database as it is now. Nothing that it holds is changed afterwards. */
   freeze(): Manifest {
+    this.#settle();
     this.epoch = ++lastEpoch;
     let trees: Map<number, TreeWriter['record']> | undefined;
     for (const [id, writer] of this.#writers) {
@@ -209,6 +211,16 @@ export class Transaction implements View, Workspace {
     if (this.weight > this.#budget) this.#spillLeaves();
   }
 
+  chargeQueued(weight: number): void {
+    this.#queuedWeight += weight;
+    if (this.#queuedWeight > this.#budget / 4) this.#settle();
+  }
+
+  #settle(): void {
+    for (const writer of this.#writers.values()) writer.settle();
+    this.#queuedWeight = 0;
+  }
+
   #spillLeaves(): void {
     this.spill ??= new Spill(this.base.stored.cache);
     const { spill } = this;
@@ -222,9 +234,10 @@ export class Transaction implements View, Workspace {
       });
     };
     for (const writer of this.#writers.values()) {
-      if (typeof writer.root === 'number') continue;
+      const root = writer.changedRoot;
+      if (root === undefined) continue;
       writer.forgetPosition();
-      spillBelow(writer.root);
+      spillBelow(root);
     }
     this.weight = 0;
   }

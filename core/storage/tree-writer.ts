@@ -1,5 +1,6 @@
 import { type Value, weigh } from '../values/value.js';
 import { Block, type Child } from './block.js';
+import { ChangeQueue, MAX_QUEUED } from './change-queue.js';
 import { MAX_ROWS } from './encoding/column-format.js';
 import type { Key } from './key-order.js';
 import { type BlockSource, EMPTY_LEAF, Tree, type TreeRecord } from './tree.js';
@@ -18,6 +19,8 @@ export interface Workspace extends BlockSource {
   retire(id: number): void;
   /** Changed blocks have come to hold this much more memory. This may spill them, so the tree must be whole. */
   charge(weight: number): void;
+  /** The same for changes that are waiting. This may settle every tree. */
+  chargeQueued(weight: number): void;
 }
 
 /** How to take one change back. */
@@ -32,6 +35,7 @@ export class TreeWriter extends Tree {
   #tail: Block = EMPTY_LEAF;
   /** Memory that the change under way has taken, which is charged once the tree is whole. */
   #uncharged = 0;
+  #queue: ChangeQueue | undefined = undefined;
 
   constructor(id: number, record: TreeRecord, workspace: Workspace) {
     super(id, record, workspace);
@@ -50,10 +54,17 @@ export class TreeWriter extends Tree {
 
   /** Adds the row, unless its key is there already. The caller must not change the row afterwards. */
   insert(row: readonly Value[]): boolean {
-    const workspace = this.#workspace;
-    const wantsUndo = workspace.wantsUndo();
+    const wantsUndo = this.#workspace.wantsUndo();
+    this.settle();
+    if (!this.#insert(row)) return false;
+    if (wantsUndo) this.#workspace.remember(this, { kind: 'delete', row });
+    this.#charge();
+    return true;
+  }
+
+  #insert(row: readonly Value[]): boolean {
     const tail = this.#tail;
-    if (tail.epoch === workspace.epoch && this.order.compare(tail, tail.size - 1, row, this.order.width) < 0) {
+    if (tail.epoch === this.#workspace.epoch && this.order.compare(tail, tail.size - 1, row, this.order.width) < 0) {
       this.leaf = tail;
       this.row = tail.size;
     } else {
@@ -64,10 +75,8 @@ export class TreeWriter extends Tree {
     const weightBefore = leaf.addedWeight;
     leaf.insert(this.row, row);
     this.#uncharged += leaf.addedWeight - weightBefore;
-    this.count++;
-    if (wantsUndo) workspace.remember(this, { kind: 'delete', row });
+    this.rows++;
     if (isOverfull(leaf)) this.#split(row, leaf === this.#tail && this.row === leaf.size - 1);
-    this.#charge();
     return true;
   }
 
@@ -93,26 +102,71 @@ export class TreeWriter extends Tree {
   delete(key: Key): boolean {
     const wantsUndo = this.#workspace.wantsUndo();
     if (!this.find(key)) return false;
-    const leaf = this.#ownLeaf(key);
-    if (wantsUndo) this.#workspace.remember(this, { kind: 'insert', row: leaf.row(this.row) });
-    leaf.remove(this.row);
-    this.count--;
-    // A neighbour may have no room, so try again only each time that the leaf has halved.
-    if (isUnderfull(leaf) && (leaf.size & (leaf.size - 1)) === 0) this.#merge(key);
+    const row = wantsUndo ? this.leaf.row(this.row) : undefined;
+    this.#remove(key);
+    if (row !== undefined) this.#workspace.remember(this, { kind: 'insert', row });
     this.#charge();
     return true;
   }
 
+  /** Removes the row that `find` has just found. */
+  #remove(key: Key): void {
+    const leaf = this.#ownLeaf(key);
+    leaf.remove(this.row);
+    this.rows--;
+    // A neighbour may have no room, so try again only each time that the leaf has halved.
+    if (isUnderfull(leaf) && (leaf.size & (leaf.size - 1)) === 0) this.#merge(key);
+  }
+
+  /** Inserts or deletes a row that is all key, by the time that the tree is next read. Undoing it does the opposite. */
+  queue(kind: 'insert' | 'delete', row: readonly Value[]): void {
+    const workspace = this.#workspace;
+    if (workspace.wantsUndo()) workspace.remember(this, { kind: kind === 'insert' ? 'delete' : 'insert', row });
+    this.#queue ??= new ChangeQueue(this.order.width, this.order.orderings[0].collation);
+    this.#queue.add(kind === 'insert', row);
+    const isFull = this.#queue.size >= MAX_QUEUED;
+    let weight = 0;
+    for (let column = 0; column < row.length; column++) weight += weigh(row[column]);
+    workspace.chargeQueued(weight);
+    if (isFull) this.settle();
+  }
+
+  override settle(): void {
+    if (this.#queue !== undefined) this.#makeQueued(this.#queue);
+  }
+
+  #makeQueued(queue: ChangeQueue): void {
+    this.#queue = undefined;
+    try {
+      queue.forEach((isInsert, key) => {
+        if (isInsert) this.#insert(key);
+        else if (this.find(key)) this.#remove(key);
+        this.#charge();
+      });
+    } catch (error) {
+      // The last change to each key decides, so it does no harm to make the first few again.
+      this.#queue = queue;
+      throw error;
+    }
+  }
+
   /** The leaf with the greatest key. */
   lastLeaf(): Block {
+    this.settle();
     return this.#tail.epoch === this.#workspace.epoch ? this.#tail : this.leafAt(1);
   }
 
   /** Goes back to, or on to, another version of the tree. */
   reset({ root, count }: Pick<TreeRecord, 'root' | 'count'>): void {
-    this.root = root;
-    this.count = count;
+    this.top = root;
+    this.rows = count;
+    this.#queue = undefined;
     this.forgetPosition();
+  }
+
+  /** The root, if it has changed, and with no regard for changes that are waiting. */
+  get changedRoot(): Block | undefined {
+    return typeof this.top === 'number' ? undefined : this.top;
   }
 
   /** Called when the leaves that the tree remembers may have left it. */
@@ -136,9 +190,9 @@ export class TreeWriter extends Tree {
   /** The branches from the root down to the key's leaf, with the child taken in each. */
   #ownPath(key: Key): { branch: Block; children: Child[]; position: number }[] {
     const path = [];
-    let block = this.#own(this.root, this.resolve(this.root));
+    let block = this.#own(this.top, this.resolve(this.top));
     let isLast = true;
-    this.root = block;
+    this.top = block;
     while (block.children !== undefined) {
       const position = this.order.childFor(block, key, this.order.width, true);
       path.push({ branch: block, children: block.children, position });
@@ -190,7 +244,7 @@ export class TreeWriter extends Tree {
     const children = [only];
     branch.insert(0, only.row(0, this.order.width));
     branch.children = children;
-    this.root = branch;
+    this.top = branch;
     return { branch, children, position: 0 };
   }
 
@@ -205,10 +259,10 @@ export class TreeWriter extends Tree {
       block = branch;
     }
     while (block.children?.length === 1) {
-      this.root = block.children[0];
-      block = typeof this.root === 'number' ? EMPTY_LEAF : this.root;
+      this.top = block.children[0];
+      block = typeof this.top === 'number' ? EMPTY_LEAF : this.top;
     }
-    if (this.count === 0) this.root = 0;
+    if (this.rows === 0) this.top = 0;
     this.forgetPosition();
   }
 

@@ -19,11 +19,11 @@ export const EMPTY_LEAF: Block = Block.empty(0, 0);
 /** Rows in key order, in a B+tree of immutable blocks. Every table and index is one. */
 export class Tree {
   readonly order: KeyOrder;
-  root: Child;
-  count: number;
   /** Where `find` ended. The next search starts there too, since keys often come in order. */
   leaf: Block = EMPTY_LEAF;
   row = 0;
+  protected top: Child;
+  protected rows: number;
   readonly #source: BlockSource;
 
   constructor(
@@ -32,10 +32,23 @@ export class Tree {
     source: BlockSource,
   ) {
     this.order = record.order;
-    this.root = record.root;
-    this.count = record.count;
+    this.top = record.root;
+    this.rows = record.count;
     this.#source = source;
   }
+
+  get root(): Child {
+    this.settle();
+    return this.top;
+  }
+
+  get count(): number {
+    this.settle();
+    return this.rows;
+  }
+
+  /** Makes any changes that are waiting. Everything that reads the tree starts with this. */
+  settle(): void {}
 
   resolve(child: Child): Block {
     if (typeof child !== 'number') return child;
@@ -50,12 +63,13 @@ export class Tree {
 
   /** Whether a row has this whole key. Either way, `leaf` and `row` then say where it is or would go. */
   find(key: Key): boolean {
+    this.settle();
     const { order } = this;
     let { leaf } = this;
     let hint = this.row;
     if (!this.covers(leaf, key)) {
       hint = 0;
-      leaf = this.resolve(this.root);
+      leaf = this.resolve(this.top);
       while (leaf.level > 0) leaf = this.child(leaf, order.childFor(leaf, key, order.width, true));
       this.leaf = leaf;
     }

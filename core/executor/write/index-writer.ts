@@ -41,14 +41,18 @@ export class IndexWriter {
     return term < 0 ? [entry] : elementsOf(entry[term]).map((element) => entry.with(term, element));
   }
 
+  /** A unique index has just been searched for each entry, so nothing is gained by waiting. */
   add(run: Run, entries: Entries): void {
     const tree = run.writer(this.index);
-    for (let i = 0; i < entries.length; i++) tree.insert(entries[i]);
+    for (let i = 0; i < entries.length; i++) {
+      if (this.index.isUnique) tree.insert(entries[i]);
+      else tree.queue('insert', entries[i]);
+    }
   }
 
   remove(run: Run, entries: Entries): void {
     const tree = run.writer(this.index);
-    for (let i = 0; i < entries.length; i++) tree.delete(entries[i]);
+    for (let i = 0; i < entries.length; i++) tree.queue('delete', entries[i]);
   }
 
   replace(run: Run, before: Entries, after: Entries): void {
