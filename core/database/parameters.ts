@@ -1,8 +1,8 @@
-import { newVector } from '../storage/encoding/column-reader.js';
 import { SheafError } from '../values/error.js';
 import { fromJavaScript, isPlainObject, type Types } from '../values/javascript.js';
 import { LIMITS } from '../values/limits.js';
 import type { Value } from '../values/value.js';
+import { newVector } from '../values/vector.js';
 
 const NO_VALUES: readonly Value[] = [];
 

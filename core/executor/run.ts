@@ -75,6 +75,8 @@ export class Run {
   /** Hash tables, cursors and the results of subqueries, in the slots that the compiler gave them. */
   readonly state: unknown[] = [];
   fuel = FUEL;
+  /** The rows that the write under way has changed. */
+  changes = 0;
   /** The run of the whole statement. */
   readonly root: Run;
   readonly depth: number;

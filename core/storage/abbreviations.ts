@@ -2,6 +2,9 @@ import type { Ordering } from '../values/order.js';
 import type { Value } from '../values/value.js';
 import { type Scale, scaleBetween } from './scale.js';
 
+/** About the square root of the rows in a block. */
+export const STRIDE = 24;
+
 /**
  * A small integer for the first cell of each row of a block, in the rows' order. Rows with different codes are ordered
  * by them, so a search stays within one short array and reads a key only on a tie. Without it, each step of a search
@@ -41,15 +44,16 @@ export class Abbreviations {
     return this.#codes[row];
   }
 
-  /** The first row from `low` up to `high` whose code is at least this. */
+  /**
+   * The first row from `low` up to `high` whose code is at least this. It goes by strides and then by steps, not by halves,
+   * so that the processor can fetch what comes next while it waits.
+   */
   search(code: number, low: number, high: number): number {
     const codes = this.#codes;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (codes[middle] < code) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    let row = low;
+    while (row + STRIDE < high && codes[row + STRIDE] < code) row += STRIDE;
+    while (row < high && codes[row] < code) row++;
+    return row;
   }
 
   /** A copy that may be changed, with room for a few more rows than `size`. */

@@ -63,6 +63,37 @@ test('a field name is stored once in a block, however many shapes have it', () =
   expect(bytes.toString('latin1').match(/a_field_of_every_row/g)).toHaveLength(1);
 });
 
+test('a stored column of any kind can be revised, with values of its own kind or of another', () => {
+  const kinds = [
+    fc.integer({ min: 0, max: 200 }),
+    fc.integer({ min: -70_000, max: 70_000 }),
+    fc.boolean(),
+    fc.integer().map((milliseconds) => new Timestamp(milliseconds)),
+    fc.double({ noNaN: true }).map(real),
+    fc.constantFrom('', 'open', 'shut'),
+    fc.string(),
+    fc.string({ unit: 'grapheme' }),
+    fc.string({ minLength: 20, maxLength: 30 }).map((text) => new Document([`f${text.length % 3}`], [text])),
+  ].map((kind) => fc.option(kind));
+  const trial = fc.constantFrom(...kinds).chain((kind) => {
+    const added = fc.oneof({ arbitrary: kind, weight: 30 }, { arbitrary: anyValue, weight: 1 });
+    const edit = fc.record({ at: fc.nat(), removes: fc.boolean(), value: added });
+    return fc.tuple(fc.array(kind, { minLength: 80, maxLength: 120 }), fc.array(edit));
+  });
+  const property = fc.property(trial, ([values, edits]) => {
+    const block = roundTrip(values).read().copy(1);
+    const model = values.slice();
+    for (const { at, removes, value } of edits) {
+      const row = at % (removes ? model.length : model.length + 1);
+      if (removes) block.remove(row);
+      else block.insert(row, [value]);
+      model.splice(row, removes ? 1 : 0, ...(removes ? [] : [value]));
+    }
+    expect(Block.decode(block.encode()).vector(0).map(identity)).toEqual(model.map(identity));
+  });
+  fc.assert(property, { seed: 7, numRuns: 200 });
+});
+
 test('a block follows any changes, and leaves those that it was copied from as they were', () => {
   const document = fc.tuple(fc.constantFrom('a', 'b'), fc.string({ minLength: 40, maxLength: 50 }));
   const row = fc.tuple(

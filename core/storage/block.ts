@@ -2,9 +2,10 @@ import { corrupt } from '../values/error.js';
 import type { Ordering } from '../values/order.js';
 import { readPath, type Step } from '../values/path.js';
 import { Document, type Value, weigh } from '../values/value.js';
+import { newVector } from '../values/vector.js';
 import { Abbreviations } from './abbreviations.js';
 import { BlockImage, encodeBlock } from './encoding/block-image.js';
-import { type ColumnReader, newVector } from './encoding/column-reader.js';
+import type { ColumnReader } from './encoding/column-reader.js';
 import { type ColumnSource, storedSize } from './encoding/column-writer.js';
 import { Patch } from './patch.js';
 
@@ -44,6 +45,8 @@ export class Block {
   /** Decoded paths into its documents, by `PathReader`'s key. */
   paths: Map<string, Value[]> | undefined = undefined;
   abbreviations: Abbreviations | undefined = undefined;
+  /** Set if its first column is known to count up by one from this integer. */
+  firstOfSequence: number | undefined = undefined;
   vectors: (Value[] | undefined)[];
   #image: BlockImage | undefined = undefined;
   #patch: Patch | undefined = undefined;
@@ -78,7 +81,10 @@ export class Block {
     block.#image = image;
     // Once for the bytes, and once for the strings that its columns are sliced from.
     block.weight = 400 + 2 * bytes.length;
-    if (image.level === 0) return block;
+    if (image.level === 0) {
+      block.firstOfSequence = image.firstOfSequence();
+      return block;
+    }
     const children = newVector(image.size);
     block.weight += image.column(width).decode(children);
     if (!children.every((id): id is number => typeof id === 'number' && id > 0)) throw corrupt('a child has no id');
@@ -161,6 +167,7 @@ export class Block {
     const copy = new Block(this.level, epoch, vectors, this.size, this.bytes);
     copy.children = this.children?.slice();
     copy.abbreviations = patch === undefined ? this.abbreviations : this.abbreviations?.copy(this.size);
+    copy.firstOfSequence = this.firstOfSequence;
     copy.#image = this.#image;
     copy.#patch = patch?.slice(0, patch.size);
     copy.#changed = this.#changed?.slice();
@@ -170,7 +177,10 @@ export class Block {
 
   /** Where it can, this copies the one column, so that the others are stored again as they are. */
   set(column: number, row: number, value: Value): void {
-    if (column === 0) this.#forgetAbbreviations();
+    if (column === 0) {
+      this.#forgetAbbreviations();
+      this.firstOfSequence = undefined;
+    }
     const isPlain = this.#patch === undefined && column < this.vectors.length;
     if (isPlain && (this.vectors[column] !== undefined || !this.#reader(column).holdsDocuments)) {
       const vector = this.#ownVector(column);
@@ -187,6 +197,10 @@ export class Block {
 
   insert(at: number, values: readonly Value[]): void {
     const patch = this.#patched(values.length);
+    const first = this.size === 0 ? values[0] : this.firstOfSequence;
+    const goesOn =
+      at === this.size && typeof first === 'number' && Number.isSafeInteger(values[0]) && values[0] === first + at;
+    this.firstOfSequence = goesOn ? first : undefined;
     this.abbreviations?.insert(at, this.size, values[0]);
     patch.insert(at, values);
     this.#follow(patch);
@@ -194,6 +208,7 @@ export class Block {
 
   remove(at: number): void {
     const patch = this.#patched(0);
+    this.firstOfSequence = undefined;
     this.abbreviations?.remove(at, this.size);
     patch.remove(at);
     this.#follow(patch.isWasteful ? patch.slice(0, patch.size) : patch);
@@ -206,6 +221,7 @@ export class Block {
     const right = Block.empty(this.level, this.epoch);
     right.#follow(patch.slice(at, this.size));
     right.children = this.children?.splice(at);
+    if (this.firstOfSequence !== undefined) right.firstOfSequence = this.firstOfSequence + at;
     // Taking off one row, as after an append, is cheaper than copying all the others.
     if (at === this.size - 1) patch.remove(at);
     this.#follow(at === patch.size ? patch : patch.slice(0, at));
@@ -225,13 +241,13 @@ export class Block {
   }
 
   #ownVector(column: number): Value[] {
-    const vector = this.vector(column);
-    if (this.#owned?.[column]) return vector;
+    const known = this.vectors[column];
+    if (known !== undefined && this.#owned?.[column]) return known;
     this.#owned ??= [];
     this.#changed ??= [];
     this.#owned[column] = true;
     this.#changed[column] = true;
-    this.vectors[column] = vector.slice();
+    this.vectors[column] = known?.slice() ?? this.#reader(column).cells(this.size);
     return this.vectors[column];
   }
 
@@ -241,7 +257,10 @@ export class Block {
     if (known !== undefined && width <= known.width) return known;
     if (known !== undefined) return this.#follow(known.slice(0, known.size, width));
     const { size, bytes, vectors } = this;
-    const patch = new Patch({ size, bytes, vectors, image: this.#image }, Math.max(width, vectors.length));
+    const patch = new Patch(
+      { size, bytes, vectors, image: this.#image, changed: this.#changed },
+      Math.max(width, vectors.length),
+    );
     this.vectors = noVectors(patch.width);
     this.abbreviations = this.abbreviations?.copy(size);
     this.#image = this.#changed = this.#owned = undefined;
@@ -276,10 +295,12 @@ export class Block {
   encode(childIds?: readonly number[]): Buffer {
     const [image, patch] = [this.#image, this.#patch];
     if (image !== undefined && this.#changed === undefined && childIds === undefined) return image.bytesToStore();
-    const columns = this.vectors.map((vector, column): ColumnSource => {
-      if (image !== undefined && !this.#changed?.[column]) return image.encodedColumn(column);
-      return vector ?? patch?.toEncode(column) ?? [];
-    });
+    const columns =
+      patch?.toEncode() ??
+      this.vectors.map(
+        (_, column): ColumnSource =>
+          image !== undefined && !this.#changed?.[column] ? image.encodedColumn(column) : this.vector(column),
+      );
     if (childIds !== undefined) columns.push(childIds);
     return encodeBlock(this.level, this.size, columns);
   }

@@ -1,7 +1,8 @@
 import type { Collation } from '../values/collation.js';
 import { compare } from '../values/order.js';
+import { RowPages } from '../values/row-pages.js';
 import type { Value } from '../values/value.js';
-import { newVector } from './encoding/column-reader.js';
+import { newVector } from '../values/vector.js';
 import { LEAST, type Scale, scaleBetween } from './scale.js';
 
 /** Enough to bring dozens of changes to each leaf of a large index, and few enough to make in one short stretch. */
@@ -17,66 +18,69 @@ const BATCH = 64;
  * all its changes, and not once for each. Changes to one key keep their order.
  */
 export class ChangeQueue {
-  size = 0;
-  /** For each change, whether it is an insert, and then its key. */
-  #cells: Value[] = newVector(0);
-  readonly #width: number;
+  /** Each change's key, and then whether it is an insert. */
+  readonly #changes: RowPages;
   readonly #collation: Collation;
 
   constructor(width: number, collation: Collation) {
-    this.#width = width;
+    this.#changes = new RowPages(width + 1);
     this.#collation = collation;
   }
 
+  get size(): number {
+    return this.#changes.size;
+  }
+
   add(isInsert: boolean, key: readonly Value[]): void {
-    const cells = this.#cells;
-    cells.push(isInsert);
-    for (let column = 0; column < this.#width; column++) cells.push(key[column]);
-    this.size++;
+    const changes = this.#changes;
+    for (let column = 0; column < changes.width - 1; column++) changes.push(key[column]);
+    changes.push(isInsert);
+    changes.endRow();
   }
 
   /** `change` may not keep the key's array. */
   forEach(change: (isInsert: boolean, key: readonly Value[]) => void): void {
-    const [cells, width, order] = [this.#cells, this.#width, this.#order()];
-    const key = newVector(width);
-    const batch = order === undefined ? cells : newVector(BATCH * (width + 1));
-    for (let done = 0, at = 0; done < this.size; done++) {
-      if (order !== undefined && done % BATCH === 0) {
-        this.#gather(order, done, batch);
-        at = 0;
-      }
-      const isInsert = batch[at++] === true;
-      for (let column = 0; column < width; column++) key[column] = batch[at++];
-      change(isInsert, key);
+    const [changes, order] = [this.#changes, this.#order()];
+    const key = newVector(changes.width - 1);
+    const changeAt = (cells: readonly Value[], offset: number): void => {
+      for (let column = 0; column < key.length; column++) key[column] = cells[offset + column];
+      change(cells[offset + key.length] === true, key);
+    };
+    if (order === undefined) for (let i = 0; i < this.size; i++) changeAt(changes.pageOf(i), changes.offsetOf(i));
+    for (let start = 0; order !== undefined && start < this.size; start += BATCH) {
+      const batch = changes.gather(order, start, Math.min(this.size, start + BATCH));
+      for (let offset = 0; offset < batch.length; offset += changes.width) changeAt(batch, offset);
     }
   }
 
-  /** In a tight loop the processor waits for many scattered changes at once. */
-  #gather(order: Float64Array, start: number, batch: Value[]): void {
-    const [cells, stride] = [this.#cells, this.#width + 1];
-    for (let i = start, at = 0; i < start + BATCH && i < this.size; i++) {
-      const from = (order[i] - Math.floor(order[i] / MAX_QUEUED) * MAX_QUEUED) * stride;
-      for (let cell = from; cell < from + stride; cell++) batch[at++] = cells[cell];
-    }
-  }
-
-  /** Each change's code and then its place, as one number, sorted. */
-  #order(): Float64Array | undefined {
-    const scale = this.size < FEW_CHANGES || this.size > MAX_QUEUED ? undefined : this.#scale();
+  #order(): Uint32Array | undefined {
+    const { size } = this;
+    const scale = size < FEW_CHANGES ? undefined : this.#scale();
     if (scale === undefined) return undefined;
-    const order = new Float64Array(this.size);
-    for (let i = 0; i < order.length; i++) order[i] = (scale.of(this.#firstCell(i)) - LEAST) * MAX_QUEUED + i;
-    return order.sort();
+    const codes = new Uint32Array(size);
+    for (let i = 0; i < size; i++) codes[i] = scale.of(this.#changes.cell(i, 0)) - LEAST;
+    return orderOfWords(codes);
   }
 
   #scale(): Scale | undefined {
-    const sample = Array.from({ length: SAMPLES }, (_, i) => this.#firstCell(Math.floor((i * this.size) / SAMPLES)))
+    const sample = Array.from({ length: SAMPLES }, (_, i) =>
+      this.#changes.cell(Math.floor((i * this.size) / SAMPLES), 0),
+    )
       .filter((cell) => cell !== null)
       .sort((a, b) => compare(a, b, this.#collation));
     return scaleBetween(sample[0], sample.at(-1), this.#collation);
   }
+}
 
-  #firstCell(change: number): Value {
-    return this.#cells[change * (this.#width + 1) + 1];
+/** The stable order of the words, by a counting sort on each ten of their thirty bits. */
+function orderOfWords(words: Uint32Array): Uint32Array {
+  let [order, spare] = [words.map((_, i) => i), new Uint32Array(words.length)];
+  for (let shift = 0; shift < 30; shift += 10) {
+    const starts = new Uint32Array(1025);
+    for (let i = 0; i < words.length; i++) starts[((words[i] >> shift) & 1023) + 1]++;
+    for (let digit = 1; digit < starts.length; digit++) starts[digit] += starts[digit - 1];
+    for (let i = 0; i < words.length; i++) spare[starts[(words[order[i]] >> shift) & 1023]++] = order[i];
+    [order, spare] = [spare, order];
   }
+  return order;
 }

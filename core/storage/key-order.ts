@@ -1,5 +1,6 @@
 import { compare, type Ordering } from '../values/order.js';
 import type { Value } from '../values/value.js';
+import { STRIDE } from './abbreviations.js';
 import type { Block } from './block.js';
 
 /** The leading columns of a row, or fewer of them to name all the rows that start so. Anything after them is ignored. */
@@ -8,9 +9,12 @@ export type Key = readonly Value[];
 /** How the rows of a tree are ordered: by their leading columns, which are unique together. */
 export class KeyOrder {
   readonly width: number;
+  /** Whether the key is one column, ascending, as a rowid is. */
+  readonly isPlain: boolean;
 
   constructor(readonly orderings: readonly Ordering[]) {
     this.width = orderings.length;
+    this.isPlain = orderings.length === 1 && !orderings[0].descending;
   }
 
   /** Negative when the row comes before the key, going by the first `length` columns. */
@@ -48,29 +52,26 @@ export class KeyOrder {
     const first = key[0];
     const vector = block.vectors[0];
     if (typeof first === 'number' && vector !== undefined && length > 0 && !this.orderings[0].descending) {
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        const cell = vector[middle];
-        const isBefore =
-          typeof cell === 'number' && cell !== first
-            ? cell < first
-            : this.#compareCells(block, middle, key, length) < limit;
-        if (isBefore) low = middle + 1;
-        else high = middle;
-      }
-      return low;
+      // Numbers are their own abbreviations.
+      while (low + STRIDE < high && isLess(vector[low + STRIDE], first)) low += STRIDE;
+      while (low < high && isLess(vector[low], first)) low++;
+      const next = vector[low];
+      if (low === high || (typeof next === 'number' && (next !== first || (length === 1 && !after)))) return low;
+      return this.#gallop(block, key, length, limit, low, high);
     }
-    if (length > 0) {
-      if (block.abbreviations === undefined) block.noteSearch(this.orderings[0]);
-      const { abbreviations } = block;
-      if (abbreviations !== undefined) {
-        const code = abbreviations.codeOf(first);
-        low = abbreviations.search(code, low, high);
-        if (low === high || abbreviations.at(low) !== code) return low;
-        const isAlone = low + 1 === high || abbreviations.at(low + 1) !== code;
-        high = isAlone ? low + 1 : abbreviations.search(code + 1, low, high);
-      }
+    if (block.abbreviations === undefined && length > 0) block.noteSearch(this.orderings[0]);
+    const { abbreviations } = block;
+    if (abbreviations !== undefined && length > 0) {
+      const code = abbreviations.codeOf(first);
+      low = abbreviations.search(code, low, high);
+      if (low === high || abbreviations.at(low) !== code) return low;
+      return this.#gallop(block, key, length, limit, low, high);
     }
+    return this.#bisect(block, key, length, limit, low, high);
+  }
+
+  /** The first row from `low` up to `high` that compares with the key as `limit` or more. */
+  #bisect(block: Block, key: Key, length: number, limit: number, low: number, high: number): number {
     while (low < high) {
       const middle = (low + high) >> 1;
       if (this.#compareCells(block, middle, key, length) < limit) low = middle + 1;
@@ -84,25 +85,39 @@ export class KeyOrder {
     return this.search(branch, key, length, after, 1, branch.size) - 1;
   }
 
+  /** An insert into a unique index looks for its place twice, and a pass in key order for one row soon after another. */
+  #searchFrom(leaf: Block, key: Key, hint: number): number {
+    const { width } = this;
+    if (hint === 0 || hint > leaf.size || this.compare(leaf, hint - 1, key, width) >= 0) {
+      return this.search(leaf, key, width, false, 0, leaf.size);
+    }
+    return this.#gallop(leaf, key, width, 0, hint, leaf.size);
+  }
+
+  /** Like `#bisect`, for a row that is likely to be near `low`. */
+  #gallop(block: Block, key: Key, length: number, limit: number, low: number, high: number): number {
+    for (let step = 1; low < high; step *= 4) {
+      const probe = Math.min(low + step, high) - 1;
+      if (this.compare(block, probe, key, length) >= limit) return this.#bisect(block, key, length, limit, low, probe);
+      low = probe + 1;
+    }
+    return low;
+  }
+
   /** Where a whole key is in a leaf, or the complement of where it would go. `hint` is a likely row, or zero. */
   locate(leaf: Block, key: Key, hint: number): number {
     const first = key[0];
-    if (this.width === 1 && typeof first === 'number' && leaf.size > 0) {
-      // Row ids mostly run without gaps, so the distance from the first is a good guess.
-      const least = leaf.cell(0, 0);
-      const guess = typeof least === 'number' ? first - least : -1;
-      if (guess >= 0 && guess < leaf.size && leaf.cell(0, guess | 0) === first) return guess | 0;
+    if (this.isPlain && typeof first === 'number' && leaf.firstOfSequence !== undefined) {
+      // Row ids mostly run without gaps.
+      const distance = first - leaf.firstOfSequence;
+      if (distance >= leaf.size) return ~leaf.size;
+      if (distance >= 0 && Number.isInteger(first)) return distance | 0;
     }
-    // An insert into a unique index looks for its place twice, and a pass in key order for one row after another.
-    for (let row = hint; row <= hint + 1 && row < leaf.size && hint > 0; row++) {
-      const order = this.compare(leaf, row, key, this.width);
-      if (order === 0) return row;
-      if (order < 0 && row === leaf.size - 1) return ~leaf.size;
-      if (order < 0) continue;
-      if (row > hint || this.compare(leaf, row - 1, key, this.width) < 0) return ~row;
-      break;
-    }
-    const row = this.search(leaf, key, this.width, false, 0, leaf.size);
+    const row = this.#searchFrom(leaf, key, hint);
     return row < leaf.size && this.compare(leaf, row, key, this.width) === 0 ? row : ~row;
   }
+}
+
+function isLess(cell: Value, number: number): boolean {
+  return typeof cell === 'number' && cell < number;
 }

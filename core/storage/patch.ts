@@ -1,9 +1,13 @@
 import { readPath, type Step } from '../values/path.js';
 import { type Value, weigh } from '../values/value.js';
+import { newVector } from '../values/vector.js';
 import type { BlockImage } from './encoding/block-image.js';
+import type { ByteWriter } from './encoding/bytes.js';
 import { MAX_ROWS } from './encoding/column-format.js';
-import { type ColumnReader, newVector, TaggedColumn } from './encoding/column-reader.js';
-import { type ColumnSource, storedSize } from './encoding/column-writer.js';
+import type { ColumnReader } from './encoding/column-reader.js';
+import { type ColumnSource, storedSize, writeColumn } from './encoding/column-writer.js';
+import type { Stretch } from './encoding/revision.js';
+import { newOrder } from './encoding/slab.js';
 
 /** The rows that a patch starts from. Each column is in its vector, or else in the image. */
 export interface Base {
@@ -11,10 +15,15 @@ export interface Base {
   readonly bytes: number;
   readonly vectors: readonly (readonly Value[] | undefined)[];
   readonly image: BlockImage | undefined;
+  /** The columns whose vectors differ from the image. */
+  readonly changed: readonly boolean[] | undefined;
 }
 
 /** In a base up to this size, every row is taken to be of the average size, which spares reading it. */
 const EVEN_BYTES = 1 << 14;
+
+const SETTLED_ROWS = 64;
+const SETTLED_BYTES = 4096;
 
 /**
  * The rows of a block that is gaining and losing them: a base that never changes, the rows added since, and their order.
@@ -74,13 +83,35 @@ export class Patch {
     return this.#merge(column, this.#encoded(column)?.cells(this.#baseSize) ?? this.#base.vectors[column]);
   }
 
-  /** A column as the encoder takes it. The documents of the base go to it as the bytes that they are. */
-  toEncode(column: number): ColumnSource {
-    const reader = this.#encoded(column);
-    if (!(reader instanceof TaggedColumn && reader.isWorthCopying)) return this.gather(column);
-    const values = this.#merge(column, undefined);
-    const sources = values.map((_, row) => (this.#sourceOf(row) < this.#baseSize ? this.#sourceOf(row) : -1));
-    return { from: reader, sources, values };
+  /** Each column as the encoder takes it. Where it can be, what the base has encoded is copied as it is. */
+  toEncode(): ColumnSource[] {
+    const { image, vectors, changed, size } = this.#base;
+    // The encoding that a few rows were given says little of what suits many.
+    const isSettled = image !== undefined && (size >= SETTLED_ROWS || this.#base.bytes > SETTLED_BYTES);
+    const { stretches, added } = isSettled ? this.#stretches() : { stretches: [], added: [] };
+    return Array.from({ length: this.width }, (_, column) => (out: ByteWriter) => {
+      const reader = isSettled && column < vectors.length && !changed?.[column] ? image.column(column) : undefined;
+      const values = added.map((start) => this.#added[start + column]);
+      if (!reader?.revise(out, { size: this.size, stretches, values })) writeColumn(out, this.gather(column));
+    });
+  }
+
+  /** The rows as stretches of the base, and where each added one starts. */
+  #stretches(): { stretches: Stretch[]; added: number[] } {
+    let last = { start: 0, end: 0, added: 0 };
+    const [stretches, added]: [Stretch[], number[]] = [[last], []];
+    for (let row = 0; row < this.size; row++) {
+      const source = this.#sourceOf(row);
+      if (source >= this.#baseSize) {
+        added.push((source - this.#baseSize) * this.width);
+        last.added++;
+      } else if (source === last.end && last.added === 0) last.end++;
+      else {
+        last = { start: source, end: source + 1, added: 0 };
+        stretches.push(last);
+      }
+    }
+    return { stretches, added };
   }
 
   #merge(column: number, base: readonly Value[] | undefined): Value[] {
@@ -134,7 +165,11 @@ export class Patch {
     part.size = end - start;
     if (start === 0 && end === this.size && width === this.width && !this.isWasteful) {
       [part.bytes, part.weight, part.#sources] = [this.bytes, this.weight, this.#sources];
-      [part.#added, part.#order] = [this.#added.slice(), this.#order?.slice()];
+      part.#added = this.#added.slice();
+      if (this.#order !== undefined) {
+        part.#order = newOrder(this.#order.length);
+        part.#order.set(this.#order);
+      }
       return part;
     }
     const order = this.#baseSize === 0 ? undefined : part.#ordered(part.size);
@@ -172,7 +207,7 @@ export class Patch {
   /** The order, with room for so many rows. */
   #ordered(rows: number): Uint16Array {
     if (this.#order !== undefined && this.#order.length >= rows) return this.#order;
-    const order = new Uint16Array(rows + (rows >> 2) + 16);
+    const order = newOrder(rows + (rows >> 3) + 16);
     if (this.#order !== undefined) order.set(this.#order);
     else for (let row = 0; row < this.size; row++) order[row] = row;
     this.#order = order;

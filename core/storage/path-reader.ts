@@ -1,7 +1,7 @@
 import { EACH, type Step } from '../values/path.js';
 import { type Value, weigh } from '../values/value.js';
+import { newVector } from '../values/vector.js';
 import type { Block } from './block.js';
-import { newVector } from './encoding/column-reader.js';
 
 /** After this many rows in a row from one block, the reader is scanning it. */
 const SCAN_READS = 6;

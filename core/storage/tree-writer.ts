@@ -49,6 +49,8 @@ export class TreeWriter extends Tree {
   /** The last leaf also covers every key beyond its own. */
   protected override covers(leaf: Block, key: Key): boolean {
     if (leaf !== this.#tail || leaf.size === 0) return super.covers(leaf, key);
+    const [first, wanted] = [leaf.firstOfSequence, key[0]];
+    if (first !== undefined && typeof wanted === 'number' && this.order.isPlain) return wanted >= first;
     return this.order.compare(leaf, 0, key, this.order.width) <= 0;
   }
 

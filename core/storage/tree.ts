@@ -81,6 +81,9 @@ export class Tree {
   protected covers(leaf: Block, key: Key): boolean {
     const { order } = this;
     const last = leaf.size - 1;
+    const [first, wanted] = [leaf.firstOfSequence, key[0]];
+    if (first !== undefined && typeof wanted === 'number' && order.isPlain)
+      return wanted >= first && wanted <= first + last;
     return (
       last > 0 && order.compare(leaf, 0, key, order.width) <= 0 && order.compare(leaf, last, key, order.width) >= 0
     );

@@ -64,9 +64,9 @@ export class Compiler {
     });
   }
 
-  /** Gives the values, or `undefined` if the plan has no row. */
-  rowValues(expressions: RowExpressions): RowFunction<Value[] | undefined> {
-    return this.#overRows(expressions, (outputs) => `[${outputs}]`);
+  /** Gives the values, or `undefined` if the plan has no row. The slots that it reads are added to `read`. */
+  rowValues(expressions: RowExpressions, read?: Set<number>): RowFunction<Value[] | undefined> {
+    return this.#overRows(expressions, (outputs) => `[${outputs}]`, false, read);
   }
 
   /** Like `rowValues`, for expressions whose subqueries may take long. */
@@ -84,15 +84,16 @@ export class Compiler {
     { plan, outputs, sources }: RowExpressions,
     result: (outputs: readonly string[]) => string,
     isPausable = false,
+    read?: Set<number>,
   ): RowFunction<Result> {
     const rows = ['row', 'other'];
     return this.#function(rows, isPausable, (routine) => {
       for (const [index, source] of sources.entries()) {
-        routine.bindSource(source, ({ slot, path }) =>
-          path.length === 0
-            ? `${rows[index]}[${slot}]`
-            : `${routine.refer(readPath)}(${rows[index]}[${slot}], ${routine.refer(path)})`,
-        );
+        routine.bindSource(source, ({ slot, path }) => {
+          read?.add(slot);
+          const cell = `${rows[index]}[${slot}]`;
+          return path.length === 0 ? cell : `${routine.refer(readPath)}(${cell}, ${routine.refer(path)})`;
+        });
       }
       produce(routine, plan, variablesOf(outputs), () => routine.emit(`return ${result(values(routine, outputs))};`));
     });

@@ -1,4 +1,5 @@
 import type { Block } from '../../storage/block.js';
+import { RowPages } from '../../values/row-pages.js';
 import { type Value, weigh } from '../../values/value.js';
 import type { Run } from '../run.js';
 import { CHUNK_WEIGHT, type Chunk, rowOfChunk } from './scratch.js';
@@ -14,10 +15,11 @@ export class RowStore {
   offset = 0;
   readonly #run: Run;
   readonly #width: number;
-  #resident: Value[] = [];
+  readonly #resident: RowPages;
   #residentRows = Infinity;
-  /** The array that is being filled, and its weight. */
-  #tail: Value[];
+  /** The rows that are next to be spilled, once the budget is spent. */
+  #tail: Value[] = [];
+  /** Of the resident rows, and later of the tail. */
   #weight = 0;
   #budget: number;
   #chunks: { readonly chunk: Chunk; readonly firstRow: number }[] = [];
@@ -28,23 +30,24 @@ export class RowStore {
     this.#run = run;
     this.#width = width;
     this.#budget = run.workBytes;
-    this.#tail = this.#resident;
-    this.values = this.#resident;
+    this.#resident = new RowPages(width);
+    this.values = this.#resident.pageOf(0);
   }
 
   push(value: Value): void {
-    this.#tail.push(value);
+    if (this.size < this.#residentRows) this.#resident.push(value);
+    else this.#tail.push(value);
     this.#weight += weigh(value);
   }
 
   endRow(): void {
-    this.size++;
+    if (this.size++ < this.#residentRows) this.#resident.endRow();
     if (this.#weight > this.#budget || this.size - CHUNK_ROWS >= Math.max(this.#residentRows, this.#tailRow))
       this.#spill();
   }
 
   #spill(): void {
-    if (this.#tail === this.#resident) this.#residentRows = this.size;
+    if (this.#residentRows === Infinity) this.#residentRows = this.size;
     else this.#chunks.push({ chunk: this.#run.scratch.write(this.#tail, this.#width), firstRow: this.#tailRow });
     [this.#tail, this.#tailRow, this.#weight, this.#budget] = [[], this.size, 0, CHUNK_WEIGHT];
   }
@@ -54,8 +57,8 @@ export class RowStore {
       this.#loadSpilled(row);
       return;
     }
-    this.values = this.#resident;
-    this.offset = row * this.#width;
+    this.values = this.#resident.pageOf(row);
+    this.offset = this.#resident.offsetOf(row);
   }
 
   #loadSpilled(row: number): void {

@@ -2,11 +2,15 @@ import type { Block } from '../../storage/block.js';
 import { ByteWriter } from '../../storage/encoding/bytes.js';
 import { writeSortKey } from '../../storage/encoding/sort-key.js';
 import { compareBy, type Ordering } from '../../values/order.js';
+import { RowPages } from '../../values/row-pages.js';
 import { type Value, weigh } from '../../values/value.js';
 import type { Pausable, Run } from '../run.js';
 import { Heap } from './heap.js';
 import { sortKeys } from './radix-sort.js';
 import { CHUNK_ROWS, CHUNK_WEIGHT, type Chunk, type RowCursor, rowOfChunk } from './scratch.js';
+
+/** Sorted rows are fetched this many at a time. */
+const BATCH_ROWS = 64;
 
 /** A sorted stretch of rows in the scratch file, each with its key as one more column, and how far it has been merged. */
 interface Stretch {
@@ -33,7 +37,9 @@ export class Sorter implements RowCursor {
   readonly #width: number;
   readonly #budget: number;
   #keys = new ByteWriter(128);
-  #starts = [0];
+  /** Where each row's key starts, and then where the last one ends. */
+  #starts = new Uint32Array(16);
+  #rows: RowPages;
   #weight = 0;
   /** Absent while the rows have come in order. */
   #order: Uint32Array | undefined;
@@ -51,6 +57,7 @@ export class Sorter implements RowCursor {
     this.#run = run;
     this.#orderings = orderings;
     this.#width = width;
+    this.#rows = new RowPages(width);
     this.#budget = run.workBytes;
     this.#keep = keep;
   }
@@ -70,15 +77,26 @@ export class Sorter implements RowCursor {
   }
 
   push(value: Value): void {
-    this.values.push(value);
+    this.#rows.push(value);
     this.#weight += weigh(value);
   }
 
   /** Whether `makeRoom` is due. */
   endRow(): boolean {
-    const count = this.#starts.push(this.#keys.length) - 1;
-    if (this.#isInOrder && count > 1) this.#isInOrder = this.#isLastInOrder(count);
+    this.#rows.endRow();
+    const count = this.#rows.size;
+    if (this.#orderings.length > 0) this.#endKey(count);
     return this.#weight + this.#keys.length + 24 * count > this.#budget || count >= 2 * this.#keep + 256;
+  }
+
+  #endKey(count: number): void {
+    if (count === this.#starts.length) {
+      const starts = new Uint32Array(4 * count);
+      starts.set(this.#starts);
+      this.#starts = starts;
+    }
+    this.#starts[count] = this.#keys.length;
+    if (this.#isInOrder && count > 1) this.#isInOrder = this.#isLastInOrder(count);
   }
 
   /** Adds a whole row, whose first values are its keys. */
@@ -99,18 +117,23 @@ export class Sorter implements RowCursor {
 
   /** Drops the rows that cannot be among those kept, or else moves all the rows to the scratch file. */
   *makeRoom(): Pausable {
-    const [keys, starts, values, firstKeys] = [this.#keys.bytes, this.#starts, this.values, this.#firstKeys];
-    const count = starts.length - 1;
+    const [keys, starts, held, firstKeys] = [this.#keys.bytes, this.#starts, this.#rows, this.#firstKeys];
+    const count = held.size;
     const order = this.#isInOrder ? undefined : yield* sortKeys(keys, starts, count);
     const width = this.#width;
-    [this.#keys, this.#starts, this.values, this.#firstKeys] = [new ByteWriter(), [0], [], []];
+    [this.#keys, this.#starts, this.#rows, this.#firstKeys] = [
+      new ByteWriter(),
+      new Uint32Array(16),
+      new RowPages(width),
+      [],
+    ];
     [this.#weight, this.#isInOrder] = [0, true];
 
     if (count >= 2 * this.#keep) {
       for (let i = 0; i < this.#keep; i++) {
         const row = order?.[i] ?? i;
-        this.#keys.raw(keys.subarray(starts[row], starts[row + 1]));
-        for (let column = 0; column < width; column++) this.push(values[row * width + column]);
+        this.#keys.range(keys, starts[row], starts[row + 1]);
+        for (let column = 0; column < width; column++) this.push(held.cell(row, column));
         this.#firstKeys.push(firstKeys[row]);
         this.endRow();
       }
@@ -124,9 +147,8 @@ export class Sorter implements RowCursor {
       const rows: Value[] = [];
       for (let weight = 0, end = Math.min(count, i + CHUNK_ROWS); i < end && weight < CHUNK_WEIGHT; i++) {
         const row = order?.[i] ?? i;
-        for (let column = 0; column < width; column++)
-          weight += weigh(rows[rows.push(values[row * width + column]) - 1]);
-        rows.push(keys.toString('latin1', starts[row], starts[row + 1]));
+        for (let column = 0; column < width; column++) weight += weigh(rows[rows.push(held.cell(row, column)) - 1]);
+        rows.push(this.#orderings.length === 0 ? '' : keys.toString('latin1', starts[row], starts[row + 1]));
       }
       chunks.push(this.#run.scratch.write(rows, width + 1));
       yield;
@@ -136,19 +158,26 @@ export class Sorter implements RowCursor {
 
   *sort(): Pausable {
     if (this.#stretches.length === 0) {
-      if (!this.#isInOrder) this.#order = yield* sortKeys(this.#keys.bytes, this.#starts, this.#starts.length - 1);
+      if (!this.#isInOrder) this.#order = yield* sortKeys(this.#keys.bytes, this.#starts, this.#rows.size);
       return;
     }
-    if (this.#starts.length > 1) yield* this.makeRoom();
+    if (this.#rows.size > 0) yield* this.makeRoom();
     this.#merge = new Heap((a, b) => (a.key === b.key ? a.number < b.number : a.key < b.key));
     for (const stretch of this.#stretches) this.#advance(stretch, this.#merge);
   }
 
   next(): boolean {
     if (this.#merge !== undefined) return this.#nextMerged(this.#merge);
-    if (this.#position >= this.#starts.length - 1) return false;
-    this.offset = (this.#order === undefined ? this.#position : this.#order[this.#position]) * this.#width;
+    const [rows, position] = [this.#rows, this.#position];
+    if (position >= rows.size) return false;
     this.#position++;
+    if (this.#order === undefined) {
+      this.values = rows.pageOf(position);
+      this.offset = rows.offsetOf(position);
+    } else if (position % BATCH_ROWS === 0) {
+      this.values = rows.gather(this.#order, position, Math.min(rows.size, position + BATCH_ROWS));
+      this.offset = 0;
+    } else this.offset += this.#width;
     return true;
   }
 

@@ -43,7 +43,9 @@ it.each<[string[], (table: TreeWriter, index: TreeWriter) => void]>([
 it('reports keys out of order, and a wrong count', () => {
   const disordered = tampered((table) => table.update([7, 7], [1]) && table.leaf.set(0, table.row, 2));
   expect(faultsOf(disordered)).toEqual([expect.stringContaining('out of order')]);
-  const miscounted = tampered((table) => table.update([7, 7], [1]) && table.count++);
+  const miscounted = tampered(
+    (table) => table.update([7, 7], [1]) && table.reset({ root: table.root, count: table.count + 1 }),
+  );
   expect(faultsOf(miscounted)).toEqual([expect.stringContaining('has 3000 rows but should have 3001')]);
 });
 

@@ -1,8 +1,8 @@
 import { isSameName, nameKey } from '../../catalog/names.js';
 import type { Column, Table } from '../../catalog/objects.js';
-import { newVector } from '../../storage/encoding/column-reader.js';
 import { SheafError } from '../../values/error.js';
 import { Document, type Value } from '../../values/value.js';
+import { newVector } from '../../values/vector.js';
 import type { Run } from '../run.js';
 import { notNullError } from '../write/constraint-errors.js';
 import type { RowRules } from '../write/row-rules.js';

@@ -29,6 +29,12 @@ export class Deleter {
     return this.#triggers.before.length + this.#triggers.after.length + this.#children.length > 0;
   }
 
+  /** The slots of a row that deleting it looks at, besides its key, or `undefined` for all of them. */
+  get read(): number[] | undefined {
+    if (this.hasEffects) return undefined;
+    return [...this.#writer.indexes, ...this.#parents].flatMap(({ read }) => read);
+  }
+
   /** Whether all the rows could go at once, with nothing to do for each. */
   canClear(run: Run): boolean {
     const hasViolations = run.context.deferredViolations.counts.size > 0 || (run.root.violations?.counts.size ?? 0) > 0;

@@ -72,6 +72,12 @@ export class ToParent extends Link {
     return new ToParent(child, key, parent);
   }
 
+  /** The slots of the child's row that it looks at. A row that may be its own parent is looked at from both ends. */
+  get read(): number[] {
+    const own = this.#parent?.table === this.child ? this.#parent.pairs.map(({ parent }) => parent) : [];
+    return [...this.key.from, ...own].map(({ slot }) => slot);
+  }
+
   isOrphan(run: Run, row: Row): boolean {
     const parent = this.#parent;
     if (parent === undefined) return this.key.from.every((place) => valueAt(row, place) !== null);

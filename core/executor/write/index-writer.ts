@@ -4,6 +4,7 @@ import { Cursor } from '../../storage/cursor.js';
 import type { Tree } from '../../storage/tree.js';
 import { elementsOf } from '../../values/path.js';
 import type { Value } from '../../values/value.js';
+import { newVector } from '../../values/vector.js';
 import type { RowFunction } from '../compile/compiler.js';
 import { isSameKey } from '../operators/distinct-set.js';
 import { Sorter } from '../operators/sorter.js';
@@ -91,13 +92,15 @@ export class IndexWriter {
     const { index } = this;
     const tree = run.writer(index);
     const { orderings, width } = tree.order;
-    const sorter = new Sorter(run, orderings, width);
-    const row = new Array<Value>(index.table.width).fill(null);
+    // The rows come in the order of their keys, and the sort is stable.
+    const sorter = new Sorter(run, orderings.slice(0, index.terms.length), width);
+    const row = newVector(index.table.width);
     const addRows = (leaf: Block, start: number, end: number): boolean => {
       let isFull = false;
       for (let at = start; at < end; at++) {
         for (const slot of this.read) row[slot] = leaf.cell(slot, at);
-        for (const entry of this.entries(run, row)) isFull = sorter.add(entry);
+        const entries = this.entries(run, row);
+        for (let i = 0; i < entries.length; i++) isFull = sorter.add(entries[i]);
       }
       return isFull;
     };

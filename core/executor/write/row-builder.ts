@@ -2,10 +2,10 @@ import { isRowidName, nameKey } from '../../catalog/names.js';
 import type { Column, Table } from '../../catalog/objects.js';
 import { noColumnNamed } from '../../planner/bind/insert.js';
 import type { InsertTarget } from '../../planner/write-plan.js';
-import { newVector } from '../../storage/encoding/column-reader.js';
 import { describeValue } from '../../values/column-type.js';
 import { SheafError } from '../../values/error.js';
 import { Document, type Value } from '../../values/value.js';
+import { newVector } from '../../values/vector.js';
 import type { Run } from '../run.js';
 import type { RowRules } from './row-rules.js';
 

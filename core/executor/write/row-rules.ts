@@ -71,6 +71,11 @@ export class RowRules {
     return slots;
   }
 
+  /** The slots that the checks and the generated columns read. */
+  get read(): number[] {
+    return [...this.#checks, ...this.#generated].flatMap(({ read }) => read);
+  }
+
   /** Compiled when first wanted. As in SQLite a rowid's alias has none, unless that is a sequence. */
   defaultOf(run: Run, field: Field): Value {
     const expression = field.default?.expression;

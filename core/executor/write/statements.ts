@@ -19,16 +19,17 @@ interface Application {
   applySlowly?(run: Run, values: readonly Value[], offset: number, written: Written): Pausable;
   /** Set if the source must be read to its end first, since writing could change it. The rows are then taken in this order. */
   readonly order?: readonly Ordering[];
-  /** Does the whole write at once if it can, and returns how many rows that was. */
-  shortcut?(run: Run): number | undefined;
+  /** Does the whole write at once if it can, and counts its rows. */
+  shortcut?(run: Run): void;
 }
 
 /** The statement emits the rows of its RETURNING clause, and leaves its count of changes with the connection. */
 export function compileWrite(plan: WritePlan, linker: Linker, isPausable: boolean): Executable<Value[]> {
   const { compiler } = linker;
-  const { apply, applySlowly, order, shortcut } = applicationOf(plan, linker, isPausable);
+  const returned = new Set<number>();
+  const returning = plan.returning && compiler.rowValues(plan.returning.values, returned);
+  const { apply, applySlowly, order, shortcut } = applicationOf(plan, linker, isPausable, returned);
   const source = compiler.rows(plan.source, isPausable);
-  const returning = plan.returning && compiler.rowValues(plan.returning.values);
   // A subquery of RETURNING that reads the table sees each row's change, so nothing of it may be kept from row to row.
   const readsOwnTable = plan.returning !== undefined && tablesRead(plan.returning.values).has(plan.table);
   const width = plan.source.outputs.length;
@@ -56,70 +57,89 @@ export function compileWrite(plan: WritePlan, linker: Linker, isPausable: boolea
     for (applySome(); hasRow; applySome()) yield;
   }
 
-  const start = (run: Run, emit: Emit<Value[]>) => {
-    const progress: { changes: number; first?: Value[]; rows?: Sorter } = {
-      changes: 0,
-      first: undefined,
-      rows: undefined,
-    };
-    const written: Written = (_, row) => {
-      if (isCounted) progress.changes++;
-      const values = returning?.(readsOwnTable ? run.nested(run.parameters) : run, row);
+  const counting: Written = (run) => {
+    if (isCounted) run.changes++;
+  };
+  const writtenFor = (emit: Emit<Value[]>): Written => {
+    if (returning === undefined) return counting;
+    return (run, row) => {
+      counting(run, row);
+      const values = returning(readsOwnTable ? run.nested(run.parameters) : run, row);
       if (values !== undefined) emit(values);
     };
-    // Most writes are of one row, which needs no sorter.
-    const take: Emit<Value[]> = (row) => {
-      if (order === undefined) apply(run, row, 0, written);
-      else if (progress.first === undefined) progress.first = row;
-      else {
-        if (progress.rows === undefined) {
-          progress.rows = new Sorter(run, order, width);
-          progress.rows.add(progress.first);
-        }
-        if (progress.rows.add(row)) complete(progress.rows.makeRoom());
-      }
-      return false;
-    };
-    return { progress, written, take };
-  };
-
-  const count = ({ context }: Run, changes: number): void => {
-    context.changes = changes;
-    context.totalChanges += changes;
   };
 
   if (isPausable) {
     return function* (run, emit) {
-      const { progress, written, take } = start(run, emit);
+      const written = writtenFor(emit);
+      const held = order && new HeldRows(run, order, width);
       try {
-        progress.changes = shortcut?.(run) ?? 0;
-        yield* source(run, take) ?? [];
-        if (progress.rows !== undefined) yield* applySorted(run, progress.rows, written);
-        else if (progress.first !== undefined && applySlowly !== undefined)
-          yield* applySlowly(run, progress.first, 0, written);
-        else if (progress.first !== undefined) apply(run, progress.first, 0, written);
+        run.changes = 0;
+        shortcut?.(run);
+        yield* source(run, held?.take ?? applying(run, apply, written)) ?? [];
+        if (held?.sorter !== undefined) yield* applySorted(run, held.sorter, written);
+        else if (held?.first !== undefined && applySlowly !== undefined)
+          yield* applySlowly(run, held.first, 0, written);
+        else if (held?.first !== undefined) apply(run, held.first, 0, written);
       } finally {
-        count(run, progress.changes);
+        countChanges(run);
       }
     };
   }
   return (run, emit) => {
-    const { progress, written, take } = start(run, emit);
+    const written = writtenFor(emit);
+    const held = order && new HeldRows(run, order, width);
     try {
-      progress.changes = shortcut?.(run) ?? 0;
-      source(run, take);
-      if (progress.rows !== undefined) complete(applySorted(run, progress.rows, written));
-      else if (progress.first !== undefined) apply(run, progress.first, 0, written);
+      run.changes = 0;
+      shortcut?.(run);
+      source(run, held?.take ?? applying(run, apply, written));
+      if (held?.sorter !== undefined) complete(applySorted(run, held.sorter, written));
+      else if (held?.first !== undefined) apply(run, held.first, 0, written);
     } finally {
-      count(run, progress.changes);
+      countChanges(run);
     }
     return undefined;
   };
 }
 
-function applicationOf(plan: WritePlan, linker: Linker, isPausable: boolean): Application {
+function applying(run: Run, apply: Application['apply'], written: Written): Emit<Value[]> {
+  return (row) => {
+    apply(run, row, 0, written);
+    return false;
+  };
+}
+
+function countChanges({ context, changes }: Run): void {
+  context.changes = changes;
+  context.totalChanges += changes;
+}
+
+/** The rows of a source that is read to its end first. Most writes are of one row, which needs no sorter. */
+class HeldRows {
+  first: Value[] | undefined = undefined;
+  sorter: Sorter | undefined = undefined;
+  readonly take: Emit<Value[]>;
+
+  constructor(run: Run, order: readonly Ordering[], width: number) {
+    this.take = (row) => {
+      if (this.first === undefined) {
+        this.first = row;
+        return false;
+      }
+      if (this.sorter === undefined) {
+        this.sorter = new Sorter(run, order, width);
+        this.sorter.add(this.first);
+      }
+      if (this.sorter.add(row)) complete(this.sorter.makeRoom());
+      return false;
+    };
+  }
+}
+
+/** `wanted` are the slots of each written row that the statement itself reads. */
+function applicationOf(plan: WritePlan, linker: Linker, isPausable: boolean, wanted: Set<number>): Application {
   if (plan.kind === 'insert') return insertion(plan, linker);
-  return plan.kind === 'update' ? updating(plan, linker, isPausable) : deletion(plan, linker);
+  return plan.kind === 'update' ? updating(plan, linker, isPausable, wanted) : deletion(plan, linker, wanted);
 }
 
 function insertion(plan: InsertPlan, linker: Linker): Application {
@@ -132,34 +152,43 @@ function insertion(plan: InsertPlan, linker: Linker): Application {
     // An insert of no rows still gives the table its row in `sqlite_sequence`.
     shortcut:
       plan.table.autoincrement && plan.source.plan.kind !== 'values'
-        ? (run) => void linker.writer(plan.table).rowids.note(run, 0)
+        ? (run) => linker.writer(plan.table).rowids.note(run, 0)
         : undefined,
   };
 }
 
-/** The row that the source's values name. An earlier row's triggers may have deleted it. */
+/** The row that the source's values name, with its key and at least the given slots. An earlier row's triggers may have deleted it. */
 function rowReader(
   { table, view }: WritePlan,
   linker: Linker,
+  wanted: readonly number[] | undefined,
 ): (run: Run, values: readonly Value[], offset: number) => readonly Value[] | undefined {
   if (view !== undefined) return (_, values, offset) => values.slice(offset, offset + table.width);
   const writer = linker.writer(table);
+  const slots = wanted && [...new Set([...table.key.keys(), ...wanted])];
   return (run, values, offset) =>
-    writer.read(run, offset === 0 ? values : values.slice(offset, offset + table.key.length));
+    writer.read(run, offset === 0 ? values : values.slice(offset, offset + table.key.length), slots);
 }
 
-function updating(plan: UpdatePlan, linker: Linker, isPausable: boolean): Application {
+/** The order to put the source's rows in, which is none if they come by their keys already. */
+function keyOrder({ table, source }: WritePlan): readonly Ordering[] {
+  let { plan } = source;
+  while (plan.kind === 'filter' || plan.kind === 'project') plan = plan.input;
+  return plan.kind === 'scan' && plan.source.table === table && plan.seeks === undefined ? [] : table.key;
+}
+
+function updating(plan: UpdatePlan, linker: Linker, isPausable: boolean, wanted: Set<number>): Application {
   const { table, view } = plan;
   const updater = new Updater(linker.writer(table, view), plan.assignments, plan.policy, linker);
-  const read = rowReader(plan, linker);
-  const compute = plan.values && linker.compiler.rowValues(plan.values);
+  const compute = plan.values && linker.compiler.rowValues(plan.values, wanted);
+  const read = rowReader(plan, linker, updater.read?.concat([...wanted]));
   const mayTakeLong =
     isPausable &&
     plan.values !== undefined &&
     (plan.values.plan.kind === 'project' || plan.values.outputs.some(hasSubquery));
   const computeSlowly = mayTakeLong ? linker.compiler.pausableRowValues(plan.values) : undefined;
   return {
-    order: table.key,
+    order: keyOrder(plan),
     applySlowly:
       computeSlowly &&
       function* (run, values, offset, written) {
@@ -175,23 +204,23 @@ function updating(plan: UpdatePlan, linker: Linker, isPausable: boolean): Applic
   };
 }
 
-function deletion(plan: DeletePlan, linker: Linker): Application {
+function deletion(plan: DeletePlan, linker: Linker, wanted: Set<number>): Application {
   const { table, view } = plan;
   const writer = linker.writer(table, view);
   const deleter = new Deleter(writer, writer.triggers('delete', undefined));
-  const read = rowReader(plan, linker);
+  const read = rowReader(plan, linker, deleter.read?.concat([...wanted]));
   return {
-    order: table.key,
+    order: keyOrder(plan),
     apply(run, values, offset, written) {
       const row = read(run, values, offset);
       if (row !== undefined) deleter.delete(run, row, written);
     },
     shortcut(run) {
-      if (!plan.deletesAll || plan.returning !== undefined || !deleter.canClear(run)) return undefined;
+      if (!plan.deletesAll || plan.returning !== undefined || !deleter.canClear(run)) return;
       const { count } = run.tree(table);
       for (const { tree } of [table, ...writer.indexes.map(({ index }) => index)])
         run.context.transaction(table.database).clearTree(tree);
-      return count;
+      run.changes = count;
     },
   };
 }

@@ -4,6 +4,7 @@ import { findParentKey } from '../../catalog/parent-key.js';
 import type { Assignment } from '../../planner/write-plan.js';
 import type { ConflictPolicy, CreateTrigger } from '../../sql/syntax.js';
 import type { Value } from '../../values/value.js';
+import { newVector } from '../../values/vector.js';
 import type { Run } from '../run.js';
 import { ToChildren, ToParent } from './foreign-keys.js';
 import { IndexWriter } from './index-writer.js';
@@ -85,9 +86,13 @@ export class TableWriter {
     return { before: at(false), after: at(true) };
   }
 
-  /** The row with this key, if it is there. */
-  read(run: Run, key: readonly Value[]): Value[] | undefined {
+  /** The row with this key, if it is there. With `slots`, all the others are left NULL. */
+  read(run: Run, key: readonly Value[], slots?: readonly number[]): Value[] | undefined {
     const tree = run.tree(this.table);
-    return tree.find(key) ? tree.leaf.row(tree.row, this.table.width) : undefined;
+    if (!tree.find(key)) return undefined;
+    if (slots === undefined) return tree.leaf.row(tree.row, this.table.width);
+    const row = newVector(this.table.width);
+    for (let i = 0; i < slots.length; i++) row[slots[i]] = tree.leaf.cell(slots[i], tree.row);
+    return row;
   }
 }

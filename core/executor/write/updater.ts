@@ -74,6 +74,13 @@ export class Updater {
     );
   }
 
+  /** The slots of the old row that updating it looks at, besides its key, or `undefined` for all of them. */
+  get read(): number[] | undefined {
+    if (this.hasEffects || this.#changesKey) return undefined;
+    const amended = this.#assignments.filter(({ pathLength }) => pathLength > 0).map(({ slot }) => slot);
+    return [...amended, ...[this.#writer.rules, ...this.#indexes, ...this.#parents].flatMap(({ read }) => read)];
+  }
+
   /** `values` has the steps and values of the assignments from `offset` on. DEFAULT is `undefined` there. */
   update(run: Run, found: Row, values: readonly (Value | undefined)[], offset: number, written?: Written): void {
     const writer = this.#writer;

@@ -1,9 +1,10 @@
 import { corrupt } from '../../values/error.js';
 import { ByteReader, ByteWriter } from './bytes.js';
 import { CHECKSUM_BYTES } from './checksum.js';
-import { MAX_ROWS } from './column-format.js';
-import { type ColumnReader, openColumn } from './column-reader.js';
+import { Encoding, MAX_ROWS } from './column-format.js';
+import type { ColumnReader } from './column-reader.js';
 import { type ColumnSource, writeColumn } from './column-writer.js';
+import { openColumn } from './open-column.js';
 import { keepBytes } from './slab.js';
 
 /*
@@ -65,6 +66,11 @@ export class BlockImage {
   column(index: number): ColumnReader {
     this.#readers[index] ??= openColumn(this.#input(index), this.size);
     return this.#readers[index];
+  }
+
+  /** The first column's first integer, if it is a sequence. */
+  firstOfSequence(): number | undefined {
+    return this.bytes[ENDS + 4 * this.width] === Encoding.SEQUENCE ? Number(this.column(0).cell(0)) : undefined;
   }
 
   /** Says that no engine has the bytes yet. */

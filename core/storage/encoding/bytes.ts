@@ -53,6 +53,25 @@ export class ByteWriter {
     this.length += source.length;
   }
 
+  /** A part of `source`. A short one is copied faster than a view of it is made. */
+  range(source: Buffer, start: number, end: number): void {
+    if (!(start <= end && end <= source.length)) throw corrupt('a value runs past the end of its block');
+    this.reserve(end - start);
+    const { bytes, length } = this;
+    if (end - start > 64) bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), length);
+    else for (let from = start, to = length; from < end; from++) bytes[to++] = source[from];
+    this.length += end - start;
+  }
+
+  /** Text that is all ASCII, with no length before it. */
+  ascii(value: string): void {
+    this.reserve(value.length);
+    const { bytes, length } = this;
+    if (value.length > 64) bytes.write(value, length, 'latin1');
+    else for (let i = 0; i < value.length; i++) bytes[length + i] = value.charCodeAt(i);
+    this.length += value.length;
+  }
+
   /** UTF-8, after its length in bytes. */
   text(value: string): void {
     const size = Buffer.byteLength(value);

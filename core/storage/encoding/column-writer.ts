@@ -1,33 +1,26 @@
-import { Timestamp } from '../../values/timestamp.js';
-import { Document, isArray, type Value, WholeReal } from '../../values/value.js';
+import { Document, isArray, type Value } from '../../values/value.js';
 import type { ByteWriter } from './bytes.js';
-import { Encoding, MAX_ROWS } from './column-format.js';
-import type { TaggedColumn } from './column-reader.js';
+import {
+  codedEncodingOf,
+  Encoding,
+  MAX_JOINED_LENGTH,
+  MAX_ROWS,
+  storedDouble,
+  wholeNumberOf,
+} from './column-format.js';
 import { MAX_PACKED, writePacked } from './packed-integers.js';
-import { writeShapes } from './shapes.js';
 import { TaggedWriter } from './tagged-values.js';
 
-/** Longer texts than this are not joined into one string, which could pass V8's limit. */
-const MAX_JOINED_LENGTH = 1 << 24;
-
 const numbers = new Float64Array(MAX_ROWS);
-const codes = new Uint16Array(MAX_ROWS);
-const tagged = new TaggedWriter(1 << 16);
+const offsets = new Uint32Array(MAX_ROWS);
+const codes = new Uint32Array(MAX_ROWS);
 
-/** A column of documents, some of which an older column has encoded already. */
-export interface RevisedColumn {
-  readonly from: TaggedColumn;
-  /** For each row its place in the older column, or -1 if it is among `values`. */
-  readonly sources: readonly number[];
-  readonly values: readonly Value[];
-}
-
-/** A column's values, or its bytes if it is encoded already. */
-export type ColumnSource = readonly Value[] | Uint8Array | RevisedColumn;
+/** A column's values, its bytes if it is encoded already, or what writes it. */
+export type ColumnSource = readonly Value[] | Uint8Array | ((out: ByteWriter) => void);
 
 export function writeColumn(out: ByteWriter, column: ColumnSource): void {
-  if (column instanceof Uint8Array) out.raw(column);
-  else if (!isArray(column)) writeTagged(out, column.values, column);
+  if (typeof column === 'function') column(out);
+  else if (column instanceof Uint8Array) out.raw(column);
   else if (!writeTyped(out, column)) writeTagged(out, column);
 }
 
@@ -50,19 +43,6 @@ function writeTyped(out: ByteWriter, values: readonly Value[]): boolean {
   const sample = values.find((value) => value !== null) ?? 0;
   if (typeof sample === 'string') return writeTexts(out, values);
   return writeCodes(out, values, sample) || writeReals(out, values);
-}
-
-function codedEncodingOf(value: Value): number | undefined {
-  if (typeof value === 'number') return Number.isSafeInteger(value) ? Encoding.INTEGERS : undefined;
-  if (typeof value === 'boolean') return Encoding.BOOLEANS;
-  if (value instanceof Timestamp) return value.finer === '' ? Encoding.TIMESTAMPS : undefined;
-  return value instanceof WholeReal && !Object.is(value.value, -0) ? Encoding.WHOLE_REALS : undefined;
-}
-
-function wholeNumberOf(value: Value): number {
-  if (typeof value === 'number') return value;
-  if (value instanceof Timestamp) return value.milliseconds;
-  return value instanceof WholeReal ? value.value : Number(value);
 }
 
 function writeCodes(out: ByteWriter, values: readonly Value[], sample: Value): boolean {
@@ -90,8 +70,9 @@ function writeCodes(out: ByteWriter, values: readonly Value[], sample: Value): b
   out.byte(isSequence ? Encoding.SEQUENCE : encoding);
   out.double(least);
   if (isSequence) return true;
-  for (let i = 0; i < count; i++) numbers[i] = Number.isNaN(numbers[i]) ? 0 : numbers[i] - least + 1;
-  writePacked(out, numbers, count, greatest - least + 1);
+  const packed = greatest - least < 2 ** 31 ? codes : numbers;
+  for (let i = 0; i < count; i++) packed[i] = Number.isNaN(numbers[i]) ? 0 : numbers[i] - least + 1;
+  writePacked(out, packed, count, greatest - least + 1);
   return true;
 }
 
@@ -99,11 +80,9 @@ function writeReals(out: ByteWriter, values: readonly Value[]): boolean {
   out.reserve(1 + 8 * values.length);
   const view = new DataView(out.bytes.buffer, out.bytes.byteOffset + out.length + 1);
   for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    if (typeof value === 'number' && !Number.isSafeInteger(value)) view.setFloat64(8 * i, value, true);
-    else if (value instanceof WholeReal) view.setFloat64(8 * i, value.value, true);
-    else if (value === null) view.setFloat64(8 * i, Number.NaN, true);
-    else return false;
+    const double = storedDouble(values[i]);
+    if (double === undefined) return false;
+    view.setFloat64(8 * i, double, true);
   }
   out.byte(Encoding.REALS);
   out.length += 8 * values.length;
@@ -156,23 +135,17 @@ function writeJoined(out: ByteWriter, texts: readonly (string | null)[]): void {
   for (let i = 0; i < texts.length; i++) {
     const text = texts[i];
     if (text !== null) end += text.length;
-    numbers[i] = end * 2 + (text === null ? 1 : 0);
+    offsets[i] = end * 2 + (text === null ? 1 : 0);
   }
-  writePacked(out, numbers, texts.length, end * 2 + 1);
+  writePacked(out, offsets, texts.length, end * 2 + 1);
   out.text(texts.join(''));
 }
 
-function writeTagged(out: ByteWriter, values: readonly Value[], revised?: RevisedColumn): void {
-  tagged.reset();
-  for (const shape of revised?.from.shapes ?? []) tagged.addShape(shape);
+function writeTagged(out: ByteWriter, values: readonly Value[]): void {
+  const tagged = TaggedWriter.begin([]);
   for (let i = 0; i < values.length; i++) {
-    numbers[i] = tagged.length;
-    if (revised !== undefined && revised.sources[i] >= 0) tagged.raw(revised.from.encodedCell(revised.sources[i]));
-    else tagged.value(values[i]);
+    offsets[i] = tagged.length;
+    tagged.value(values[i]);
   }
-  out.byte(Encoding.TAGGED);
-  writeShapes(out, tagged.shapes);
-  writePacked(out, numbers, values.length, numbers[values.length - 1]);
-  out.raw(tagged.view());
-  tagged.reset();
+  tagged.endColumn(out, offsets, values.length);
 }

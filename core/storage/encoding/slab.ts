@@ -18,3 +18,16 @@ export function keepBytes(source: Uint8Array, length: number = source.length): B
   used += length;
   return slab.subarray(used - length, used);
 }
+
+let orders = new Uint16Array(0);
+let ordersUsed = 0;
+
+/** Room for the order of a block's rows, shared in the same way. */
+export function newOrder(length: number): Uint16Array {
+  if (ordersUsed + length > orders.length) {
+    orders = new Uint16Array(Math.max(length, SLAB_BYTES / 4));
+    ordersUsed = 0;
+  }
+  ordersUsed += length;
+  return orders.subarray(ordersUsed - length, ordersUsed);
+}

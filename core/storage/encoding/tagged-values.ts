@@ -5,7 +5,9 @@ import { EACH, readPath, type Step } from '../../values/path.js';
 import { MAX_MILLISECONDS, Timestamp } from '../../values/timestamp.js';
 import { Document, integer, isArray, real, type Value, WholeReal } from '../../values/value.js';
 import { ByteReader, ByteWriter } from './bytes.js';
-import type { Shape } from './shapes.js';
+import { Encoding } from './column-format.js';
+import { writePacked } from './packed-integers.js';
+import { type Shape, writeShapes } from './shapes.js';
 
 /*
  * The encoding that holds any value: a tag, then
@@ -42,15 +44,28 @@ const SHORT_TEXT = 128;
 const LONG_SIZE = 0xffff;
 
 export class TaggedWriter extends ByteWriter {
-  /** The shapes of the documents written since the last reset. */
-  shapes: Shape[] = [];
+  static readonly #shared = new TaggedWriter(1 << 16);
+
+  #shapes: Shape[] = [];
   #shapesByFirstName = new Map<string | undefined, number[]>();
 
-  override reset(): void {
-    super.reset();
-    if (this.shapes.length === 0) return;
-    this.shapes = [];
-    this.#shapesByFirstName = new Map();
+  /** The one writer, emptied for a column whose shapes start with these. */
+  static begin(shapes: readonly Shape[]): TaggedWriter {
+    const writer = TaggedWriter.#shared;
+    writer.reset();
+    writer.#shapes = [];
+    writer.#shapesByFirstName = new Map();
+    for (const shape of shapes) writer.#addShape(shape);
+    return writer;
+  }
+
+  /** Writes the column of the `count` values that were given, which began at `starts`. */
+  endColumn(out: ByteWriter, starts: Uint32Array, count: number): void {
+    out.byte(Encoding.TAGGED);
+    writeShapes(out, this.#shapes);
+    writePacked(out, starts, count, starts[count - 1]);
+    out.raw(this.view());
+    this.reset();
   }
 
   value(value: Value): void {
@@ -129,20 +144,20 @@ export class TaggedWriter extends ByteWriter {
 
   /** Looks among the last few shapes that start alike. A miss only repeats a shape. */
   #shapeOf(names: Shape): number {
-    const { shapes } = this;
+    const shapes = this.#shapes;
     for (let i = 0; i < shapes.length && i < 8; i++) if (shapes[i] === names) return i;
     const candidates = this.#shapesByFirstName.get(names[0]) ?? [];
     for (let i = candidates.length - 1; i >= 0 && i >= candidates.length - 32; i--) {
       if (areSameNames(shapes[candidates[i]], names)) return candidates[i];
     }
-    return this.addShape(names);
+    return this.#addShape(names);
   }
 
-  addShape(names: Shape): number {
+  #addShape(names: Shape): number {
     const candidates = this.#shapesByFirstName.get(names[0]) ?? [];
-    candidates.push(this.shapes.length);
+    candidates.push(this.#shapes.length);
     this.#shapesByFirstName.set(names[0], candidates);
-    return this.shapes.push(names) - 1;
+    return this.#shapes.push(names) - 1;
   }
 }
 

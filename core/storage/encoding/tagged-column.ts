@@ -1,0 +1,70 @@
+import type { Step } from '../../values/path.js';
+import type { Value } from '../../values/value.js';
+import type { ByteReader, ByteWriter } from './bytes.js';
+import { MAX_ROWS } from './column-format.js';
+import { ColumnReader } from './column-reader.js';
+import { PackedIntegers } from './packed-integers.js';
+import type { Revision } from './revision.js';
+import { readShapes, type Shape } from './shapes.js';
+import { TaggedReader, TaggedWriter } from './tagged-values.js';
+
+const offsets = new Uint32Array(MAX_ROWS);
+
+export class TaggedColumn extends ColumnReader {
+  readonly #shapes: readonly Shape[];
+  /** Whether it holds documents, and not so many shapes that those of deleted rows would be a burden to keep. */
+  readonly #isWorthRevising: boolean;
+  readonly #size: number;
+  readonly #starts: PackedIntegers;
+  readonly #base: number;
+  readonly #values: TaggedReader;
+
+  constructor(input: ByteReader, size: number) {
+    super();
+    const start = input.position;
+    this.#shapes = readShapes(input);
+    this.holdsDocuments = this.#shapes.length > 0;
+    this.#isWorthRevising = this.holdsDocuments && 4 * (input.position - start) < input.end - start;
+    this.#size = size;
+    this.#starts = new PackedIntegers(input, size);
+    this.#base = input.position;
+    this.#values = new TaggedReader(input.bytes, input.position, input.end, this.#shapes);
+  }
+
+  override revise(out: ByteWriter, { size, stretches, values }: Revision): boolean {
+    if (!this.#isWorthRevising) return false;
+    const startOf = (row: number): number =>
+      row === this.#size ? this.#values.end - this.#base : this.#starts.at(row);
+    const tagged = TaggedWriter.begin(this.#shapes);
+    let [row, next] = [0, 0];
+    for (const { start, end, added } of stretches) {
+      const shift = tagged.length - startOf(start);
+      for (let old = start; old < end; old++) offsets[row++] = this.#starts.at(old) + shift;
+      tagged.range(this.#values.bytes, this.#base + startOf(start), this.#base + startOf(end));
+      for (let i = 0; i < added; i++) {
+        offsets[row++] = tagged.length;
+        tagged.value(values[next++]);
+      }
+    }
+    tagged.endColumn(out, offsets, size);
+    return true;
+  }
+
+  cell(row: number): Value {
+    return this.#readerAt(row).value();
+  }
+
+  override path(row: number, path: readonly Step[]): Value {
+    return this.#readerAt(row).path(path);
+  }
+
+  decode(vector: Value[]): number {
+    for (let row = 0; row < vector.length; row++) vector[row] = this.cell(row);
+    return 64 * vector.length + 5 * Math.min(this.#values.end - this.#base, 1 << 16);
+  }
+
+  #readerAt(row: number): TaggedReader {
+    this.#values.position = this.#base + this.#starts.at(row);
+    return this.#values;
+  }
+}
