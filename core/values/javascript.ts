@@ -1,10 +1,12 @@
 import { isDate, isUint8Array } from 'node:util/types';
 import { toSqlite } from './convert.js';
 import { SheafError } from './error.js';
+import { assignerFor, knownNames, sharedNames } from './field-names.js';
 import { checkDocumentDepth, checkValueLength, LIMITS } from './limits.js';
 import { formatPath } from './path.js';
 import { Timestamp } from './timestamp.js';
 import { Document, fitsInteger, integer, isArray, real, type Value, WholeReal } from './value.js';
+import { newVector } from './vector.js';
 
 /** `native` has all nine types. `sqlite` has SQLite's five, and binds every number as a real, as better-sqlite3 does. */
 export type Types = 'native' | 'sqlite';
@@ -70,30 +72,33 @@ function importObject(input: object, ancestors: object[]): Value {
 }
 
 function importNested(input: object, ancestors: object[]): Value {
-  const values: Value[] = [];
-  let step: string | number | undefined;
+  if (Array.isArray(input)) return importItems(input, undefined, ancestors);
+  if (!isPlainObject(input) && 'toJSON' in input && typeof input.toJSON === 'function') {
+    return importValue(input.toJSON(), ancestors);
+  }
+  let [names, fields]: [string[], unknown[]] = [Object.keys(input), Object.values(input)];
+  if (fields.length !== names.length || fields.includes(undefined)) {
+    const defined = Object.entries(input).filter(([, field]) => field !== undefined);
+    [names, fields] = [defined.map(([name]) => name), defined.map(([, field]) => field)];
+  }
+  const values = importItems(fields, names, ancestors);
+  const known = knownNames(names);
+  if (known !== undefined) return new Document(known, values);
+  if (names.every((name) => name.isWellFormed())) return new Document(sharedNames(names), values);
+  // Mending lone surrogates can make two names the same.
+  return Document.of(names.map((name, index) => [name.toWellFormed(), values[index]]));
+}
+
+/** An array's elements, or the values of the fields with these names. */
+function importItems(items: readonly unknown[], names: readonly string[] | undefined, ancestors: object[]): Value[] {
+  // A sparse array may be of any length, and fails at its first hole.
+  const values = newVector(Math.min(items.length, 1024));
+  let i = 0;
   try {
-    if (Array.isArray(input)) {
-      for (step = 0; step < input.length; step++) values.push(importValue(input[step], ancestors));
-      return values;
-    }
-    if (!isPlainObject(input) && 'toJSON' in input && typeof input.toJSON === 'function') {
-      return importValue(input.toJSON(), ancestors);
-    }
-    const names: string[] = [];
-    for (step of Object.keys(input)) {
-      const field: unknown = Reflect.get(input, step);
-      if (field === undefined) continue;
-      names.push(step);
-      values.push(importValue(field, ancestors));
-    }
-    if (names.every((name) => name.isWellFormed())) return new Document(names, values);
-    // Mending lone surrogates can make two names the same.
-    return Document.of(names.map((name, index) => [name.toWellFormed(), values[index]]));
+    for (; i < items.length; i++) values[i] = importValue(items[i], ancestors);
+    return values;
   } catch (error) {
-    if (error instanceof Unconvertible && step !== undefined && error.path.length < LIMITS.documentDepth) {
-      error.path.unshift(step);
-    }
+    if (error instanceof Unconvertible && error.path.length < LIMITS.documentDepth) error.path.unshift(names?.[i] ?? i);
     throw error;
   }
 }
@@ -139,7 +144,9 @@ export function exportFields(
   { names, values }: Document,
   exportItem: Exporter,
 ): Record<string, unknown> {
-  for (let i = 0; i < names.length; i++) setField(target, names[i], exportItem(values[i]));
+  const assign = assignerFor(names);
+  if (assign !== undefined) assign(target, values, exportItem);
+  else for (let i = 0; i < names.length; i++) setField(target, names[i], exportItem(values[i]));
   return target;
 }
 

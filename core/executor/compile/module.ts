@@ -1,3 +1,5 @@
+import { nameLiteral } from '../../values/field-names.js';
+
 /** Constants beyond this many are read from their table, and not given a variable each. */
 const MAX_NAMED_CONSTANTS = 400;
 
@@ -81,7 +83,8 @@ const factories = new Map<string, Factory>();
 function factoryFor(source: string): Factory {
   let factory = factories.get(source);
   if (factory !== undefined) return factory;
-  factory = new Function('constants', source) as Factory;
+  const compiled = new Function('constants', source);
+  factory = (constants) => compiled(constants);
   if (factories.size >= MAX_FACTORIES) factories.clear();
   if (source.length <= MAX_CACHED_SOURCE) factories.set(source, factory);
   return factory;
@@ -89,5 +92,5 @@ function factoryFor(source: string): Factory {
 
 /** A name as the key of an object literal. Written plainly, `__proto__` would set the prototype. */
 export function propertyKey(name: string): string {
-  return name === '__proto__' ? `["__proto__"]` : JSON.stringify(name);
+  return name === '__proto__' ? `["__proto__"]` : nameLiteral(name);
 }

@@ -33,14 +33,12 @@ export class TaggedColumn extends ColumnReader {
 
   override revise(out: ByteWriter, { size, stretches, values }: Revision): boolean {
     if (!this.#isWorthRevising) return false;
-    const startOf = (row: number): number =>
-      row === this.#size ? this.#values.end - this.#base : this.#starts.at(row);
     const tagged = TaggedWriter.begin(this.#shapes);
     let [row, next] = [0, 0];
     for (const { start, end, added } of stretches) {
-      const shift = tagged.length - startOf(start);
+      const shift = tagged.length - this.#startOf(start);
       for (let old = start; old < end; old++) offsets[row++] = this.#starts.at(old) + shift;
-      tagged.range(this.#values.bytes, this.#base + startOf(start), this.#base + startOf(end));
+      tagged.range(this.#values.bytes, this.#base + this.#startOf(start), this.#base + this.#startOf(end));
       for (let i = 0; i < added; i++) {
         offsets[row++] = tagged.length;
         tagged.value(values[next++]);
@@ -51,11 +49,11 @@ export class TaggedColumn extends ColumnReader {
   }
 
   cell(row: number): Value {
-    return this.#readerAt(row).value();
+    return this.#values.valueAt(this.#base + this.#startOf(row), this.#base + this.#startOf(row + 1));
   }
 
   override path(row: number, path: readonly Step[]): Value {
-    return this.#readerAt(row).path(path);
+    return this.#values.path(this.#base + this.#startOf(row), path);
   }
 
   decode(vector: Value[]): number {
@@ -63,8 +61,7 @@ export class TaggedColumn extends ColumnReader {
     return 64 * vector.length + 5 * Math.min(this.#values.end - this.#base, 1 << 16);
   }
 
-  #readerAt(row: number): TaggedReader {
-    this.#values.position = this.#base + this.#starts.at(row);
-    return this.#values;
+  #startOf(row: number): number {
+    return row === this.#size ? this.#values.end - this.#base : this.#starts.at(row);
   }
 }

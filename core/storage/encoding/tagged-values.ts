@@ -161,22 +161,31 @@ export class TaggedWriter extends ByteWriter {
   }
 }
 
-/** Beyond this many bytes, holding a second copy of a column as a string costs more than it saves. */
-const MAX_SLICED_BYTES = 1 << 16;
+/** A text that is sliced from a string keeps all of it alive. */
+const MAX_SLICED_BYTES = 1 << 14;
 
 export class TaggedReader extends ByteReader {
   readonly #shapes: readonly Shape[];
-  readonly #start: number;
-  /** All the bytes as one string: slicing ASCII out of it is several times cheaper than a native call for each. */
-  #latin1: string | undefined;
+  /** Bytes of what is being read, as one string: slicing ASCII out of it is several times cheaper than a native call for each. */
+  #window = '';
+  #windowStart = 0;
+  #windowEnd = 0;
 
   constructor(bytes: Buffer, start: number, end: number, shapes: readonly Shape[]) {
     super(bytes, start, end);
-    this.#start = start;
     this.#shapes = shapes;
   }
 
-  value(depth = 0): Value {
+  /** The value that lies between two positions. */
+  valueAt(start: number, end: number): Value {
+    this.position = start;
+    this.#windowEnd = Math.min(end, this.end);
+    const value = this.#value(0);
+    this.#window = '';
+    return value;
+  }
+
+  #value(depth: number): Value {
     const tag = this.byte();
     if (tag >= SHORT_TEXT) return this.#ascii(tag - SHORT_TEXT);
     if (tag >= SMALL_INTEGER) return tag - SMALL_INTEGER;
@@ -215,17 +224,24 @@ export class TaggedReader extends ByteReader {
   }
 
   /** What the path leads to, decoding nothing that lies beside it. */
-  path(path: readonly Step[]): Value {
+  path(start: number, path: readonly Step[]): Value {
+    this.position = start;
     for (let i = 0; i < path.length; i++) {
       const step = path[i];
-      if (step === EACH) return readPath(this.value(), path, i);
+      if (step === EACH) return readPath(this.#next(), path, i);
       if (this.byte() !== (typeof step === 'string' ? DOCUMENT : ARRAY)) return null;
       this.#size();
       const position = typeof step === 'string' ? this.#shape().indexOf(step) : step < this.count() ? step : -1;
       if (position < 0 || !Number.isInteger(position)) return null;
       for (let skipped = 0; skipped < position; skipped++) this.#skip();
     }
-    return this.value();
+    return this.#next();
+  }
+
+  #next(): Value {
+    const start = this.position;
+    this.#skip();
+    return this.valueAt(start, this.position);
   }
 
   #skip(): void {
@@ -235,14 +251,16 @@ export class TaggedReader extends ByteReader {
     else if (tag === ARRAY || tag === DOCUMENT || tag === TEXT || tag === BLOB) {
       this.advance(1);
       this.advance(tag === TEXT || tag === BLOB ? this.varint() : this.#size());
-    } else this.value();
+    } else this.#value(0);
   }
 
   #ascii(length: number): string {
     const start = this.advance(length);
-    if (this.end - this.#start > MAX_SLICED_BYTES) return this.bytes.toString('latin1', start, start + length);
-    this.#latin1 ??= this.bytes.toString('latin1', this.#start, this.end);
-    return this.#latin1.slice(start - this.#start, start - this.#start + length);
+    if (this.#window === '' || this.position > this.#windowStart + this.#window.length) {
+      this.#windowStart = start;
+      this.#window = this.bytes.toString('latin1', start, Math.min(this.#windowEnd, start + MAX_SLICED_BYTES));
+    }
+    return this.#window.slice(start - this.#windowStart, this.position - this.#windowStart);
   }
 
   #size(): number {
@@ -261,7 +279,7 @@ export class TaggedReader extends ByteReader {
     // The fields of an open table's row lie one level deeper than they did as values.
     if (depth > LIMITS.documentDepth) throw corrupt('a value nests too deep');
     const items = new Array<Value>(count);
-    for (let i = 0; i < count; i++) items[i] = this.value(depth + 1);
+    for (let i = 0; i < count; i++) items[i] = this.#value(depth + 1);
     return items;
   }
 }

@@ -5,15 +5,16 @@ import { CHECKSUM_BYTES, seal, verify } from '../encoding/checksum.js';
 export const KEY_BYTES = 6;
 
 /*
- * The entry of a database file that says which version the file holds. It lies where block 0 would.
+ * The entry of a database file that says which version the file holds. Its key is the greatest, so that a small
+ * commit finds it in the same page of LMDB's tree as the blocks that it adds.
  *
- *   4 bytes   checksum
+ *   4 bytes   checksum, as of block 0
  *   double    version
  *   double    the LMDB transaction that wrote it
  *   1 byte    1 if blocks of an unfinished commit may lie beyond the last one in use
  *   the manifest
  */
-export const HEAD_ID = 0;
+export const HEAD_ID = 2 ** (8 * KEY_BYTES) - 1;
 const VERSION = CHECKSUM_BYTES;
 const TRANSACTION = VERSION + 8;
 const STAGING = TRANSACTION + 8;
@@ -35,12 +36,12 @@ export function encodeHead({ version, transaction, isStaging, manifest }: Head):
   bytes.writeDoubleLE(transaction, TRANSACTION);
   bytes[STAGING] = isStaging ? 1 : 0;
   if (manifest !== undefined) bytes.set(manifest, MANIFEST);
-  return seal(bytes, HEAD_ID);
+  return seal(bytes, 0);
 }
 
 export function decodeHead(bytes: Buffer): Head {
   if (bytes.length < MANIFEST) throw corrupt('the head is too short');
-  verify(bytes, HEAD_ID);
+  verify(bytes, 0);
   return {
     version: bytes.readDoubleLE(VERSION),
     transaction: bytes.readDoubleLE(TRANSACTION),

@@ -124,7 +124,8 @@ export class LmdbFile {
   }
 
   removeFrom(id: number): void {
-    const keys = [...this.#database.getKeys({ start: Buffer.from(this.#keyOf(id)) })];
+    const [start, end] = [id, HEAD_ID].map((bound) => Buffer.from(this.#keyOf(bound)));
+    const keys = [...this.#database.getKeys({ start, end })];
     for (const key of keys) this.#database.removeSync(key);
   }
 

@@ -66,15 +66,18 @@ export class PageWalk {
     this.#bounds = bounds;
   }
 
-  /** The tree's first value, if its key is the head's. */
+  /** The tree's last value, if its key is the head's. */
   headOf(root: TreeRoot): Buffer | undefined {
     if (isEmpty(root)) return undefined;
     let number = root.page;
-    for (let depth = root.depth; depth > 1; depth--) number = this.#page(number, depth).nodes[0].number;
-    const { bytes, nodes } = this.#page(number, 1);
-    const [first] = nodes;
-    const isHead = first.valueStart - first.keyStart === KEY_BYTES && keyOf(bytes, first) === HEAD_ID;
-    return isHead ? this.#value(bytes, first) : undefined;
+    for (let depth = root.depth; ; depth--) {
+      const { bytes, nodes } = this.#page(number, depth);
+      const last = nodes[nodes.length - 1];
+      number = last.number;
+      if (depth > 1) continue;
+      const isHead = last.valueStart - last.keyStart === KEY_BYTES && keyOf(bytes, last) === HEAD_ID;
+      return isHead ? this.#value(bytes, last) : undefined;
+    }
   }
 
   /** Checks up to `maxPages` of each tree, and that no page is in use twice, or both in use and free. */

@@ -1,10 +1,12 @@
 import { accessSync, closeSync, constants, existsSync, openSync, rmSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { SheafError } from '../../values/error.js';
 import type { Contents } from '../contents.js';
 import type { EngineCommit, EngineSnapshot, StorageEngine } from '../engine.js';
 import { FileCopy } from './file-copy.js';
 import { createReaderTable, FileLocks, hasCode, identityOf } from './file-locks.js';
 import { canonicalPath, openingError, syncName } from './file-name.js';
+import { FolderWatch } from './folder-watch.js';
 import { LmdbFile, type Reading } from './lmdb-file.js';
 import { checkFile } from './lmdb-header.js';
 
@@ -27,6 +29,7 @@ export class LmdbEngine implements StorageEngine {
   identity: string | undefined;
   /** Absent in a folder where no lock file can be made. Then the file is only read, and must not change. */
   readonly #locks: FileLocks | undefined;
+  readonly #folder: FolderWatch;
   readonly #isWritable: boolean;
   readonly #transactionBytes: number;
   readonly #readers = new Set<Reader>();
@@ -36,6 +39,7 @@ export class LmdbEngine implements StorageEngine {
 
   constructor(path: string, transactionBytes = MAX_TRANSACTION_BYTES) {
     this.path = canonicalPath(path);
+    this.#folder = new FolderWatch(dirname(this.path));
     this.#transactionBytes = transactionBytes;
     let locks: FileLocks | undefined;
     try {
@@ -160,7 +164,7 @@ export class LmdbEngine implements StorageEngine {
 
   /** A commit to a file without its name would be lost, and one without its locks could be overwritten. */
   #checkInPlace(locks: FileLocks): void {
-    if (identityOf(this.path) === this.identity && locks.areInPlace) return;
+    if (this.#folder.passes(() => identityOf(this.path) === this.identity && locks.areInPlace)) return;
     const cause = `${this.path} or its lock file has been deleted, moved or replaced since it was opened`;
     throw new SheafError(`attempt to write a readonly database: ${cause}`, 'SQLITE_READONLY_DBMOVED');
   }
