@@ -67,7 +67,7 @@ describe('programs', () => {
   writeFileSync(join(application, 'package.json'), '{"type": "module"}');
   mkdirSync(join(application, 'node_modules'));
   symlinkSync(ROOT, join(application, 'node_modules/sheafdb'), 'junction');
-  symlinkSync(join(ROOT, 'core'), join(application, 'core'), 'junction');
+  for (const name of ['core', 'dist']) symlinkSync(join(ROOT, name), join(application, name), 'junction');
   for (const name of readdirSync(join(ROOT, 'node_modules')).filter((each) => !each.startsWith('.')))
     symlinkSync(join(ROOT, 'node_modules', name), join(application, 'node_modules', name), 'junction');
 
@@ -100,7 +100,7 @@ describe('programs', () => {
   });
 
   test('in TypeScript have no type errors', async () => {
-    const files = having(MANUAL, 'ts').map((page) => {
+    const files = having(PAGES, 'ts').map((page) => {
       const file = `${page.replaceAll('/', '-')}.ts`;
       writeFileSync(join(application, file), programOf(inLanguage(page, 'ts')));
       return file;
