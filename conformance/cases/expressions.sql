@@ -53,3 +53,7 @@ SELECT "word";
 -- test: bad syntax is an error
 SELECT FROM t;
 -- error: ^SQLITE_ERROR: .*syntax error
+
+-- test: a long number is rounded as the same text is by CAST
+SELECT 9007199254740993.0000000000000000001 - CAST('9007199254740993.0000000000000000001' AS REAL);
+/* result: (0) */

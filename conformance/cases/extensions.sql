@@ -94,3 +94,11 @@ INSERT INTO t (n) VALUES (1);
 -- error: UNIQUE constraint failed: t\.n
 ALTER TABLE t DROP CONSTRAINT one_n;
 INSERT INTO t (n) VALUES (1);
+
+-- test: DEFAULT is an item of a row in SET
+UPDATE t SET (name, n) = ('b', DEFAULT) RETURNING name, n;
+/* result: ('b', 7) */
+
+-- test: a table function cannot use the other side of a right join
+SELECT value FROM t RIGHT JOIN generate_series(1, t.n) ON TRUE;
+-- error: ^SQLITE_ERROR: a table function on one side of a RIGHT JOIN

@@ -29,3 +29,7 @@ SELECT absent(1);
 -- error: no such function: absent
 SELECT abs(1, 2);
 -- error: wrong number of arguments to function abs
+
+-- test: JSON stays JSON through nullif
+SELECT json_array(nullif(json('[1]'), '[]'), nullif(json('[]'), '[]'), nullif('[1]', '[]'));
+/* result: ('[[1],null,"[1]"]') */

@@ -121,3 +121,12 @@ UPDATE t UNSET slug;
 DELETE FROM users;
 SELECT * FROM t;
 /* result: */
+
+-- test: REPLACE gives a nested NULL its default
+CREATE TABLE boxes (size (unit TEXT NOT NULL DEFAULT 'cm', sides (n INT NOT NULL ON CONFLICT REPLACE DEFAULT '4')));
+INSERT OR REPLACE INTO boxes VALUES {size: {unit: NULL}} RETURNING size;
+/* result: ({unit: 'cm'}) */
+UPDATE boxes SET size.sides.n = NULL RETURNING size;
+/* result: ({unit: 'cm', sides: {n: 4}}) */
+UPDATE boxes SET size.unit = NULL;
+-- error: NOT NULL constraint failed: boxes\.size\.unit$

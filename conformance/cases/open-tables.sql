@@ -142,3 +142,15 @@ SELECT issue FROM users JOIN notes ON issue = name;
 /* result: ('2') */
 SELECT issue FROM users JOIN notes ON issue = id;
 /* sorted-result: (1) ('1') */
+
+-- test: a compound is sorted by an undeclared field of its star
+SELECT * FROM notes WHERE issue = 1 UNION ALL SELECT * FROM notes WHERE seen ORDER BY issue DESC;
+/* result: {Text: 'second', issue: 2, seen: true} {issue: 1, text: 'first'} */
+SELECT * FROM (SELECT * FROM issues) i UNION SELECT * FROM issues ORDER BY i.votes DESC LIMIT 1;
+/* result: {id: 2, State: 'done', votes: 3} */
+SELECT issue FROM notes UNION SELECT issue FROM notes ORDER BY seen;
+-- error: does not match any column
+
+-- test: a recursion takes its rows in the order of an undeclared field
+WITH RECURSIVE walk AS (SELECT * FROM notes UNION SELECT * FROM walk ORDER BY issue DESC) SELECT issue FROM walk;
+/* result: (2) (1) (NULL) */

@@ -110,3 +110,11 @@ INSERT INTO t VALUES {at: {zip: 1.0}};
 REPLACE INTO t VALUES {at: {zip: 1, city: 'Lyon'}};
 SELECT id FROM t WHERE at.city = 'Lyon';
 /* sorted-result: (1) (6) */
+
+-- test: a path that starts with a parenthesis is named by its text
+SELECT (at).city FROM t WHERE id = 3;
+/* result: {"(at).city": 'Lille'} */
+
+-- test: a compound is sorted by a path into one of its columns
+SELECT id, at FROM t WHERE id = 1 UNION SELECT id, at FROM t WHERE id = 2 ORDER BY at.zip LIMIT 1;
+/* result: (2, {city: 'Lyon', zip: 1}) */

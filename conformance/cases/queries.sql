@@ -92,3 +92,60 @@ SELECT id FROM people GROUP BY pay + 0, id;
 /* result: (1) (2) (3) (4) (5) */
 SELECT id FROM people GROUP BY pay + 0, id ORDER BY pay + 0, id;
 /* result: (5) (2) (4) (1) (3) */
+
+-- test: a subquery's column is named as the subquery spells it
+SELECT * FROM (SELECT rowid, TITLE FROM teams) WHERE rowid = 1;
+/* result: {rowid: 1, TITLE: 'red'} */
+WITH numbered AS (SELECT oid, * FROM teams) SELECT oid, id FROM numbered WHERE title = 'blue';
+/* result: {oid: 2, id: 2} */
+CREATE VIEW titles AS SELECT rowid, TITLE FROM teams;
+SELECT * FROM titles WHERE id = 1;
+/* result: {id: 1, title: 'red'} */
+
+-- test: the star of a table on the left of a right join shows the column that USING merged
+SELECT teams.* FROM teams RIGHT JOIN people USING (id) WHERE name = 'ed';
+/* result: (5, NULL) */
+SELECT teams.* FROM people LEFT JOIN teams USING (id) WHERE name = 'ed';
+/* result: (NULL, NULL) */
+SELECT 1 FROM teams JOIN people ON team = teams.id RIGHT JOIN teams AS other USING (id);
+-- error: ambiguous reference to id in USING
+
+-- test: a compound is sorted by a column of VALUES, or by an expression that it selects
+VALUES (1), (3) UNION SELECT 2 ORDER BY column1 DESC;
+/* result: (3) (2) (1) */
+SELECT abs(id + id + id + 1) BETWEEN 1 AND 5 AS low FROM teams UNION SELECT 7 ORDER BY abs(id + id + id + 1) BETWEEN 1 AND 5 DESC LIMIT 1;
+/* result: (7) */
+
+-- test: a SELECT without FROM is not sorted
+SELECT 1 AS n ORDER BY count(*);
+/* result: (1) */
+
+-- test: a limit ends an endless recursion that leads a join
+WITH RECURSIVE counted (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM counted)
+SELECT count(*) FROM (SELECT n FROM counted, teams LIMIT 7);
+/* result: (7) */
+
+-- test: a frame's offset is a plain constant, unless the function has no use for a frame
+SELECT sum(id) OVER (ORDER BY id ROWS (SELECT 1) PRECEDING) FROM teams;
+-- error: frame starting offset must be a non-negative integer
+SELECT rank() OVER (ORDER BY id ROWS 1.5 PRECEDING) FROM teams;
+/* result: (1) (2) (3) */
+
+-- test: a table function's column compares as one with no declared type
+INSERT INTO teams VALUES (4, '7');
+SELECT id FROM teams WHERE title IN (SELECT value FROM json_each('[7, "red"]'));
+/* result: (1) */
+SELECT teams.id FROM teams JOIN json_each('["2"]') ON teams.id = value;
+/* result: (2) */
+
+-- test: a condition of ON can give a table function its argument
+SELECT p.name FROM sqlite_schema s JOIN pragma_table_info p ON p.arg = s.name WHERE s.name = 'teams';
+/* sorted-result: ('id') ('title') */
+SELECT value FROM teams LEFT JOIN json_each ON json = json_array(title) WHERE teams.id = 2;
+/* result: ('blue') */
+
+-- test: the rows of json_each and of a pragma have rowids
+SELECT rowid, value FROM json_each('[5, 6]') ORDER BY rowid DESC;
+/* result: (1, 6) (0, 5) */
+SELECT rowid, name FROM pragma_table_info('teams');
+/* result: (1, 'id') (2, 'title') */

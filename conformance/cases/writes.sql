@@ -87,3 +87,23 @@ CREATE TABLE codes (id TEXT PRIMARY KEY, a UNIQUE ON CONFLICT REPLACE) WITHOUT R
 INSERT INTO codes VALUES ('x', 1);
 INSERT OR ABORT INTO codes VALUES ('x', 1);
 -- error: UNIQUE constraint failed: codes.id$
+
+-- test: an upsert finds an index whose condition is a long BETWEEN
+CREATE TABLE slots (a, b);
+CREATE UNIQUE INDEX early ON slots (a) WHERE abs(a + b + a + b) BETWEEN 1 AND 9;
+INSERT INTO slots VALUES (1, 1), (1, 2) ON CONFLICT (a) WHERE abs(a + b + a + b) BETWEEN 1 AND 9 DO UPDATE SET b = excluded.b;
+SELECT * FROM slots;
+/* result: (1, 2) */
+
+-- test: a number in a write's ORDER BY is the rowid
+DELETE FROM stock RETURNING item ORDER BY 1 DESC LIMIT 1;
+/* result: ('bolt') */
+
+-- test: the tables of UPDATE FROM must be told apart, from one another and from the target
+CREATE TABLE deliveries (id, amount);
+UPDATE stock SET count = 1 FROM stock;
+-- error: target object/alias may not appear in FROM clause: stock
+UPDATE stock SET count = 1 FROM deliveries, deliveries;
+-- error: ambiguous column name
+UPDATE stock SET count = 1 FROM deliveries a JOIN deliveries b USING (amount) JOIN deliveries c ON c.id = a.id;
+-- error: ambiguous column name: amount

@@ -103,6 +103,8 @@ export interface WindowRow {
 /** A function that exists only with OVER. Every aggregate works there too. */
 export interface WindowFunction extends Described {
   readonly kind: 'window';
+  /** Without this, the frame means nothing to it, and its offsets are not even checked. */
+  readonly readsFrame?: boolean;
   create(site: CallSite): (row: WindowRow) => Value;
 }
 
@@ -115,6 +117,8 @@ export interface TableFunction {
   readonly parameters: readonly string[];
   /** A column holds JSON, for the JSON functions, on the rows where `typeColumn` says `array` or `object`. */
   readonly json?: { readonly column: string; readonly typeColumn: string };
+  /** Set if its rows have rowids, which count up from this. */
+  readonly firstRowid?: number;
   /** Each row has a value for every one of `columns`. An argument that was not supplied is `undefined`. */
   rows(args: readonly (Value | undefined)[]): Iterable<readonly Value[]>;
 }

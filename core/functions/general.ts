@@ -34,7 +34,7 @@ function extreme(name: string, which: string, beats: (order: number) => boolean)
   };
 }
 
-const NULL_IF: ScalarFunction = {
+export const NULL_IF: ScalarFunction = {
   kind: 'scalar',
   name: 'nullif',
   arity: [2, 2],

@@ -47,6 +47,10 @@ function windowFunction(name: string, argumentCount: number, help: string, evalu
   return { kind: 'window', name, arity: [argumentCount, argumentCount], help, create: () => evaluate };
 }
 
+function frameFunction(name: string, argumentCount: number, help: string, evaluate: Evaluate): WindowFunction {
+  return { ...windowFunction(name, argumentCount, help, evaluate), readsFrame: true };
+}
+
 export const WINDOW_FUNCTIONS: readonly WindowFunction[] = [
   windowFunction('row_number', 0, 'row_number(): the place in the partition, from 1', (row) => row.position + 1),
   windowFunction('rank', 0, 'rank(): the row number of the first row that ties', (row) => row.peersStart + 1),
@@ -72,9 +76,9 @@ export const WINDOW_FUNCTIONS: readonly WindowFunction[] = [
     help: 'lead(x, offset?, default?): x on a later row of the partition',
     create: (site) => neighbour(1, site),
   },
-  windowFunction('first_value', 1, 'first_value(x): x on the first row of the frame', (row) => frameValue(row, 0)),
-  windowFunction('last_value', 1, 'last_value(x): x on the last row of the frame', (row) =>
+  frameFunction('first_value', 1, 'first_value(x): x on the first row of the frame', (row) => frameValue(row, 0)),
+  frameFunction('last_value', 1, 'last_value(x): x on the last row of the frame', (row) =>
     frameValue(row, row.frameSize() - 1),
   ),
-  windowFunction('nth_value', 2, 'nth_value(x, n): x on row n of the frame, from 1', nthValue),
+  frameFunction('nth_value', 2, 'nth_value(x, n): x on row n of the frame, from 1', nthValue),
 ];

@@ -1,10 +1,11 @@
 import type { Table } from '../catalog/objects.js';
 import { compare } from '../values/order.js';
+import { EACH, type Step } from '../values/path.js';
 import { dataTypeOf, isNested } from '../values/value.js';
 import { argsOf, type Expr, type Variable } from './expr.js';
 import type { Plan, Rows, SortTerm } from './plan.js';
 import type { TableSource } from './table-source.js';
-import { partsOf } from './traversal.js';
+import { partsOf, substitute } from './traversal.js';
 
 /** What is known of a whole plan. A table stands for all its variables, since the binder may yet ask it for more. */
 interface Summary {
@@ -148,9 +149,33 @@ export function isSameExpr(a: Expr, b: Expr): boolean {
     case 'case':
     case 'coalesce':
       return b.kind === a.kind && areSameExprs(a.args, b.args);
+    case 'let':
+    case 'any':
+    case 'all':
+      return (
+        b.kind === a.kind &&
+        areSameExprs(
+          a.args,
+          b.args.map((arg) => substitute(arg, new Map([[b.variable, a.variable]]))),
+        )
+      );
     default:
       return false;
   }
+}
+
+/** The path along which `part` reads into `whole`, if that is all that it does. */
+export function pathWithin(whole: Expr, part: Expr): readonly Step[] | undefined {
+  if (isSameExpr(whole, part)) return [];
+  if (part.kind === 'call' && part.operator.path !== undefined) {
+    const start = pathWithin(whole, part.args[0]);
+    return start === undefined || start.includes(EACH) ? undefined : [...start, ...part.operator.path];
+  }
+  const origin = part.kind === 'variable' ? part.origin : undefined;
+  const root = whole.kind === 'variable' ? whole.origin : undefined;
+  if (origin === undefined || root?.source !== origin.source || root.slot !== origin.slot) return undefined;
+  const isPrefix = root.path.every((step, index) => step !== EACH && step === origin.path[index]);
+  return isPrefix ? origin.path.slice(root.path.length) : undefined;
 }
 
 export function areSameExprs(a: readonly Expr[], b: readonly Expr[]): boolean {

@@ -3,6 +3,7 @@ import type { AggregateFunction, CallSite, TableFunction, WindowFunction } from 
 import type { CompoundOperator, Frame } from '../sql/syntax.js';
 import type { Collation } from '../values/collation.js';
 import type { Ordering } from '../values/order.js';
+import type { Step } from '../values/path.js';
 import type { Expr, Variable } from './expr.js';
 import type { TableSource } from './table-source.js';
 
@@ -97,7 +98,7 @@ export interface FunctionScan {
   readonly definition: TableFunction;
   /** One for each parameter; `default` where none was given. */
   readonly args: readonly Expr[];
-  /** The function's columns, and then its parameters. */
+  /** The function's columns, then its parameters, and last its rowid. */
   readonly columns: readonly Variable[];
 }
 
@@ -217,8 +218,8 @@ export interface Recursive {
   readonly columns: readonly Variable[];
   /** Set for UNION, which never queues a row twice. */
   readonly distinctBy?: readonly Collation[];
-  /** Makes it a priority queue. */
-  readonly orderBy: readonly (Ordering & { readonly position: number })[];
+  /** Makes it a priority queue. Each term is one of the columns, or a path inside it. */
+  readonly orderBy: readonly (Ordering & { readonly position: number; readonly path: readonly Step[] })[];
 }
 
 /** Reads a common table that is computed once for all its readers. */

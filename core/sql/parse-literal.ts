@@ -1,4 +1,5 @@
-import { fitsInteger, integer, MIN_INTEGER, real, type Value } from '../values/value.js';
+import { parseNumberPrefix } from '../values/number-text.js';
+import { integer, MIN_INTEGER, type Value } from '../values/value.js';
 import type { Cursor } from './cursor.js';
 import { Fault } from './fault.js';
 import { isHex, type Token, unquote, withoutSeparators } from './lexer.js';
@@ -8,7 +9,6 @@ import type { Expression, Literal } from './syntax.js';
 /** Any run of this many digits is a safe integer. */
 const SAFE_DIGITS = 15;
 const LEADING_ZEROS = /^0+(?=.)/;
-const REAL_MARK = /[.eE]/;
 const MAGNITUDE_OF_MIN_INTEGER = /^0*9223372036854775808$/;
 
 export function literal(value: Value, start: number, end: number): Literal {
@@ -47,9 +47,7 @@ function numberOf(token: Token): Value {
     if (digits.length > 16) throw new Fault(`hex literal too big: ${cite(text)}`, token.start);
     return integer(BigInt.asIntN(64, BigInt(`0x${digits}`)));
   }
-  if (REAL_MARK.test(text)) return real(Number(text));
-  const digits = text.replace(LEADING_ZEROS, '');
-  return digits.length <= 19 && fitsInteger(BigInt(digits)) ? integer(BigInt(digits)) : real(Number(digits));
+  return parseNumberPrefix(text);
 }
 
 /** The node for a sign that stood at `start`. The least integer is one literal, since its digits alone are a real. */

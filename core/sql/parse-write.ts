@@ -5,7 +5,14 @@ import { parseClause, parseExpression, parseStoredValue } from './parse-expressi
 import { parseFrom, parseIndexedBy } from './parse-from.js';
 import { parseColumnList, parseName, parseQualifiedName } from './parse-name.js';
 import { parseTarget } from './parse-path.js';
-import { parseIndexTerms, parseLimit, parseOrderBy, parseQuery, parseResultColumns } from './parse-query.js';
+import {
+  parseIndexTerms,
+  parseLimit,
+  parseOrderBy,
+  parseQuery,
+  parseResultColumns,
+  startsQuery,
+} from './parse-query.js';
 import type {
   Assignment,
   CommonTable,
@@ -141,12 +148,20 @@ function parseAssignment(cursor: Cursor): Assignment {
   const isRow = cursor.at('(');
   const targets = isRow ? parseColumnList(cursor, parseTarget) : [parseTarget(cursor)];
   cursor.expect('=');
-  const value = parseStoredValue(cursor);
+  const isList = targets.length > 1 && cursor.at('(') && !startsQuery(cursor.peek());
+  const value = isList ? parseStoredRow(cursor) : parseStoredValue(cursor);
   const width = value.kind === 'row' ? value.items.length : 1;
   if (isRow && value.kind !== 'subquery' && width !== targets.length) {
     throw new Fault(`${targets.length} columns assigned ${width} values`, value.start);
   }
   return { targets, value };
+}
+
+function parseStoredRow(cursor: Cursor): Expression {
+  const { start } = cursor.expect('(');
+  const items = cursor.list(parseStoredValue);
+  const { end } = cursor.expect(')');
+  return items.length === 1 ? items[0] : { kind: 'row', items, start, end };
 }
 
 function parseDelete(cursor: Cursor, place: WritePlace, commonTables: CommonTables): Delete {

@@ -78,13 +78,15 @@ export function openValues(routine: Routine, plan: Values): Advance {
 export function openFunction(routine: Routine, { definition, args, columns }: FunctionScan): Advance {
   const given = routine.hold(`[${values(routine, args)}]`);
   const rows = routine.hold(`${routine.refer(definition)}.rows(${given})[Symbol.iterator]()`);
+  const rowid = routine.mutable(String((definition.firstRowid ?? 0) - 1));
   return (label) => {
     const step = routine.hold(`${rows}.next()`);
     routine.emit(`if (${step}.done) break ${label};`);
     routine.spend();
     bindRow(routine, columns.slice(0, definition.columns.length), `${step}.value`, '0');
-    for (const [index, parameter] of columns.slice(definition.columns.length).entries())
+    for (const [index, parameter] of columns.slice(definition.columns.length, -1).entries())
       routine.bind(parameter, () => `${given}[${index}] ?? null`);
+    routine.bind(columns[columns.length - 1], routine.hold(`++${rowid}`));
   };
 }
 

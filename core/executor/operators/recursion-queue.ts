@@ -1,5 +1,6 @@
 import type { Recursive } from '../../planner/plan.js';
 import { compareBy } from '../../values/order.js';
+import { readPath } from '../../values/path.js';
 import type { Value } from '../../values/value.js';
 import type { Run } from '../run.js';
 import { DistinctSet } from './distinct-set.js';
@@ -29,7 +30,8 @@ export class RecursionQueue implements RowCursor {
     if (orderBy.length === 0) return;
     this.#heap = new Heap((a, b) => {
       for (const term of orderBy) {
-        const order = compareBy(term, a.row[term.position], b.row[term.position]);
+        const { position, path } = term;
+        const order = compareBy(term, readPath(a.row[position], path), readPath(b.row[position], path));
         if (order !== 0) return order < 0;
       }
       return a.arrival < b.arrival;

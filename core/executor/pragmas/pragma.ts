@@ -63,6 +63,7 @@ export function findPragmaFunction(name: string, context: ExecutionContext): Tab
     help: `${key}(${parameters.map((parameter) => `${parameter}?`).join(', ')}): ${help}`,
     columns,
     parameters,
+    firstRowid: 1,
     *rows(args): Iterable<readonly Value[]> {
       const textOf = (parameter: 'arg' | 'schema'): string | undefined => {
         const value = args[parameters.indexOf(parameter)] ?? null;

@@ -147,6 +147,7 @@ export class RowRules {
     const keyPaths = (table.primaryKey?.terms ?? [])
       .map(({ place }) => place)
       .filter(({ slot, path }) => path.length > 0 && touches(slots, [slot]));
+    const replacing = columns.filter((column) => !column.generated && hasReplacedField(column, override));
     const typed = columns.filter(({ type }) => type.holds !== undefined);
     const checks = this.#linker.context.settings.ignoreCheckConstraints
       ? []
@@ -161,6 +162,10 @@ export class RowRules {
         if (policy === 'ignore') return false;
         if (policy === 'replace') row[column.slot] = this.defaultOf(run, column);
         if (row[column.slot] === null) throw raise(policy, notNullError(table, column.name));
+        complete(run, row);
+      }
+      for (let i = 0; i < replacing.length; i++) {
+        row[replacing[i].slot] = this.#replaceNulls(run, replacing[i], row[replacing[i].slot], override);
         complete(run, row);
       }
       for (let i = 0; i < typed.length; i++)
@@ -178,6 +183,16 @@ export class RowRules {
       }
       return true;
     };
+  }
+
+  #replaceNulls(run: Run, { nested }: Field, value: Value, override: ConflictPolicy | undefined): Value {
+    if (nested === undefined || !(value instanceof Document)) return value;
+    return nested.all.reduce((document, field) => {
+      const held = document.get(field.name);
+      if (held === undefined) return document;
+      const given = held === null && isReplaced(field, override) ? this.defaultOf(run, field) : held;
+      return document.with(field.name, this.#replaceNulls(run, field, given, override));
+    }, value);
   }
 
   #checkType(field: Field, value: Value, path: string, override: ConflictPolicy | undefined): boolean {
@@ -202,6 +217,15 @@ export class RowRules {
       throw raise(policy, notNullError(this.#table, `${path}.${child.name}`));
     });
   }
+}
+
+/** Whether a NULL in the field gives way to its default. */
+function isReplaced({ notNull, default: value }: Field, override: ConflictPolicy | undefined): boolean {
+  return notNull !== undefined && value !== undefined && (override ?? notNull.onConflict) === 'replace';
+}
+
+function hasReplacedField({ nested }: Field, override: ConflictPolicy | undefined): boolean {
+  return nested?.all.some((field) => isReplaced(field, override) || hasReplacedField(field, override)) ?? false;
 }
 
 /** The commonest values that are of their column's type already, which saves a call that V8 cannot inline. */

@@ -108,7 +108,7 @@ function* treeRows(args: readonly (Value | undefined)[]): Iterable<Value[]> {
 
 function walk(name: string, help: string, rows: TableFunction['rows']): TableFunction {
   const json = { column: 'value', typeColumn: 'type' };
-  return { name, help, columns: COLUMNS, parameters: ['json', 'root'], json, rows };
+  return { name, help, columns: COLUMNS, parameters: ['json', 'root'], json, firstRowid: 0, rows };
 }
 
 export const WALKING_FUNCTIONS: readonly TableFunction[] = [

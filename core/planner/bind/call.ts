@@ -1,5 +1,6 @@
 import { nameKey } from '../../catalog/names.js';
 import type { AggregateFunction, CallSite, JsonFunction, ScalarFunction } from '../../functions/definition.js';
+import { NULL_IF } from '../../functions/general.js';
 import { PATTERN_FUNCTIONS } from '../../functions/pattern.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { childExpressions } from '../../sql/walk.js';
@@ -7,8 +8,8 @@ import { BINARY } from '../../values/collation.js';
 import { toDouble } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
 import { dataTypeOf } from '../../values/value.js';
-import { areSameExprs, areSameTerms } from '../analysis.js';
-import { call, callWith, type Expr, NULL, type Operator, TRUE, variable } from '../expr.js';
+import { areSameExprs, areSameTerms, isVolatile } from '../analysis.js';
+import { call, callWith, compare, type Expr, NULL, type Operator, TRUE, variable } from '../expr.js';
 import { MARK_JSON, UNWRAP_JSON } from '../operators.js';
 import type { AggregateCall } from '../plan.js';
 import { bindAll, bindExpression, chosen, derived, exprsOf, jsonExprsOf } from './expression.js';
@@ -113,9 +114,18 @@ export function callFunction(name: string, args: readonly Typed[], scope: Scope)
     if (named === undefined) statement.advances.add('main');
     for (const sequence of candidates) statement.advances.add(sequence?.database ?? 'main');
   }
-  if (definition.kind === 'scalar') return derived(callWith(operator, exprsOf(args)), args);
+  if (definition.kind === 'scalar') {
+    const result = derived(callWith(operator, exprsOf(args)), args);
+    return definition === NULL_IF ? keepingJson(result, args[0]) : result;
+  }
   const json = callWith(operator, jsonExprsOf(args));
   return { ...derived(call(UNWRAP_JSON, json), args), json };
+}
+
+/** For a result that is either NULL or `operand` as it is, so that JSON stays JSON. */
+function keepingJson(result: Typed, { json }: Typed): Typed {
+  if (json === undefined || isVolatile(json)) return result;
+  return { ...result, json: { kind: 'case', args: [compare('is', result.expr, NULL, BINARY), NULL, json] } };
 }
 
 function operatorOf(definition: ScalarFunction | JsonFunction, site: CallSite): Operator {

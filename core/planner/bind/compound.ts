@@ -1,12 +1,13 @@
-import type { CompoundOperator, OrderTerm, Query } from '../../sql/syntax.js';
+import type { CompoundOperator, Expression, OrderTerm, Query } from '../../sql/syntax.js';
 import type { Affinity } from '../../values/affinity.js';
 import { BINARY } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
 import { isNumeric } from '../../values/value.js';
 import { variable } from '../expr.js';
+import { readPathOf } from '../operators.js';
 import type { SortTerm } from '../plan.js';
 import { collatedAs, describeTerm, positionNamedBy, sortTerm } from './ordering.js';
-import { type BoundCore, type BoundQuery, rowsOf } from './query.js';
+import { type BoundCore, type BoundQuery, type ResultPlace, rowsOf } from './query.js';
 import type { Typed } from './scope.js';
 
 /** Joins the cores from left to right, with the query's first operators. */
@@ -16,10 +17,10 @@ export function combine(cores: readonly BoundCore[], { compounds }: Query): Boun
   cores.slice(1).forEach((core, index) => {
     checkWidth(first, core, compounds[index].operator);
   });
-  const described = first.columns.map(({ name, innerName, isRest, declared }, position) => {
+  const described = first.columns.map(({ name, storedName, innerName, isRest, declared }, position) => {
     const arms = cores.map(({ results }) => results[position]);
     const collation = arms.find((arm) => arm.collation !== undefined)?.collation;
-    return { name, innerName, isRest, declared, collation, affinity: commonAffinity(arms) };
+    return { name, storedName, innerName, isRest, declared, collation, affinity: commonAffinity(arms) };
   });
   const collations = described.map(({ collation }) => collation ?? BINARY);
 
@@ -60,16 +61,33 @@ function commonAffinity(arms: readonly Typed[]): Affinity | undefined {
   return arms.every((arm) => (arm.affinity ?? affinity) === affinity) ? affinity : 'numeric';
 }
 
+/** The place with the shortest path, so that a column wins over a field. On a tie, the first. */
+export function nearest(places: readonly ResultPlace[]): ResultPlace {
+  return places.reduce((best, place) => (place.path.length < best.path.length ? place : best));
+}
+
+function placeOf(term: Expression, index: number, cores: readonly BoundCore[]): ResultPlace {
+  const position = positionNamedBy(term, 'ORDER BY', index, cores[0].columns.length);
+  if (position !== undefined) return { position, path: [] };
+  const places: ResultPlace[] = [];
+  for (const core of cores) {
+    const place = core.locate(term);
+    if (place?.path.length === 0) return place;
+    if (place !== undefined) places.push(place);
+  }
+  if (places.length > 0) return nearest(places);
+  throw new SheafError(`${describeTerm('ORDER BY', index)} does not match any column in the result set`);
+}
+
 export function bindCompoundOrder(
   orderBy: readonly OrderTerm[],
   cores: readonly BoundCore[],
   columns: readonly Typed[],
-): (SortTerm & { readonly position: number })[] {
+): (SortTerm & ResultPlace)[] {
   return orderBy.map((term, index) => {
-    let position = positionNamedBy(term.expression, 'ORDER BY', index, columns.length);
-    for (const core of cores) position ??= core.positionOf(term.expression);
-    if (position === undefined)
-      throw new SheafError(`${describeTerm('ORDER BY', index)} does not match any column in the result set`);
-    return { ...sortTerm(collatedAs(term.expression, columns[position]), term), position };
+    const { position, path, collation } = placeOf(term.expression, index, cores);
+    const column = columns[position];
+    const value = path.length === 0 ? column : { expr: readPathOf(column.expr, path), collation };
+    return { ...sortTerm(collatedAs(term.expression, value), term), position, path };
   });
 }

@@ -2,13 +2,13 @@ import { nameKey } from '../../catalog/names.js';
 import type { Expression, From, FromGroup, Join } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { LIMITS } from '../../values/limits.js';
+import { defines, freeVariables } from '../analysis.js';
 import { type Expr, termsOf } from '../expr.js';
 import { filter, type Plan } from '../plan.js';
-import { compareValues } from './comparison.js';
 import { bindExpression } from './expression.js';
-import { undeclaredField } from './name.js';
 import { Scope, type ScopeColumn } from './scope.js';
 import { bindSource } from './source.js';
+import { keepsRight, mergeColumns } from './using.js';
 
 /**
  * A FROM clause is bound in two steps, because ON and the arguments of table functions may name any of its tables:
@@ -16,8 +16,11 @@ import { bindSource } from './source.js';
  */
 export interface BoundFrom {
   readonly columns: readonly ScopeColumn[];
-  /** `conditions` are those of WHERE. A condition of ON that belongs among them is added. */
-  build(conditions: Expr[]): Plan;
+  /**
+   * `where` holds the conditions of WHERE, and a condition of ON that belongs among them is added.
+   * `around` holds those of the joins that this is part of, and that its rows must meet.
+   */
+  build(where: Expr[], around: readonly Expr[]): Plan;
 }
 
 /** Adds the clause's relations to the scope, and returns what builds its plan with WHERE applied. */
@@ -27,7 +30,7 @@ export function bindFrom(from: From, scope: Scope): (conditions: readonly Expr[]
   scope.columns = [...scope.columns, ...bound.columns];
   return (where) => {
     const conditions = [...where];
-    return filter(bound.build(conditions), conditions);
+    return filter(bound.build(conditions, []), conditions);
   };
 }
 
@@ -36,7 +39,7 @@ function bindPart(from: From, scope: Scope): BoundFrom {
   if (from.kind === 'group') return bindGroup(from, scope);
   const { relation, build } = bindSource(from, scope);
   scope.relations.push(relation);
-  return { columns: relation.columns, build };
+  return { columns: relation.columns, build: (where, around) => build([...around, ...where]) };
 }
 
 function bindGroup({ from, alias }: FromGroup, scope: Scope): BoundFrom {
@@ -69,49 +72,18 @@ function bindJoin(join: Join, scope: Scope): BoundFrom {
   };
   return {
     columns,
-    build(conditions) {
-      const on = join.on === undefined ? equalities : bindOn(join.on, conditions);
-      return { kind: 'join', type: join.type, left: left.build(conditions), right: right.build(conditions), on };
+    build(where, around) {
+      const { type } = join;
+      const on = join.on === undefined ? equalities : bindOn(join.on, where);
+      const first = left.build(where, isInner ? [...around, ...on] : around);
+      const second = right.build(where, keepsRight(join) ? around : [...around, ...on]);
+      if (keepsRight(join) && (dependsOn(first, second) || dependsOn(second, first)))
+        throw new SheafError(`a table function on one side of a ${type.toUpperCase()} JOIN cannot use the other side`);
+      return { kind: 'join', type, left: first, right: second, on };
     },
   };
 }
 
-/** USING and NATURAL make one column of two. It stands where the left one did. */
-function mergeColumns(
-  join: Join,
-  left: readonly ScopeColumn[],
-  right: readonly ScopeColumn[],
-): { columns: ScopeColumn[]; equalities: Expr[] } {
-  const isPlain = (column: ScopeColumn): boolean => !column.isHidden && !column.isRest;
-  const shared = right.filter(
-    (column) => isPlain(column) && left.some((each) => isPlain(each) && each.key === column.key),
-  );
-  const names = join.natural ? shared.map(({ name }) => name) : (join.using ?? []).map(({ text }) => text);
-
-  let columns = [...left, ...right];
-  const equalities = [...new Map(names.map((name) => [nameKey(name), name])).values()].map((name) => {
-    const [a, b] = [columnToJoin(left, name), columnToJoin(right, name)];
-    const merged: ScopeColumn = {
-      ...a,
-      value() {
-        if (join.type !== 'full') return (join.type === 'right' ? b : a).value();
-        const first = a.value();
-        return { ...first, expr: { kind: 'coalesce', args: [first.expr, b.value().expr] } };
-      },
-    };
-    columns = columns.filter((column) => column !== b).map((column) => (column === a ? merged : column));
-    if (!left.includes(a)) columns.push(merged);
-    return compareValues('=', a.value(), b.value());
-  });
-  return { columns, equalities };
-}
-
-function columnToJoin(columns: readonly ScopeColumn[], name: string): ScopeColumn {
-  const key = nameKey(name);
-  const declared = columns.find((column) => column.key === key);
-  if (declared !== undefined) return declared;
-  const [rest, another] = columns.filter((column) => column.isRest);
-  if (rest === undefined) throw new SheafError(`cannot join using column ${name} - column not present in both tables`);
-  if (another !== undefined) throw new SheafError(`ambiguous reference to ${name} in USING()`);
-  return { name, key, isHidden: true, value: () => undeclaredField(rest, [name]) };
+function dependsOn(plan: Plan, other: Plan): boolean {
+  return [...freeVariables(plan)].some((variable) => defines(other, variable));
 }

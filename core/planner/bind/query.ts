@@ -1,6 +1,8 @@
 import type { Expression, Query, QueryCore, Values } from '../../sql/syntax.js';
+import type { Collation } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
 import { LIMITS } from '../../values/limits.js';
+import type { Step } from '../../values/path.js';
 import { variable } from '../expr.js';
 import type { Plan, Rows } from '../plan.js';
 import { withCommonTables } from './common-table.js';
@@ -9,7 +11,7 @@ import { bindAll, bindExpression, exprsOf } from './expression.js';
 import { limited, sorted } from './ordering.js';
 import type { BoundColumn } from './result-columns.js';
 import { Scope, type Surroundings, type Typed } from './scope.js';
-import { bindSelect } from './select.js';
+import { bareName, bindSelect } from './select.js';
 
 /** Each column is a variable that the plan defines. */
 export interface BoundQuery {
@@ -21,7 +23,16 @@ export interface BoundQuery {
 export interface BoundCore extends BoundQuery {
   /** The columns as they were written, before they became variables. */
   readonly results: readonly Typed[];
-  positionOf(term: Expression): number | undefined;
+  /** What a term of the compound's ORDER BY names, going by this core. */
+  locate(term: Expression): ResultPlace | undefined;
+}
+
+/** A result column, or a path inside one, such as an undeclared field of `*`. */
+export interface ResultPlace {
+  readonly position: number;
+  readonly path: readonly Step[];
+  /** That of the path's declaration. */
+  readonly collation?: Collation;
 }
 
 export function rowsOf({ plan, columns }: BoundQuery): Rows {
@@ -75,10 +86,15 @@ function bindValues(values: Values, scope: Scope): BoundCore {
     return {
       expr,
       name: expr.name,
+      storedName: expr.name,
       innerName: expr.name,
       collation,
       affinity: rows.length === 1 ? affinity : undefined,
     };
   });
-  return { plan: { kind: 'values', columns: variables, rows }, columns, results: columns, positionOf: () => undefined };
+  const locate = (term: Expression): ResultPlace | undefined => {
+    const position = columns.findIndex(({ name }) => name === bareName(term, scope));
+    return position < 0 ? undefined : { position, path: [] };
+  };
+  return { plan: { kind: 'values', columns: variables, rows }, columns, results: columns, locate };
 }

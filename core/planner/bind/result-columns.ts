@@ -6,11 +6,13 @@ import { LIMITS } from '../../values/limits.js';
 import type { Expr } from '../expr.js';
 import { bindExpression } from './expression.js';
 import { resolveBracket } from './name.js';
-import type { Scope, ScopeColumn, Typed } from './scope.js';
+import type { Relation, Scope, ScopeColumn, Typed } from './scope.js';
 
 export interface BoundColumn extends Typed {
   readonly name: string;
-  /** What an outer query calls it. It differs for `a COLLATE x`, which is `a` there. */
+  /** What a view or CREATE TABLE AS calls it. It differs for `a COLLATE x`, which is `a` there. */
+  readonly storedName: string;
+  /** What the query around it calls it. There a column keeps the spelling that selected it: `rowid` stays `rowid`. */
   readonly innerName: string;
   /** The `nameKey` of a name that ORDER BY prefers to any other. */
   readonly aliasKey?: string;
@@ -25,8 +27,20 @@ export function boundColumn(
   expr: Expr = typed.expr,
 ): BoundColumn {
   const { affinity, collation, isCollationExplicit, json, declared } = typed;
-  const { name, innerName, aliasKey, isRest } = naming;
-  return { expr, affinity, collation, isCollationExplicit, json, declared, name, innerName, aliasKey, isRest };
+  const { name, storedName, innerName, aliasKey, isRest } = naming;
+  return {
+    expr,
+    affinity,
+    collation,
+    isCollationExplicit,
+    json,
+    declared,
+    name,
+    storedName,
+    innerName,
+    aliasKey,
+    isRest,
+  };
 }
 
 export function bindResultColumns(columns: readonly ResultColumn[], scope: Scope): BoundColumn[] {
@@ -34,16 +48,20 @@ export function bindResultColumns(columns: readonly ResultColumn[], scope: Scope
   for (const column of columns) {
     if (column.kind === 'star') {
       for (const { name, key, isRest, value } of expandStar(column.table, scope)) {
-        bound.push(boundColumn(value(), { name, innerName: name, aliasKey: key, isRest }));
+        bound.push(boundColumn(value(), { name, storedName: name, innerName: name, aliasKey: key, isRest }));
       }
       continue;
     }
     const { alias, text } = column;
     const expression = resolveBracket(column.expression, scope);
     const typed = bindExpression(expression, scope);
-    const innerName = alias?.text ?? nameOf(withoutCollation(expression), typed, text);
-    const name = expression.kind === 'collate' ? (alias?.text ?? text) : innerName;
-    bound.push(boundColumn(typed, { name, innerName, aliasKey: alias && nameKey(alias.text), isRest: false }));
+    const bare = withoutCollation(expression);
+    const storedName = alias?.text ?? nameOf(bare, typed, text);
+    const innerName = alias?.text ?? spellingOf(bare, storedName);
+    const name = expression.kind === 'collate' ? (alias?.text ?? text) : storedName;
+    bound.push(
+      boundColumn(typed, { name, storedName, innerName, aliasKey: alias && nameKey(alias.text), isRest: false }),
+    );
   }
   if (bound.length > LIMITS.columns) throw new SheafError('too many columns in result set');
   return bound;
@@ -53,8 +71,16 @@ export function bindResultColumns(columns: readonly ResultColumn[], scope: Scope
 function nameOf(expression: Expression, { name }: Typed, text: string): string {
   if (name === undefined) return text;
   if (expression.kind === 'reference' || expression.kind === 'bracket') return name;
-  if (expression.kind !== 'path' || text.length !== expression.end - expression.start) return text;
-  return name + text.slice(expression.base.end - expression.start);
+  if (expression.kind !== 'path') return text;
+  const { base, start, end } = expression;
+  const isParenthesized = base.start !== start || text.length !== end - start;
+  return isParenthesized ? text : name + text.slice(base.end - start);
+}
+
+/** How the expression spells the column that it is. Anything else, a path too, goes by `name`. */
+function spellingOf(expression: Expression, name: string): string {
+  const last = expression.kind === 'reference' ? expression.names.at(-1)?.text : undefined;
+  return last === undefined || name.endsWith(`.${last}`) ? name : last;
 }
 
 function expandStar(table: Name | undefined, scope: Scope): ScopeColumn[] {
@@ -64,16 +90,25 @@ function expandStar(table: Name | undefined, scope: Scope): ScopeColumn[] {
   if (relations.length === 0)
     throw new SheafError(table === undefined ? 'no tables specified' : `no such table: ${table.text}`);
   if (table !== undefined) scope.surroundings.observer?.(table, relations[0].namesake);
-  // Two tables of one name leave their columns without a way to be told apart, unless USING has merged them.
+  checkNamesakes(relations, scope.columns);
+  const shownFor = (column: ScopeColumn): ScopeColumn => {
+    const merged = scope.columns.find((each) => each.merged?.replaced.includes(column));
+    return merged === undefined ? column : { ...merged, name: column.name };
+  };
+  const columns = table === undefined ? scope.columns : relations.flatMap((each) => each.columns.map(shownFor));
+  return columns.filter((column) => !column.isHidden);
+}
+
+/** Two tables of one name leave their columns without a way to be told apart, unless USING has merged them. */
+export function checkNamesakes(relations: readonly Relation[], visible: readonly ScopeColumn[]): void {
   for (const [index, { key, database, columns }] of relations.entries()) {
     if (key === undefined || relations.findIndex((each) => each.key === key && each.database === database) === index)
       continue;
-    const repeated = columns.find(
-      (column) => !column.isHidden && scope.columns.filter((each) => each.key === column.key).length > 1,
-    );
+    const repeated = columns.find((column) => !column.isHidden && isRepeated(column, visible));
     if (repeated !== undefined) throw new SheafError(`ambiguous column name: ${key}.${repeated.name}`);
   }
-  return (table === undefined ? scope.columns : relations.flatMap(({ columns }) => columns)).filter(
-    (column) => !column.isHidden,
-  );
+}
+
+export function isRepeated({ key }: ScopeColumn, among: readonly ScopeColumn[]): boolean {
+  return among.filter((each) => each.key === key).length > 1;
 }

@@ -33,6 +33,8 @@ export interface ScopeColumn {
   readonly isHidden?: boolean;
   /** Its declaration, if its relation is a table. */
   readonly declaration?: Column;
+  /** Set if USING made it of several columns. It is what `table.*` shows for those to the left of a RIGHT or FULL join. */
+  readonly merged?: { readonly columns: readonly ScopeColumn[]; readonly replaced: readonly ScopeColumn[] };
   value(): Typed;
 }
 

@@ -3,14 +3,15 @@ import { withoutCollation } from '../../sql/expression-forms.js';
 import type { Expression, OrderTerm, Select } from '../../sql/syntax.js';
 import { walk } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';
-import { defines, isSameExpr, isVolatile, variablesOf } from '../analysis.js';
+import { defines, isSameExpr, isVolatile, pathWithin, variablesOf } from '../analysis.js';
 import { type Expr, termsOf, type Variable, variable } from '../expr.js';
 import { filter, ONE_ROW, project, type SortTerm } from '../plan.js';
+import { nearest } from './compound.js';
 import { bindAll, bindExpression } from './expression.js';
 import { bindFrom } from './from.js';
 import { resolveBracket } from './name.js';
 import { collatedAs, positionNamedBy, sorted, sortTerm } from './ordering.js';
-import type { BoundCore } from './query.js';
+import type { BoundCore, ResultPlace } from './query.js';
 import { type BoundColumn, bindResultColumns, boundColumn } from './result-columns.js';
 import { Scope, type Surroundings } from './scope.js';
 import { resolveWindow } from './window.js';
@@ -45,7 +46,9 @@ export function bindSelect(
     select.groupBy.map((term, index) => bindGroup(term, index, results, early, scope)),
   );
   const having = scope.in({ allowsAggregates: true, aliases: 'win' }, () => bindCondition(select.having, scope));
-  const order = scope.in({ allowsAggregates: isGrouped, allowsWindows: true, aliases: 'win' }, () =>
+  // Without FROM there is one row to sort, and SQLite lets any term pass.
+  const isOneRow = select.from === undefined;
+  const order = scope.in({ allowsAggregates: isGrouped || isOneRow, allowsWindows: true, aliases: 'win' }, () =>
     orderBy.map((term, index) => {
       const position =
         positionNamedBy(term.expression, 'ORDER BY', index, results.length) ??
@@ -90,14 +93,20 @@ export function bindSelect(
     const same = results.findIndex((result) => isSameExpr(result.expr, target.expr));
     return sortTerm(same < 0 ? target : { ...target, expr: columns[same].expr }, orderBy[index]);
   });
-  return { plan: sorted(plan, terms), columns, results, positionOf: (term) => positionOf(term, results, scope) };
+  return {
+    plan: isOneRow ? plan : sorted(plan, terms),
+    columns,
+    results,
+    locate: (term) => locate(term, results, scope),
+  };
 }
 
 export function bindCondition(condition: Expression | undefined, scope: Scope): Expr[] {
   return termsOf('and', condition && bindExpression(condition, scope).expr);
 }
 
-function bareName(term: Expression, scope: Scope): string | undefined {
+/** The `nameKey` of a term that is one name, give or take a COLLATE. */
+export function bareName(term: Expression, scope: Scope): string | undefined {
   const bare = resolveBracket(withoutCollation(term), scope);
   return bare.kind === 'reference' && bare.names.length === 1 ? nameKey(bare.names[0].text) : undefined;
 }
@@ -133,17 +142,19 @@ function bindGroup(
   return sortTerm(collatedAs(term, results[position]));
 }
 
-/** The result column that a term of a compound's ORDER BY is, going by this SELECT. */
-function positionOf(term: Expression, results: readonly BoundColumn[], scope: Scope): number | undefined {
+function locate(term: Expression, results: readonly BoundColumn[], scope: Scope): ResultPlace | undefined {
   const named = aliasPosition(term, results, scope);
-  if (named !== undefined) return named;
+  if (named !== undefined) return { position: named, path: [] };
   const known = scope.aggregates.length;
   try {
-    const { expr } = scope.in({ allowsAggregates: true, aliases: 'win' }, () =>
+    const { expr, collation } = scope.in({ allowsAggregates: true, aliases: 'win' }, () =>
       bindExpression(withoutCollation(term), scope),
     );
-    const position = results.findIndex((result) => isSameExpr(result.expr, expr));
-    if (position >= 0) return position;
+    const places = results.flatMap((result, position) => {
+      const path = pathWithin(result.expr, expr);
+      return path === undefined ? [] : [{ position, path, collation }];
+    });
+    if (places.length > 0) return nearest(places);
   } catch (error) {
     // It may yet make sense to another of the SELECTs.
     if (!(error instanceof SheafError)) throw error;

@@ -8,6 +8,7 @@ import { TableSource } from '../table-source.js';
 import { findCommonTable } from './common-table.js';
 import { bindQuery } from './query.js';
 import { queryRelation, tableRelation } from './relation.js';
+import { boundColumn } from './result-columns.js';
 import { bindIndex } from './schema-expression.js';
 import type { PendingSource, Scope, Source, Surroundings } from './scope.js';
 import { bindTableFunction } from './table-function.js';
@@ -66,7 +67,8 @@ export function bindView(view: View, alias: string, { statement, depth }: Surrou
     if (names !== undefined && names.length !== query.columns.length) {
       throw new SheafError(`expected ${names.length} columns for '${view.name}' but got ${query.columns.length}`);
     }
-    const source = queryRelation(query, alias, names);
+    const columns = query.columns.map((column) => boundColumn(column, { ...column, innerName: column.storedName }));
+    const source = queryRelation({ plan: query.plan, columns }, alias, names);
     Object.assign(source.relation, { database: view.database });
     return source;
   } finally {

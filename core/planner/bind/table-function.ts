@@ -7,7 +7,7 @@ import { call, type Expr, type Variable, variable } from '../expr.js';
 import { MARK_JSON } from '../operators.js';
 import type { Plan } from '../plan.js';
 import { bindAll, exprsOf } from './expression.js';
-import type { PendingSource, Relation, Scope } from './scope.js';
+import type { PendingSource, Relation, Scope, Typed } from './scope.js';
 
 export function bindTableFunction(
   definition: TableFunction,
@@ -19,39 +19,48 @@ export function bindTableFunction(
   if (args.length > parameters.length)
     throw new SheafError(`too many arguments on ${definition.name}() - max ${parameters.length}`);
   const names = [...definition.columns, ...parameters];
-  const columns = names.map((name) => variable(`${alias}.${name}`));
+  const columns = [...names, 'rowid'].map((name) => variable(`${alias}.${name}`));
+  const use = (typed: Typed): Typed => {
+    relation.uses++;
+    return typed;
+  };
+  const rowid = (): Typed => use({ expr: columns[names.length], affinity: 'integer', name: 'rowid' });
   const relation: Relation = {
     key: nameKey(alias),
     uses: 0,
+    rowid: definition.firstRowid === undefined ? undefined : rowid,
     columns: names.map((name, index) => ({
       name,
       key: name,
       isHidden: index >= definition.columns.length,
       value() {
-        relation.uses++;
+        const expr = columns[index];
         const type = name === json?.column ? columns[names.indexOf(json.typeColumn)] : undefined;
-        return { expr: columns[index], name, json: type && call(MARK_JSON, columns[index], type) };
+        // It compares as a column with no declared type does, so a text column beside it converts nothing.
+        return use({ expr, name, affinity: 'blob', json: type && call(MARK_JSON, expr, type) });
       },
     })),
   };
-  const build = (where: readonly Expr[]): Plan => {
+  const build = (conditions: readonly Expr[]): Plan => {
     // The arguments cannot mean the function's own columns.
     const all = scope.columns;
     scope.columns = all.filter((column) => !relation.columns.includes(column));
     const given = exprsOf(bindAll(args, scope));
     scope.columns = all;
     const supplied = columns
-      .slice(definition.columns.length)
-      .map((parameter, index) => given[index] ?? valueIn(where, parameter, columns));
+      .slice(definition.columns.length, names.length)
+      .map((parameter, index) => given[index] ?? valueIn(conditions, parameter, columns));
     return { kind: 'function', definition, args: supplied, columns };
   };
   return { relation, build };
 }
 
-/** The argument that `WHERE parameter = value` supplies. */
+/** The argument that a condition `parameter = value` supplies. */
 function valueIn(conditions: readonly Expr[], parameter: Variable, own: readonly Variable[]): Expr {
+  const isParameter = (expr: Expr): boolean =>
+    expr === parameter || (expr.kind === 'call' && expr.operator.role === 'numeric' && expr.args[0] === parameter);
   for (const condition of conditions) {
-    if (condition.kind !== 'compare' || condition.operator !== '=' || !condition.args.includes(parameter)) continue;
+    if (condition.kind !== 'compare' || condition.operator !== '=' || !condition.args.some(isParameter)) continue;
     const value = condition.args.find((arg) => !own.some((column) => variablesOf([arg]).has(column)));
     if (value !== undefined) return value;
   }

@@ -10,9 +10,10 @@ import type { Assignment, DeletePlan, UpdatePlan } from '../write-plan.js';
 import { bindRow } from './comparison.js';
 import { bindExpression, bindValue, exprsOf } from './expression.js';
 import { bindFrom } from './from.js';
-import { limited, sorted, sortTerm } from './ordering.js';
+import { collatedAs, limited, positionNamedBy, sorted, sortTerm } from './ordering.js';
 import { enter } from './query.js';
-import { Scope, type Surroundings } from './scope.js';
+import { checkNamesakes, isRepeated } from './result-columns.js';
+import { type Relation, Scope, type Surroundings } from './scope.js';
 import { bindCondition } from './select.js';
 import { bindReturning, bindWriteTarget } from './write-target.js';
 
@@ -24,7 +25,7 @@ export function bindDelete(syntax: Syntax.Delete, outer: Surroundings, parent?: 
     kind: 'delete',
     table,
     view,
-    source: { plan: chooseRows(plan, syntax, scope), outputs: identity() },
+    source: { plan: chooseRows(plan, syntax, scope, identity), outputs: identity() },
     deletesAll: syntax.where === undefined && syntax.limit === undefined,
     returning: bindReturning(syntax.returning, table, surroundings),
   };
@@ -37,8 +38,8 @@ export function bindUpdate(syntax: Syntax.Update, outer: Surroundings, parent?: 
   const joined: Plan =
     syntax.from === undefined
       ? plan
-      : { kind: 'join', type: 'inner', left: plan, right: bindFrom(syntax.from, scope)([]), on: [] };
-  const rows = chooseRows(joined, syntax, scope);
+      : { kind: 'join', type: 'inner', left: plan, right: bindJoined(syntax.from, scope), on: [] };
+  const rows = chooseRows(joined, syntax, scope, identity);
   const { assignments, values, prelude } = bindAssignments(syntax.assignments, syntax.unset, table, scope);
   const clauses = {
     table,
@@ -62,8 +63,37 @@ export function bindUpdate(syntax: Syntax.Update, outer: Surroundings, parent?: 
   };
 }
 
-function chooseRows(input: Plan, { where, orderBy, limit }: Syntax.Update | Syntax.Delete, scope: Scope): Plan {
-  const terms = orderBy.map((term) => sortTerm(bindExpression(term.expression, scope), term));
+/** The FROM clause of an UPDATE. SQLite reads it as `SELECT *`, so it must be clear in columns that nothing uses too. */
+function bindJoined(from: Syntax.From, scope: Scope): Plan {
+  const [target] = scope.relations;
+  const build = bindFrom(from, scope);
+  const relations = scope.relations.slice(1);
+  const columns = scope.columns.slice(target.columns.length);
+  const isTarget = ({ key, columns: [{ declaration }] }: Relation): boolean =>
+    key === target.key && declaration !== undefined && declaration === target.columns[0].declaration;
+  if (from.kind === 'table' && isTarget(relations[0]))
+    throw new SheafError(`target object/alias may not appear in FROM clause: ${(from.alias ?? from.name).text}`);
+  checkNamesakes(relations, columns);
+  const ambiguous = columns.find((column) => column.merged !== undefined && isRepeated(column, columns));
+  if (ambiguous !== undefined) throw new SheafError(`ambiguous column name: ${ambiguous.name}`);
+  return build([]);
+}
+
+/** A number in ORDER BY names a part of the row's key, since that is what the write selects. */
+function chooseRows(
+  input: Plan,
+  { where, orderBy, limit }: Syntax.Update | Syntax.Delete,
+  scope: Scope,
+  identity: () => Expr[],
+): Plan {
+  const terms = orderBy.map((term, index) => {
+    const position = positionNamedBy(term.expression, 'ORDER BY', index, identity().length);
+    const value =
+      position === undefined
+        ? bindExpression(term.expression, scope)
+        : collatedAs(term.expression, { expr: identity()[position] });
+    return sortTerm(value, term);
+  });
   return limited(sorted(filter(input, bindCondition(where, scope)), terms), limit, scope.surroundings, scope);
 }
 

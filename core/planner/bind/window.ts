@@ -1,6 +1,7 @@
 import { nameKey } from '../../catalog/names.js';
 import type { AggregateFunction, WindowFunction } from '../../functions/definition.js';
-import type { Call, Frame, FrameBound, WindowSpec } from '../../sql/syntax.js';
+import type { Call, Expression, Frame, FrameBound, WindowSpec } from '../../sql/syntax.js';
+import { childExpressions } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';
 import { areSameTerms, isInvariant } from '../analysis.js';
 import { type Expr, NULL, variable } from '../expr.js';
@@ -27,10 +28,11 @@ export function bindWindowCall(syntax: Call, definition: AggregateFunction | Win
     throw new SheafError('FILTER clause may only be used with aggregate window functions');
   }
   const spec = resolveWindow(over, scope.namedWindows);
-  const frame = spec.frame ?? DEFAULT_FRAME;
-  if (frame.unit === 'range' && ('offset' in frame.start || 'offset' in frame.end) && spec.orderBy.length !== 1) {
+  const written = spec.frame ?? DEFAULT_FRAME;
+  if (written.unit === 'range' && ('offset' in written.start || 'offset' in written.end) && spec.orderBy.length !== 1) {
     throw new SheafError('RANGE with offset PRECEDING/FOLLOWING requires one ORDER BY expression');
   }
+  const frame = definition.kind === 'aggregate' || definition.readsFrame ? written : DEFAULT_FRAME;
 
   return scope.in({ ...scope.clause, allowsWindows: false }, () => {
     const args = bindAll(syntax.args, scope);
@@ -55,10 +57,15 @@ export function bindWindowCall(syntax: Call, definition: AggregateFunction | Win
   });
 }
 
-/** An offset that could vary counts as NULL, which the frame then refuses. */
+/** An offset that has a column, a function or a subquery in it counts as NULL, which the frame then refuses. */
 function offsetOf(bound: FrameBound, scope: Scope): Expr {
-  const offset = 'offset' in bound ? bindExpression(bound.offset, scope).expr : NULL;
+  if (!('offset' in bound) || hasCallOrQuery(bound.offset)) return NULL;
+  const offset = bindExpression(bound.offset, scope).expr;
   return isInvariant(offset) ? offset : NULL;
+}
+
+function hasCallOrQuery(expression: Expression): boolean {
+  return ['call', 'subquery', 'exists'].includes(expression.kind) || childExpressions(expression).some(hasCallOrQuery);
 }
 
 /** The window with what it inherits from a named one filled in. */

@@ -29,6 +29,10 @@ export function chooseJoin(plan: Plan, demand: Demand, optimizer: Optimizer): Ch
   // With a limit and nothing to sort, only this share of the first member is read, which can change the best plan.
   const share = Math.min(1, limit / Math.max(1, rows));
   if (order.length === 0 && share < 1 && readers.length > 1) best = search([start(share)], readers, repeats);
+  // A recursion that is written first may count on the limit to end it, so it cannot be stored ahead of the others.
+  const [first] = readers;
+  if (order.length === 0 && limit < Infinity && first.member.plan.kind === 'recursive' && first.member.after === 0n)
+    best = search([extend(start(share), first.step(0n), repeats)], readers, repeats);
   if (order.length > 0) {
     const steps = readers.filter(({ member }) => member.after === 0n).map((reader) => reader.orderedStep(order));
     const usable = steps.filter(({ direct }) => direct !== undefined && (readers.length === 1 || !direct.isSingle));
