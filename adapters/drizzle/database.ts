@@ -59,7 +59,7 @@ export function drizzle<Full extends Schema>(
 }
 
 function isDriver(source: unknown): source is Driver {
-  return typeof Object(source).borrow === 'function';
+  return typeof source === 'object' && source !== null && 'borrow' in source;
 }
 
 function notASource(): SheafError {

@@ -87,7 +87,7 @@ class Writer {
     if (sql instanceof Extension) {
       this.hasExtensions = true;
       this.text += sql[this.#spelling];
-    } else if (Object(sql).shouldInlineParams) this.#delegate(sql);
+    } else if (Reflect.get(sql, 'shouldInlineParams')) this.#delegate(sql);
     else for (const chunk of sql.queryChunks) this.write(chunk);
   }
 

@@ -18,6 +18,7 @@ import { TypedColumn } from './columns.js';
 type Fields = Record<string, unknown>;
 export type RowMapper = (row: readonly unknown[]) => Fields;
 type Decode = (value: unknown) => unknown;
+type Decoder = DriverValueDecoder<unknown, unknown>;
 type Field = SelectedFieldsOrdered[number]['field'] | Column;
 
 /** An object of the result: for each key, the position of its value in the row, or a nested object. */
@@ -121,7 +122,8 @@ function arrayOf(value: unknown): unknown[] {
 }
 
 function decoderOf(field: Field): Decode {
-  const decoder: DriverValueDecoder<unknown, unknown> = is(field, Column) ? field : Object(expressionOf(field)).decoder;
+  // Drizzle leaves an expression's decoder out of its types.
+  const decoder: Decoder = is(field, Column) ? field : Reflect.get(expressionOf(field), 'decoder');
   if (!is(decoder, Column) || is(decoder, TypedColumn)) return (value) => decoder.mapFromDriverValue(value);
   return (value) => decoder.mapFromDriverValue(asInSqlite(value));
 }

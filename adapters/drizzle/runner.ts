@@ -50,7 +50,7 @@ export class Runner {
       this.#knowledge.isNative = Array.isArray(rows[0][0]);
     } catch (error) {
       this.#knowledge.asking = undefined;
-      if (Object(error).code !== 'SQLITE_ERROR') throw error;
+      if (!(error instanceof Error && 'code' in error && error.code === 'SQLITE_ERROR')) throw error;
       this.#knowledge.isNative = false;
     }
   }

@@ -15,6 +15,11 @@ import type { Runner } from './runner.js';
 export type Schema = Record<string, unknown>;
 type Relations<Full extends Schema> = RelationalSchemaConfig<ExtractTablesWithRelations<Full>> | undefined;
 
+/** Drizzle leaves this out of the types of its builders. */
+interface Preparable {
+  _prepare?(): SheafPreparedQuery | { getQuery(): Query & { method: Method } };
+}
+
 /** `behavior` has no effect: a transaction that may write always takes the writer's turn as it begins. */
 export interface SheafTransactionConfig extends SQLiteTransactionConfig, TransactionOptions {
   /** Drizzle's name for `readOnly`. */
@@ -79,9 +84,8 @@ export class SheafSession<Full extends Schema> extends SQLiteSession<
   }
 
   /** A builder prepares a query of ours. What `db.run` and its kin return prepares itself. */
-  #prepareItem(item: BatchItem<'sqlite'>): SheafPreparedQuery {
-    const prepared: SheafPreparedQuery | { getQuery(): Query & { method: Method } } | undefined =
-      Object(item)._prepare?.();
+  #prepareItem(item: BatchItem<'sqlite'> & Preparable): SheafPreparedQuery {
+    const prepared = item?._prepare?.();
     if (prepared === undefined) throw new SheafError('batch() takes queries that have not been run', 'SQLITE_MISUSE');
     if (prepared instanceof SheafPreparedQuery) return prepared;
     const query = prepared.getQuery();

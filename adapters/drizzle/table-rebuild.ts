@@ -80,10 +80,9 @@ async function restore(connection: Connection, { type, name, sql }: Dependent, t
   try {
     await connection.exec(sql);
   } catch (cause) {
-    const { message, code } = Object(cause);
-    throw new SheafError(`${type} ${name} does not fit the new table ${table}, so drop it first: ${message}`, code, {
-      cause,
-    });
+    const message = cause instanceof Error ? cause.message : String(cause);
+    const advice = `${type} ${name} does not fit the new table ${table}, so drop it first`;
+    throw new SheafError(`${advice}: ${message}`, cause instanceof SheafError ? cause.code : undefined, { cause });
   }
 }
 

@@ -86,7 +86,7 @@ export class SheafConnection implements kysely.DatabaseConnection {
 
   /** Throws the error, unless the signal caused it: Kysely has then thrown its reason, and would only print this one. */
   #fail(error: unknown, options: AbortOptions | undefined): void {
-    if (options?.signal?.aborted && Object(error).code === 'SQLITE_INTERRUPT') return;
+    if (options?.signal?.aborted && error instanceof SheafError && error.code === 'SQLITE_INTERRUPT') return;
     // Early releases of Kysely 0.28 lack this function.
     if (this.#transaction !== 'none' && !this.#connection.inTransaction) {
       kysely.markAsAbortedTransactionErrorOrThrow?.(error);

@@ -6,11 +6,13 @@ import type { SheafDialectConfig } from './dialect.js';
 /** Lends Kysely the connections of a Sheaf driver. */
 export class SheafDriver implements KyselyDriver {
   readonly #config: SheafDialectConfig;
-  readonly #lent = new Set<SheafConnection>();
+  /** Only for a given driver, which lives on, and must not be left with a transaction that nobody can end. */
+  readonly #lent: Set<SheafConnection> | undefined;
   #driver: Driver | undefined;
 
   constructor(config: SheafDialectConfig) {
     this.#config = config;
+    this.#lent = config.driver && new Set();
   }
 
   async init(): Promise<void> {
@@ -21,12 +23,12 @@ export class SheafDriver implements KyselyDriver {
   async acquireConnection(): Promise<SheafConnection> {
     if (this.#driver === undefined) throw new SheafError('the driver is closed', 'SQLITE_MISUSE');
     const connection = new SheafConnection(await this.#driver.borrow());
-    this.#lent.add(connection);
+    this.#lent?.add(connection);
     return connection;
   }
 
   releaseConnection(connection: SheafConnection): Promise<void> {
-    this.#lent.delete(connection);
+    this.#lent?.delete(connection);
     return connection.close();
   }
 
@@ -56,8 +58,7 @@ export class SheafDriver implements KyselyDriver {
   }
 
   async destroy(): Promise<void> {
-    // A given driver lives on, and must not be left with a transaction that nobody can end.
-    if (this.#config.driver === undefined) await this.#driver?.close();
+    if (this.#lent === undefined) await this.#driver?.close();
     else await Promise.all([...this.#lent].map((connection) => this.releaseConnection(connection)));
     this.#driver = undefined;
   }

@@ -72,7 +72,7 @@ export const KYSELY_MIGRATIONS: readonly KyselyScenario[] = [
     async run(db) {
       await db.insertInto('cards').values({ account: 1 }).execute();
       const { error } = await (await migratorOf(db, { a: rebuildAccounts('false') })).migrateToLatest();
-      assert.equal(Object(error).code, 'SQLITE_CONSTRAINT_FOREIGNKEY');
+      await assert.rejects(Promise.reject(error), { code: 'SQLITE_CONSTRAINT_FOREIGNKEY' });
       assert.ifError((await (await migratorOf(db, { a: rebuildAccounts('true') })).migrateToLatest()).error);
       assert.deepEqual(await db.selectFrom('cards').select('account').execute(), [{ account: 1 }]);
       await db.deleteFrom('accounts').execute();

@@ -1,13 +1,12 @@
-import knex from 'knex';
-import { SheafClient } from '../../adapters/knex/index.js';
 import type { Adapter } from '../adapters.js';
 import { KNEX_SCENARIOS } from '../scenarios/knex.js';
+import { knexOn } from '../scenarios/knex-scenario.js';
 
 export const KNEX: Adapter = {
   name: 'knex',
   scenarios: KNEX_SCENARIOS,
   connect(driver) {
-    const db = knex({ client: SheafClient, connection: { driver } });
+    const db = knexOn(driver);
     return {
       async query(sql) {
         try {
