@@ -2,13 +2,7 @@ import { ADAPTER_NAMES, type AdapterName } from './adapters.js';
 import { BACKEND_NAMES, type BackendName, supplyOf } from './backends.js';
 import { formatReport, type Outcome } from './report.js';
 import { CAPABILITIES } from './scenarios/scenario.js';
-import { type ConformanceTest, sampledTests } from './suite.js';
-
-/**
- * A tool sees only the driver. Once all the shipped SQL has passed through it to one back end, and through the bare
- * driver to the others, a sample is enough to show that the two work together.
- */
-const SAMPLE_STRIDE = 6;
+import { type ConformanceTest, SAMPLE_STRIDE, sampledTests } from './suite.js';
 
 export interface RunOptions {
   /** Annotated SQL files, sqllogictest files, or folders of them. With none, the shipped suite runs. */

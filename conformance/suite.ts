@@ -38,6 +38,12 @@ export function conformanceTests(options: SuiteOptions): Promise<ConformanceTest
   return sampledTests(options, 1);
 }
 
+/**
+ * A tool sees only the driver. Once all the shipped SQL has passed through it to one back end, and through the bare
+ * driver to the others, a sample is enough to show that the two work together.
+ */
+export const SAMPLE_STRIDE = 6;
+
 /** Every scenario, and one in `stride` of the tests in each file, starting with its first. */
 export async function sampledTests(options: SuiteOptions, stride: number): Promise<ConformanceTest[]> {
   const { supports = [], through = 'driver', files } = options;
