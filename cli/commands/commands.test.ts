@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
@@ -18,9 +18,10 @@ describe('import', () => {
     ]);
   });
 
-  test('creates no database for a file that is missing', () => {
+  test('leaves no file behind if it fails', () => {
     expect(sheaf(['import', 'none.sheaf', 'none.csv']).stderr).toBe('Error: none.csv: no such file or directory\n');
-    expect(existsSync(path('none.sheaf'))).toBe(false);
+    expect(sheaf(['import', 'none.sheaf', write('bad.csv', 'a,b\n1,2\n3\n')]).stderr).toContain('bad.csv:3: ');
+    expect(readdirSync(folder).filter((name) => name.startsWith('none'))).toEqual([]);
   });
 
   test('copies a SQLite file whole, and converts epoch numbers when told their unit', () => {
@@ -60,6 +61,16 @@ describe('export', () => {
     );
     expect(sheaf(['export', 'out.sheaf', 't']).stdout).toBe(`a,'@b,c\n'=1+1,-2,\n"",,2026-01-02T03:04:05.000006Z\n`);
     expect(sheaf(['export', 'out.sheaf', 'SELECT a FROM t LIMIT 1', '--allow-formulas']).stdout).toBe('a\n=1+1\n');
+  });
+
+  test('writes tabs to a .tsv file, and names a file that it cannot write', () => {
+    const query = `SELECT 1 AS a, 'x' || char(9) AS b`;
+    using('tabs.sheaf', () => {});
+    sheaf(['export', 'tabs.sheaf', query, 't.tsv']);
+    expect(readFileSync(path('t.tsv'), 'utf8')).toBe('a\tb\n1\t"x\t"\n');
+    expect(sheaf(['export', 'tabs.sheaf', query, 'no/t.csv']).stderr).toBe(
+      'Error: no/t.csv: no such file or directory\n',
+    );
   });
 
   test('replaces a file only with a whole one, and never the database', () => {

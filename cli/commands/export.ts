@@ -8,6 +8,7 @@ import { Result } from '../output/result.js';
 import { findTable } from '../schema.js';
 
 const EXTENSIONS: ReadonlyMap<string, Format> = new Map([
+  ['.tsv', 'tsv'],
   ['.json', 'json'],
   ['.jsonl', 'ndjson'],
   ['.ndjson', 'ndjson'],

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command } from 'commander';
 import { type ServeOptions, serve } from '../../server/index.js';
 import { CommandError, note, reportFailure } from '../failure.js';
+import { wholeNumber } from '../whole-number.js';
 
 interface Flags {
   readonly users?: string;
@@ -17,11 +18,6 @@ interface Flags {
 }
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
-
-function wholeNumber(text: string): number {
-  if (!/^\d+$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
-  return Number(text);
-}
 
 function tlsOf({ tlsCert, tlsKey }: Flags): ServeOptions['tls'] {
   if (tlsCert !== undefined && tlsKey !== undefined) return { cert: readFileSync(tlsCert), key: readFileSync(tlsKey) };

@@ -12,6 +12,10 @@ const FIGURE = /^\P{L}?\p{Nd}[\p{Nd}.,/: -]{0,30}\S{0,3}$|^(?:true|false)$/iu;
 /** Text on purpose. */
 const CODE = /^[0+]\d[\d -]*$/;
 
+/** A spreadsheet counts days from 1900, so these are the years 1954 to 2064. */
+const DAY_NUMBER = /^[2-5]\d{4}(?:[.,]\d+)?$/;
+const NAME_OF_DATE = /dat[eu]|day|time|birth|born|since|until|due|seen|(?:ed|[_ ]at|[_ ]on)$/i;
+
 /** What the cells of one column have shown so far. */
 export class ColumnEvidence {
   /** The readings that fit every cell. */
@@ -24,6 +28,7 @@ export class ColumnEvidence {
   #spoiler: Cell | undefined;
   /** How many of the sampled cells looked like numbers or dates. */
   #figures = 0;
+  #dayNumbers = 0;
 
   constructor(
     readonly name: string,
@@ -37,7 +42,10 @@ export class ColumnEvidence {
 
   observe(text: string, line: number): void {
     const { readings } = this;
-    if (this.count++ < SAMPLED_CELLS && FIGURE.test(text)) this.#figures++;
+    if (this.count++ < SAMPLED_CELLS) {
+      if (FIGURE.test(text)) this.#figures++;
+      if (DAY_NUMBER.test(text)) this.#dayNumbers++;
+    }
     if (readings.length === 0 || (readings.length === 1 && readings[0].read(text) !== undefined)) return;
     // A short plain integer, the commonest cell, fits every numeric reading alike.
     if (this.count > 1 && readings[0] === READINGS[0] && typeof readings[0].read(text) === 'number') return;
@@ -55,6 +63,12 @@ export class ColumnEvidence {
   get surprise(): Cell | undefined {
     const looksTyped = this.#figures * 2 > Math.min(this.count, SAMPLED_CELLS);
     return looksTyped && !CODE.test(this.#spoiler?.text ?? '') ? this.#spoiler : undefined;
+  }
+
+  /** Whether it looks like dates that a spreadsheet saved as numbers. */
+  get mayHoldDayNumbers(): boolean {
+    const areAll = this.count > 0 && this.#dayNumbers === Math.min(this.count, SAMPLED_CELLS);
+    return areAll && this.readings.length > 0 && NAME_OF_DATE.test(this.name);
   }
 
   /** The preferred reading, and if a flag could overturn it, the one that would take its place. */

@@ -66,6 +66,13 @@ test('says why a column of figures is text, unless they are codes', async () => 
   expect(notes).toMatch(/^Note: t.csv:2: column price is read as text because of \(7.25\)[^\n]*\n$/);
 });
 
+test("notes what may be a spreadsheet's dates, and a header in two rows", async () => {
+  const { notes } = await load('t.csv', 'salary,hired\n46053,46053\n45000,45000\n');
+  expect(notes).toMatch(/^Note: t.csv: column hired is read as numbers; .* datetime\("hired" \+ 2415018.5\)[^\n]*\n$/);
+  const layered = await load('t.csv', 'Item,,Price\nid,name,net\n1,a,2\n2,b,3\n');
+  expect(layered.notes).toContain('because of id; if that row is the header, give --skip 1');
+});
+
 test('lets the last row of a long file decide a type', async () => {
   const { rows, notes } = await load(
     't.csv',
@@ -88,6 +95,8 @@ test.each([
   [Buffer.from('a\n\xcf\xf0\xe8\xe2\xe5\xf2', 'latin1'), /^t.csv:2: .*--encoding/],
   [Buffer.from('a\n\xc3\xa9\n\xe9\n', 'latin1'), /^t.csv:3: this is not UTF-8/],
   ['PK\x03\x04', /workbook/],
+  [Buffer.from(`${'00'.repeat(24)}dec0efbe`, 'hex'), /a Sheaf database/],
+  ['a,b\n1,2\n3,"x\ny"\n4" nails,5\n6', /^t.csv:6: .*--pad/],
   ['', /empty/],
 ])('refuses %j', async (contents, message) => {
   expect(await load('t.csv', contents)).toMatchObject({ error: expect.stringMatching(message), rows: undefined });

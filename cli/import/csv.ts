@@ -169,10 +169,18 @@ class CsvImport {
     if (skip > 0 && flags.skip === undefined) {
       note(`${source.name}: skipped ${counted(skip, 'line')} above the header; --skip says how many`);
     }
-    for (const { name, surprise } of this.#columns) {
+    for (const { name, surprise, mayHoldDayNumbers } of this.#columns) {
+      if (mayHoldDayNumbers) {
+        const advice = `if they are a spreadsheet's dates, datetime(${quoteName(name)} + 2415018.5) converts them`;
+        note(`${source.name}: column ${name} is read as numbers; ${advice}`);
+      }
       if (surprise === undefined) continue;
       const cause = `column ${name} is read as text because of ${surprise.text.slice(0, 40)}`;
-      note(`${source.name}:${surprise.line}: ${cause}; if that means no value, give it to --null`);
+      const mayBeHeader = surprise.line === skip + 2 && flags.header && this.#header.includes('');
+      const advice = mayBeHeader
+        ? `if that row is the header, give --skip ${skip + 1}`
+        : 'if that means no value, give it to --null';
+      note(`${source.name}:${surprise.line}: ${cause}; ${advice}`);
     }
   }
 }

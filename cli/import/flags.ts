@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { wholeNumber } from '../whole-number.js';
 
 const FILE_FORMATS = ['csv', 'tsv', 'json', 'ndjson', 'sql', 'sqlite'] as const;
 
@@ -28,7 +29,7 @@ export function addImportFlags(command: Command): Command {
     .option('--encoding <name>', 'the code page of a file without a byte-order mark, such as windows-1251')
     .optionsGroup('CSV and TSV:')
     .option('--delimiter <character>', 'what separates the fields, or "tab"', parseDelimiter)
-    .option('--skip <lines>', 'how many lines stand above the header', parseCount)
+    .option('--skip <lines>', 'how many lines stand above the header', wholeNumber)
     .option('--no-header', 'the first row is data')
     .option('--pad', 'fill short rows with NULL')
     .addOption(
@@ -47,9 +48,4 @@ function parseDelimiter(text: string): string {
   if (text === 'tab' || text === '\\t') return '\t';
   if (text.length === 1 && !'"\r\n'.includes(text)) return text;
   throw new InvalidArgumentError('It must be one character, other than a quote or a line break.');
-}
-
-function parseCount(text: string): number {
-  if (/^\d{1,9}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('It must be a whole number.');
 }

@@ -18,10 +18,11 @@ const EXTENSIONS: ReadonlyMap<string, FileFormat> = new Map([
 ]);
 
 /** How files begin that people mistake for something that can be imported. */
-const UNREADABLE: readonly (readonly [string, string])[] = [
-  ['PK\x03\x04', 'a workbook or a zip archive: save it as CSV, or unpack it'],
-  ['\xd0\xcf\x11\xe0', 'a workbook: save it as CSV'],
-  ['\x1f\x8b', 'compressed: unpack it, or pipe it through gunzip to sheaf import <database> -'],
+const UNREADABLE: readonly (readonly [offset: number, magic: string, what: string])[] = [
+  [0, 'PK\x03\x04', 'a workbook or a zip archive: save it as CSV, or unpack it'],
+  [0, '\xd0\xcf\x11\xe0', 'a workbook: save it as CSV'],
+  [0, '\x1f\x8b', 'compressed: unpack it, or pipe it through gunzip to sheaf import <database> -'],
+  [24, '\xde\xc0\xef\xbe', 'a Sheaf database: pipe sheaf dump to sheaf import <database> -'],
 ];
 
 /** Imports all of the file or none of it, and returns a sentence that says what it did. */
@@ -61,10 +62,10 @@ function tableNameFor(path: string): string {
 }
 
 async function formatOf(source: Source, flags: ImportFlags): Promise<FileFormat> {
-  const start: string = (await source.bytes().next()).value?.toString('latin1', 0, 16) ?? '';
-  if (start === 'SQLite format 3\0') return 'sqlite';
-  const unreadable = UNREADABLE.find(([magic]) => start.startsWith(magic));
-  if (unreadable !== undefined) throw failureAt(source.name, undefined, `this is ${unreadable[1]}`);
+  const start: string = (await source.bytes().next()).value?.toString('latin1', 0, 32) ?? '';
+  if (start.startsWith('SQLite format 3\0')) return 'sqlite';
+  const unreadable = UNREADABLE.find(([offset, magic]) => start.startsWith(magic, offset));
+  if (unreadable !== undefined) throw failureAt(source.name, undefined, `this is ${unreadable[2]}`);
   const named = flags.format ?? EXTENSIONS.get(parse(source.name).ext.toLowerCase());
   if (named !== undefined) return named;
   const text = await source.start();

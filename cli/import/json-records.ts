@@ -91,6 +91,9 @@ export class ObjectSplitter implements JsonSplitter {
     if (character === '[' && expected === 'anything') this.#expected = 'first element';
     else if (character === ',' && expected === 'comma') this.#expected = 'element';
     else if (character === ']' && (expected === 'comma' || expected === 'first element')) this.#expected = 'nothing';
+    else if (character === ']' && expected === 'element') {
+      throw failureAt(this.name, this.#line, 'invalid JSON: a comma comes last in the array');
+    } else if (character === '/') throw failureAt(this.name, this.#line, 'invalid JSON: it has no comments');
     else {
       const wanted = expected === 'comma' ? 'a comma or ]' : expected === 'nothing' ? 'nothing more' : 'an object';
       throw failureAt(this.name, this.#line, `invalid JSON for rows: expected ${wanted}, and found ${character}`);

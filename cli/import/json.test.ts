@@ -34,6 +34,11 @@ test.each([
   ['t.jsonl', '{"a":1}\n[1]', /^t.jsonl:2: a row must be a JSON object/],
   ['t.json', '[{"a":1},\n{"a":1\n"b":2}]', /^t.json:3: invalid JSON/],
   ['t.json', '[{"a":1},\n2]', /^t.json:2: .*expected an object, and found 2/],
+  ['t.json', '[{"NaN": "//",\n"a": NaN}]', /^t.json:2: invalid JSON: it has no value NaN$/],
+  ['t.json', '[{"a": [1,\n2,\n]}]', /^t.json:2: invalid JSON: a comma comes last/],
+  ['t.json', '[{"a":1},\n]', /^t.json:2: invalid JSON: a comma comes last/],
+  ['t.json', '// rows\n[]', /^t.json:1: invalid JSON: it has no comments$/],
+  ['t.jsonl', "{'a': 1}", /^t.jsonl:1: invalid JSON: strings take double quotes$/],
   ['t.json', '[{"a":1}', /^t.json:1: the file ends before its array does/],
   ['t.json', '[{"a":1},\n{"a"', /^t.json:2: invalid JSON/],
 ])('refuses %s holding %j', async (name, contents, message) => {

@@ -43,11 +43,25 @@ function quoteHugeIntegers(json: string): string {
   );
 }
 
+/** What other languages allow. JavaScript's parser does not always say where it has met one. */
+const STRING_OR_LAPSE =
+  /"[^"\\]*(?:\\.[^"\\]*)*"|\b(?:NaN|Infinity|None|True|False|undefined)\b|\/[/*]|'|,(?=\s*[}\]])/g;
+
+function describeLapse(token: string): string {
+  if (token === ',') return 'a comma comes last in an object or array';
+  if (token === "'") return 'strings take double quotes';
+  return token.startsWith('/') ? 'it has no comments' : `it has no value ${token}`;
+}
+
 /** A failed cast does not say what is wrong with the text, and JavaScript's parser does. */
 function explain(name: string, { text, line }: JsonRecord, error: unknown): Error {
   try {
     return failureAt(name, line, isDocument(JSON.parse(text)) ? error : 'a row must be a JSON object');
   } catch (fault) {
+    for (const { 0: token, index } of text.matchAll(STRING_OR_LAPSE)) {
+      if (token.startsWith('"')) continue;
+      return failureAt(name, line + countLineFeeds(text.slice(0, index)), `invalid JSON: ${describeLapse(token)}`);
+    }
     const message = messageOf(fault).replace(/\s+/g, ' ');
     const [, cause, position = 0] = /^(.*?)(?: in JSON)?(?: at position (\d+).*)?$/.exec(message) ?? [];
     return failureAt(name, line + countLineFeeds(text.slice(0, Number(position))), `invalid JSON: ${cause}`);

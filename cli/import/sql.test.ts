@@ -47,3 +47,10 @@ test("honours a script's own rollback", async () => {
   const script = 'CREATE TABLE t (a); BEGIN; INSERT INTO t VALUES (1); ROLLBACK; INSERT INTO t VALUES (2)';
   expect((await load('d.sql', script)).rows).toEqual(['2']);
 });
+
+test.each([
+  ['CREATE\u00a0TABLE t (a);', 'U+00A0'],
+  ['CREATE TABLE t (a);\0', 'U+0000'],
+])('names the character that cannot be seen in %j', async (script, character) => {
+  expect((await load('t.sql', script)).error).toContain(`where the character ${character} should be`);
+});

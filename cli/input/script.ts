@@ -106,9 +106,16 @@ export function stepFailure(name: string, step: Step, error: unknown): CommandEr
   if (!(error instanceof SheafError) || error.line === undefined) return failureAt(name, step.line, error);
   const line = step.line + error.line - 1;
   const column = (error.column ?? 1) + (error.line === 1 ? step.indent : 0);
-  return failureAt(
-    name,
-    line,
-    error.message.replace(/ at line \d+, column \d+$/m, ` at line ${line}, column ${column}`),
-  );
+  const place = ` at line ${line}, column ${column}${hintAt(step.text, error)}`;
+  return failureAt(name, line, error.message.replace(/ at line \d+, column \d+$/m, place));
+}
+
+/** A word with a character in it that cannot be seen, or that looks like a space or a quote and is none. */
+const DISGUISED = /^[^\s'"]*?((?![ \t\r])[\p{Cc}\p{Cf}\p{Zs}‘’“”])/u;
+
+function hintAt(sql: string, { message, line = 1, column = 1 }: SheafError): string {
+  if (!/syntax error|unrecognized token/.test(message)) return '';
+  const code = DISGUISED.exec(sql.split('\n')[line - 1]?.slice(column - 1) ?? '')?.[1].codePointAt(0);
+  if (code === undefined) return '';
+  return `, where the character U+${code.toString(16).toUpperCase().padStart(4, '0')} should be typed again or removed`;
 }

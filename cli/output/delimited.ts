@@ -17,7 +17,7 @@ const SIGNED_NUMBER = /^[+-]\d+(?:\.\d+)?$/;
 /** Some spreadsheets split at semicolons or tabs, where a formula could start a cell of its own. */
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
 
-export function writeCsv(result: Result, output: Output, allowsFormulas: boolean): Promise<void> {
+export function writeCsv(result: Result, output: Output, delimiter: ',' | '\t', allowsFormulas = false): Promise<void> {
   const cell = (value: unknown): string => {
     if (value === null || value === undefined) return '';
     const plain = plainText(value);
@@ -25,7 +25,7 @@ export function writeCsv(result: Result, output: Output, allowsFormulas: boolean
     const text = isText && !allowsFormulas && FORMULA.test(plain) && !SIGNED_NUMBER.test(plain) ? `'${plain}` : plain;
     return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   };
-  const line = (cells: readonly string[]): string => `${cells.join(',')}\n`;
+  const line = (cells: readonly string[]): string => `${cells.join(delimiter)}\n`;
   return writeGrid(result, output, { header: (names) => line(names.map(cell)), cell, line });
 }
 

@@ -4,17 +4,18 @@ import type { Output } from './output.js';
 import type { Result } from './result.js';
 import { jsonObjectText } from './value-text.js';
 
-export const FORMATS = {
+const FORMATS = {
   table: 'an aligned table',
   json: 'one JSON array',
   ndjson: 'JSON Lines: an object on each line',
   csv: 'comma-separated values with a header',
+  tsv: 'tab-separated values with a header',
   markdown: 'a Markdown table',
 };
 
 export type Format = keyof typeof FORMATS;
 
-export const FORMAT_NAMES: readonly Format[] = ['table', 'json', 'ndjson', 'csv', 'markdown'];
+export const FORMAT_NAMES: readonly Format[] = ['table', 'json', 'ndjson', 'csv', 'tsv', 'markdown'];
 
 export type FormatFlags = { readonly [format in Format]?: boolean } & { readonly allowFormulas?: boolean };
 
@@ -37,7 +38,8 @@ export async function writeResult(result: Result, format: Format, output: Output
     case 'table':
       return (await import('./table.js')).writeTable(result, output);
     case 'csv':
-      return writeCsv(result, output, flags.allowFormulas ?? false);
+    case 'tsv':
+      return writeCsv(result, output, format === 'csv' ? ',' : '\t', flags.allowFormulas);
     case 'markdown':
       return writeMarkdown(result, output);
     case 'ndjson':

@@ -54,7 +54,7 @@ export async function withOutput(
   const isReplaced = existing?.isFile() ?? true;
   const target = existing?.isFile() ? await realpath(path) : path;
   const draft = isReplaced ? `${target}.${process.pid}.partial` : target;
-  const file = await open(draft, 'w', existing?.mode);
+  const file = await open(draft, 'w', existing?.mode).catch((error) => Promise.reject(Object.assign(error, { path })));
   try {
     await fill(Output.toFile(file));
     if (isReplaced) await file.sync();
