@@ -149,3 +149,31 @@ SELECT rowid, value FROM json_each('[5, 6]') ORDER BY rowid DESC;
 /* result: (1, 6) (0, 5) */
 SELECT rowid, name FROM pragma_table_info('teams');
 /* result: (1, 'id') (2, 'title') */
+
+-- test: in an expression, a compound compares as its last term does
+SELECT '1' IN (SELECT 'z' UNION SELECT id FROM teams), '1' IN (SELECT id FROM teams UNION SELECT 'z');
+/* result: (true, false) */
+SELECT 'RED' IN (SELECT 'z' UNION SELECT title COLLATE NOCASE FROM teams) AS found;
+/* result: (true) */
+SELECT (SELECT 'z' UNION SELECT id FROM teams) = '1' AS same;
+/* result: (true) */
+
+-- test: in FROM, a compound has the collation of its first term, and the first affinity that fits every term
+SELECT count(*) FROM (SELECT 'z' AS word UNION ALL SELECT title COLLATE NOCASE FROM teams) WHERE word = 'RED';
+/* result: (0) */
+SELECT sum(id = '1') FROM (SELECT id FROM teams UNION ALL SELECT id = 2 FROM teams);
+/* result: (2) */
+SELECT count(*) FROM (SELECT id FROM teams UNION ALL SELECT abs(id) FROM teams) WHERE id = '1';
+/* result: (0) */
+WITH RECURSIVE mixed (n) AS (SELECT id FROM teams UNION ALL SELECT '7' FROM mixed WHERE n = 1) SELECT n FROM mixed WHERE n = '7';
+/* result: ('7') */
+
+-- test: a compound's column of reals reads an integer as a real
+CREATE TABLE prices (price REAL);
+INSERT INTO prices VALUES (3);
+SELECT price / 2 FROM (SELECT price FROM prices UNION ALL SELECT 1);
+/* sorted-result: (1.5) (0.5) */
+
+-- test: the column that a full join merges converts the values of both sides
+SELECT count(*) FROM (SELECT title FROM teams) FULL JOIN (SELECT 7 AS title) USING (title) WHERE title = 7;
+/* result: (1) */

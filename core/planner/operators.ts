@@ -1,10 +1,10 @@
 import { type JsonArgument, JsonText } from '../functions/definition.js';
 import type { BinaryOperator } from '../sql/syntax.js';
-import { type Affinity, COMPARING } from '../values/affinity.js';
+import { type Affinity, COMPARING, STORING } from '../values/affinity.js';
 import * as arithmetic from '../values/arithmetic.js';
 import { isTrue } from '../values/convert.js';
 import { checkNesting, EACH, elementsOf, formatPath, readPath, readStep, type Step, stepOf } from '../values/path.js';
-import { Document, type Value } from '../values/value.js';
+import { Document, isInteger, type Value } from '../values/value.js';
 import { call, type Expr, type Operator } from './expr.js';
 
 // The operators that SQL's syntax stands for. Functions that are called by name become operators in `bind/call.ts`.
@@ -51,6 +51,10 @@ export function elementConversionFor(affinity: Affinity): Operator {
   const role = affinity === 'text' || affinity === 'json' ? undefined : 'numeric';
   return strict(`each_as_${affinity}`, (array) => (array === null ? null : elementsOf(array).map(convert)), { role });
 }
+
+export const INTEGER_TO_REAL: Operator = strict('to_real', (value) =>
+  typeof value === 'boolean' || isInteger(value) ? STORING.real(value) : value,
+);
 
 function pathOperator(path: readonly Step[]): Operator {
   const key = `path ${JSON.stringify(path.map((step) => (step === EACH ? null : step)))}`;

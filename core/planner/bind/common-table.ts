@@ -5,6 +5,7 @@ import { SheafError } from '../../values/error.js';
 import { correlations } from '../analysis.js';
 import { type Variable, variable } from '../expr.js';
 import type { Plan, SharedTable } from '../plan.js';
+import { commonAffinity } from './common-affinity.js';
 import { bindCompoundOrder, checkWidth, combine } from './compound.js';
 import { limited } from './ordering.js';
 import { type BoundQuery, bindCore, bindQuery, coresOf, enter, rowsOf } from './query.js';
@@ -152,7 +153,11 @@ class Binding implements CommonTableBinding {
       distinctBy: operator === 'union' ? collations : undefined,
       orderBy: bindCompoundOrder(query.orderBy, [...seeds, ...steps], row.columns),
     };
-    return { plan: limited(plan, query.limit, surroundings, parent), columns: row.columns };
+    const described = row.columns.map((column, position) => ({
+      ...column,
+      ...commonAffinity([...seeds, ...steps].map(({ results }) => results[position])),
+    }));
+    return { plan: limited(plan, query.limit, surroundings, parent), columns: described };
   }
 }
 

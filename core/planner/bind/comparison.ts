@@ -32,9 +32,10 @@ export function bindRow(expression: Syntax.Expression, scope: Scope): Row {
     mode: 'scalar',
     rows: { plan: query.plan, outputs: [arrayOf(exprsOf(query.columns))] },
   };
-  const items = query.columns.map(({ affinity, collation, isCollationExplicit }, index) => ({
+  const items = query.columns.map(({ affinity, isMixed, collation, isCollationExplicit }, index) => ({
     expr: call(SUBSCRIPT, row, constant(index)),
     affinity,
+    isMixed,
     collation,
     isCollationExplicit,
   }));
@@ -79,7 +80,8 @@ export function collationBetween(left: Typed, right: Omit<Typed, 'expr'>): Colla
 }
 
 export function convertedTo(affinity: Affinity, operand: Typed): Expr {
-  return isUnchangedBy(operand.affinity, affinity) ? operand.expr : call(conversionFor(affinity), operand.expr);
+  const applied = operand.isMixed ? undefined : operand.affinity;
+  return isUnchangedBy(applied, affinity) ? operand.expr : call(conversionFor(affinity), operand.expr);
 }
 
 export function compareValues(operator: ComparisonOperator, left: Typed, right: Typed): Expr {

@@ -1,11 +1,10 @@
 import type { CompoundOperator, Expression, OrderTerm, Query } from '../../sql/syntax.js';
-import type { Affinity } from '../../values/affinity.js';
 import { BINARY } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
-import { isNumeric } from '../../values/value.js';
 import { variable } from '../expr.js';
 import { readPathOf } from '../operators.js';
 import type { SortTerm } from '../plan.js';
+import { commonAffinity } from './common-affinity.js';
 import { collatedAs, describeTerm, positionNamedBy, sortTerm } from './ordering.js';
 import { type BoundCore, type BoundQuery, type ResultPlace, rowsOf } from './query.js';
 import type { Typed } from './scope.js';
@@ -20,7 +19,7 @@ export function combine(cores: readonly BoundCore[], { compounds }: Query): Boun
   const described = first.columns.map(({ name, storedName, innerName, isRest, declared }, position) => {
     const arms = cores.map(({ results }) => results[position]);
     const collation = arms.find((arm) => arm.collation !== undefined)?.collation;
-    return { name, storedName, innerName, isRest, declared, collation, affinity: commonAffinity(arms) };
+    return { name, storedName, innerName, isRest, declared, collation, ...commonAffinity(arms) };
   });
   const collations = described.map(({ collation }) => collation ?? BINARY);
 
@@ -45,20 +44,6 @@ export function checkWidth(left: BoundQuery, right: BoundQuery, operator: Compou
     throw new SheafError(`${subject} do not have the same number of result columns`);
   if (left.columns.some(({ isRest }, position) => isRest && !right.columns[position].isRest))
     throw new SheafError(`${subject} do not both have an open table's fields in the same place: list the columns`);
-}
-
-/** The first affinity among the arms, unless another arm may hold values that it would convert. */
-function commonAffinity(arms: readonly Typed[]): Affinity | undefined {
-  const affinity = arms.find((arm) => arm.affinity !== undefined)?.affinity;
-  const fits = ({ affinity: own, expr }: Typed): boolean => {
-    if (own !== undefined)
-      return own === affinity || ![own, affinity].some((each) => each === 'text' || each === 'blob');
-    if (expr.kind !== 'constant')
-      return affinity !== 'text' && expr.kind === 'call' && /^[-+*/%]$/.test(expr.operator.name);
-    return expr.value === null || (affinity === 'text' ? typeof expr.value === 'string' : isNumeric(expr.value));
-  };
-  if (affinity === undefined || !arms.every(fits)) return affinity && 'blob';
-  return arms.every((arm) => (arm.affinity ?? affinity) === affinity) ? affinity : 'numeric';
 }
 
 /** The place with the shortest path, so that a column wins over a field. On a tie, the first. */

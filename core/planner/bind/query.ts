@@ -17,6 +17,8 @@ import { bareName, bindSelect } from './select.js';
 export interface BoundQuery {
   readonly plan: Plan;
   readonly columns: readonly BoundColumn[];
+  /** For a compound, the columns of its last term, as they were written. */
+  readonly lastResults?: readonly Typed[];
 }
 
 /** One term of a compound. */
@@ -60,9 +62,15 @@ export function bindQuery(query: Query, outer: Surroundings, parent?: Scope): Bo
   } else {
     const cores = coresOf(query).map((core) => bindCore(core, surroundings, parent));
     const { plan, columns } = combine(cores, query);
-    bound = { plan: sorted(plan, bindCompoundOrder(query.orderBy, cores, columns)), columns };
+    bound = {
+      plan: sorted(plan, bindCompoundOrder(query.orderBy, cores, columns)),
+      // Any term can say how the compound sorts, but only the first says how its columns compare.
+      columns: columns.map((column, position) => ({ ...column, collation: cores[0].results[position].collation })),
+      lastResults: cores.length > 1 ? cores[cores.length - 1].results : undefined,
+    };
   }
-  return { plan: limited(bound.plan, query.limit, surroundings, parent), columns: bound.columns };
+  const { plan, columns, lastResults } = bound;
+  return { plan: limited(plan, query.limit, surroundings, parent), columns, lastResults };
 }
 
 export function coresOf({ first, compounds }: Query): QueryCore[] {

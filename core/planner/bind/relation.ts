@@ -2,7 +2,7 @@ import { nameKey, REST_NAME } from '../../catalog/names.js';
 import type { Field, Place, Table } from '../../catalog/objects.js';
 import { BINARY } from '../../values/collation.js';
 import { call, callWith, type Expr, variable } from '../expr.js';
-import { ARRAY, MERGE_RESTS, readPathOf } from '../operators.js';
+import { ARRAY, INTEGER_TO_REAL, MERGE_RESTS, readPathOf } from '../operators.js';
 import { project } from '../plan.js';
 import type { BoundQuery } from './query.js';
 import type { Relation, ScopeColumn, Source, Typed } from './scope.js';
@@ -89,8 +89,10 @@ export function queryRelation(query: BoundQuery, alias: string | undefined, name
     let name = /^(true|false)$/i.test(written) && names === undefined ? `column${index + 1}` : written;
     for (let repeat = 1; taken.has(nameKey(name)); repeat++) name = `${written.replace(/:\d+$/, '')}:${repeat}`;
     taken.add(nameKey(name));
-    const { expr, affinity, collation = BINARY, declared } = column;
-    columns.push({ name, key: nameKey(name), value: counted({ expr, affinity, collation, declared, name }) });
+    const { affinity, isMixed, collation = BINARY, declared } = column;
+    // A column of reals reads as reals, even where a term of a compound gave it an integer.
+    const expr = isMixed && affinity === 'real' ? call(INTEGER_TO_REAL, column.expr) : column.expr;
+    columns.push({ name, key: nameKey(name), value: counted({ expr, affinity, isMixed, collation, declared, name }) });
   });
   if (rests.length <= 1) {
     columns.push(...rests.map((expr) => restColumn(counted({ expr }))));

@@ -26,11 +26,12 @@ export function boundColumn(
   naming: Omit<BoundColumn, keyof Typed> & { readonly name: string },
   expr: Expr = typed.expr,
 ): BoundColumn {
-  const { affinity, collation, isCollationExplicit, json, declared } = typed;
+  const { affinity, isMixed, collation, isCollationExplicit, json, declared } = typed;
   const { name, storedName, innerName, aliasKey, isRest } = naming;
   return {
     expr,
     affinity,
+    isMixed,
     collation,
     isCollationExplicit,
     json,

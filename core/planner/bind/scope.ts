@@ -11,6 +11,8 @@ export interface Typed {
   readonly expr: Expr;
   /** Columns and casts have one. */
   readonly affinity?: Affinity;
+  /** Its values have several sources, so its affinity need not have been applied to them. */
+  readonly isMixed?: boolean;
   /** Columns have one, and so does anything with COLLATE in it, which is explicit and wins. */
   readonly collation?: Collation;
   readonly isCollationExplicit?: boolean;

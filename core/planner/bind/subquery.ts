@@ -5,11 +5,17 @@ import type { Plan } from '../plan.js';
 import { type BoundQuery, bindQuery } from './query.js';
 import type { Scope, Typed } from './scope.js';
 
-/** A query inside an expression, which sees the names around it. */
+/** A query inside an expression, which sees the names around it. There a compound compares as its last term does. */
 export function bindSubquery(query: Query, scope: Scope): BoundQuery {
   const { restriction } = scope.surroundings;
   if (restriction !== undefined) throw new SheafError(`subqueries prohibited in ${restriction}`);
-  return bindQuery(query, scope.surroundings, scope);
+  const { plan, columns, lastResults } = bindQuery(query, scope.surroundings, scope);
+  if (lastResults === undefined) return { plan, columns };
+  const compared = columns.map((column, position) => {
+    const { affinity, collation, isCollationExplicit } = lastResults[position];
+    return { ...column, affinity, collation, isCollationExplicit, isMixed: true };
+  });
+  return { plan, columns: compared };
 }
 
 export function bindExists(query: Query, scope: Scope): Typed {
@@ -32,7 +38,7 @@ export function bindScalarSubquery(query: Query, scope: Scope): Typed {
 
 export function scalarOf({ plan, columns }: BoundQuery): Typed {
   if (columns.length !== 1) throw new SheafError(`sub-select returns ${columns.length} columns - expected 1`);
-  const [{ expr, json, affinity, declared }] = columns;
+  const [{ expr, json, affinity, isMixed, declared }] = columns;
   const first = (output: Expr): Expr => ({ kind: 'subquery', mode: 'scalar', rows: { plan, outputs: [output] } });
-  return { expr: first(expr), json: json && first(json), affinity, declared };
+  return { expr: first(expr), json: json && first(json), affinity, isMixed, declared };
 }

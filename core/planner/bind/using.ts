@@ -32,8 +32,9 @@ export function mergeColumns(
       merged: { columns: [...earlier, b], replaced: keepsRight(join) ? earlier : (a.merged?.replaced ?? []) },
       value() {
         if (join.type !== 'full') return (join.type === 'right' ? b : a).value();
-        const first = a.value();
-        return { ...first, expr: { kind: 'coalesce', args: [first.expr, b.value().expr] } };
+        const [first, second] = [a.value(), b.value()];
+        const isMixed = first.isMixed || second.isMixed || first.affinity !== second.affinity;
+        return { ...first, isMixed, expr: { kind: 'coalesce', args: [first.expr, second.expr] } };
       },
     };
     columns = columns.filter((column) => column !== b).map((column) => (column === a ? merged : column));
