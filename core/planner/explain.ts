@@ -102,8 +102,8 @@ function pipeline(plan: Plan): PlanLine[] {
 
 function subqueriesIn(exprs: readonly Expr[]): PlanLine[] {
   const find = (expr: Expr): Subquery[] => (expr.kind === 'subquery' ? [expr] : argsOf(expr).flatMap(find));
-  return exprs.flatMap(find).map(({ rows }) => ({
-    text: correlations(rows).length > 0 ? 'CORRELATED SUBQUERY' : 'SUBQUERY, RUN ONCE',
+  return exprs.flatMap(find).map(({ rows, isMemoized }) => ({
+    text: correlations(rows).length > 0 ? `CORRELATED SUBQUERY${isMemoized ? ', MEMOIZED' : ''}` : 'SUBQUERY, RUN ONCE',
     children: explainRows(rows),
   }));
 }

@@ -125,6 +125,8 @@ export interface Subquery {
   /** The first row's value, whether there is a row, or the values of all the rows. */
   readonly mode: 'scalar' | 'exists' | 'set';
   readonly rows: Rows;
+  /** It is correlated, and is run once for each combination of the outer values. */
+  readonly isMemoized?: boolean;
 }
 
 /** `DEFAULT` in VALUES or SET. It evaluates to `undefined`, for the write to fill in. */

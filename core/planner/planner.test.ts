@@ -74,3 +74,53 @@ test('the order of a join does not depend on how it was typed', () => {
   expect(plans[0]).toMatch(/^SEARCH i USING/);
   expect(plans[1]).toBe(plans[0]);
 });
+
+describe('on tables that are too large for the processor’s cache', () => {
+  beforeAll(() => {
+    db.exec(`
+      CREATE TABLE buyers (id INTEGER PRIMARY KEY, kind INT);
+      CREATE TABLE sales (id INTEGER PRIMARY KEY, buyer INT, day INT);
+      CREATE TABLE parts (id INTEGER PRIMARY KEY, sale INT, price INT);
+      INSERT INTO buyers SELECT value, 1 + value % 20 FROM generate_series(1, 20000);
+      INSERT INTO sales SELECT value, 1 + value * 7919 % 20000, value / 50 FROM generate_series(1, 60000);
+      INSERT INTO parts SELECT value, 1 + value / 3, value * 7919 % 1000 FROM generate_series(1, 170000);
+      CREATE INDEX by_buyer ON sales (buyer);
+      CREATE INDEX by_day ON sales (day);
+      CREATE INDEX by_sale ON parts (sale);
+      CREATE INDEX by_price ON parts (price);
+    `);
+  });
+
+  test('a join of everything walks the tables that lie in the same order side by side', () => {
+    const plan = planOf(`SELECT name, sum(price) FROM kinds k JOIN buyers b ON b.kind = k.id
+      JOIN sales s ON s.buyer = b.id JOIN parts p ON p.sale = s.id GROUP BY name`);
+    expect(plan).toMatch(/^SCAN (p\nJOIN\s+SEARCH s USING INTEGER PRIMARY KEY|s\n)/);
+  });
+
+  test('a wide range uses an index only if its rows lie together, and an unknown one always', () => {
+    expect(planOf('SELECT sum(buyer) FROM sales WHERE day < 150')).toContain('INDEX by_day');
+    expect(planOf('SELECT sum(sale) FROM parts WHERE price < 125')).toContain('SCAN parts');
+    expect(planOf('SELECT sum(sale) FROM parts WHERE price < ?')).toContain('INDEX by_price');
+  });
+});
+
+test('a correlated subquery runs once for the same outer values, unless its answer can change', () => {
+  const query = (value) => `SELECT (SELECT ${value} FROM kinds WHERE kinds.id = kind) FROM items`;
+  expect(planOf(query('kinds.name'))).toContain('MEMOIZED');
+  expect(planOf(query('random()'))).not.toContain('MEMOIZED');
+  expect(planOf('UPDATE items SET size = (SELECT max(size) FROM items i WHERE i.kind = items.kind)')).not.toContain(
+    'MEMOIZED',
+  );
+
+  let calls = 0;
+  db.function('noted', { deterministic: true }, (value) => {
+    calls++;
+    return value;
+  });
+  const distinct = (sql) => new Set(db.prepare(sql).pluck().all());
+  expect(distinct(query('noted(kinds.name)')).size).toBe(20);
+  expect(calls).toBe(20);
+  expect(distinct('SELECT (SELECT typeof(x)) FROM (SELECT iif(id % 2, 1, 1.0) AS x FROM items)')).toEqual(
+    new Set(['integer', 'real']),
+  );
+});

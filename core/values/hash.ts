@@ -2,26 +2,23 @@ import { BINARY, type Collation } from './collation.js';
 import { Timestamp } from './timestamp.js';
 import { Document, isArray, type Value, WholeReal } from './value.js';
 
-/** A 32-bit hash. Values have the same one if they are equal in the order, or equal as the operands of `=`. */
+/**
+ * A 32-bit hash. Values have the same one if they are equal in the order, or equal as the operands of `=`.
+ * A small integer is its own, so that a table can see when its keys need no scattering.
+ */
 export function hashValue(value: Value, collation: Collation): number {
-  return typeof value === 'number' && (value | 0) === value ? hashInteger(value) : hashOther(value, collation);
+  return typeof value === 'number' && (value | 0) === value ? value : hashOther(value, collation);
 }
 
 export function combineHashes(first: number, second: number): number {
   return (Math.imul(first ^ (first >>> 15), 0x2c1b3c6d) + second) | 0;
 }
 
-/** Neighbouring integers stay neighbours, so that keys which come in order are found in order in memory. */
-function hashInteger(value: number): number {
-  const mixed = Math.imul(value >>> 8, 0x9e3779b1);
-  return (value + (mixed ^ (mixed >>> 15))) | 0;
-}
-
 const double = new Float64Array(1);
 const halves = new Int32Array(double.buffer);
 
 function hashDouble(value: number): number {
-  if ((value | 0) === value) return hashInteger(value | 0);
+  if ((value | 0) === value) return value | 0;
   double[0] = value;
   return scramble(combineHashes(halves[0], halves[1]));
 }

@@ -10,6 +10,8 @@ const PAGE_ROWS = 1 << PAGE_BITS;
  */
 export class RowPages {
   size = 0;
+  /** Counting them makes `gather` look at each value's type, and so brings texts and reals into the cache too. */
+  textsGathered = 0;
   #last: Value[] = newVector(0);
   #filled = 0;
   readonly #pages: Value[][] = [this.#last];
@@ -48,6 +50,7 @@ export class RowPages {
       const [page, offset] = [this.pageOf(order[i]), this.offsetOf(order[i])];
       for (let column = 0; column < width; column++) rows[at++] = page[offset + column];
     }
+    for (let i = 0; i < rows.length; i++) if (typeof rows[i] === 'string') this.textsGathered++;
     return rows;
   }
 }

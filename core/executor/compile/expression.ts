@@ -6,6 +6,7 @@ import { isTrue, toTruth } from '../../values/convert.js';
 import { elementsOf } from '../../values/path.js';
 import type { Value } from '../../values/value.js';
 import { contains, Membership } from '../operators/membership.js';
+import { Memo } from '../operators/memo.js';
 import { produce } from './pipeline.js';
 import { Routine } from './routine.js';
 
@@ -156,5 +157,9 @@ function subquery(routine: Routine, expr: Subquery): string {
       inner.emit(`return ${expr.mode === 'exists' ? 'false' : 'null'};`);
     }),
   );
-  return routine.call(name, values(routine, outer));
+  const args = values(routine, outer);
+  if (!expr.isMemoized) return routine.call(name, args);
+  const memo = `(${routine.module.slots.of(expr)} ??= new ${routine.refer(Memo)}(run))`;
+  const [key, known] = [routine.temporary(), routine.temporary()];
+  return `((${known} = ${memo}.get(${key} = [${args}])) !== undefined ? ${known} : ${memo}.set(${key}, ${routine.call(name, args)}))`;
 }

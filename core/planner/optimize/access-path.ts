@@ -2,7 +2,7 @@ import { SheafError } from '../../values/error.js';
 import { type Expr, termsOf, type Variable } from '../expr.js';
 import type { Scan, Seek, SortTerm } from '../plan.js';
 import { constraintsOf } from './constraints.js';
-import { COST, lookupCost, MIN_SCANNED_ROWS } from './costs.js';
+import { CACHED_ROWS, COST, lookupCost, MIN_SCANNED_ROWS, shareOfWaits } from './costs.js';
 import { type Match, matchTree } from './seek.js';
 import { selectivity, sizeOfSet } from './selectivity.js';
 import type { Statistics } from './statistics.js';
@@ -11,6 +11,10 @@ import type { Statistics } from './statistics.js';
 export interface AccessPath {
   readonly seeks?: readonly Seek[];
   readonly cost: number;
+  /** The part of the cost that goes if each pass starts near where the last one ended. */
+  readonly waits: number;
+  /** Whether its rows come nearly as they lie in the table. */
+  readonly isInKeyOrder: boolean;
   /** It gives one row at most. */
   readonly isSingle: boolean;
   readonly isOrdered: boolean;
@@ -20,7 +24,7 @@ export interface AccessPath {
 const MAX_BRANCHES = 64;
 
 /** Missing an index for a narrow range costs far more than using one for a wide range, so an unknown bound counts as narrow. */
-const UNKNOWN_BOUND = 0.1;
+const UNKNOWN_BOUND = 0.03;
 
 /** The ways to read one table of a join. */
 export class AccessPaths {
@@ -88,18 +92,28 @@ export class AccessPaths {
       (variable.origin?.slot ?? 0) < this.#scan.source.table.key.length ||
       seek.index?.terms.some((term, position) => term === variable && !seek.index?.index.terms[position].isEach) ===
         true;
+    const isLarge = this.#rows > CACHED_ROWS;
+    const leading = seek.index?.terms[0];
+    const isClustered =
+      leading === undefined ||
+      (isLarge &&
+        leading.kind === 'variable' &&
+        leading.origin !== undefined &&
+        this.#statistics.followsKey(leading.origin));
     // Rows that an equality finds come in the order of the table, where each is near the last.
-    const fetch =
-      seek.index === undefined || this.#read.every(isCovered)
-        ? 0
-        : seek.prefix.length >= seek.index.terms.length
-          ? lookup / 2
-          : lookup;
-    const descent = isWhole ? 0 : seek.index === undefined && isUnique ? lookup : 2 * lookup;
+    const isInKeyOrder = isClustered || seek.prefix.length >= (seek.index?.terms.length ?? 0);
+    const needsRows = seek.index !== undefined && !this.#read.every(isCovered);
+    const near = isClustered
+      ? COST.nearLookup
+      : Math.min(lookup / 2, COST.nearLookup + lookup * shareOfWaits(found, this.#rows));
+    const fetch = !needsRows ? 0 : isInKeyOrder ? near : lookup;
+    const lookups = isWhole ? 0 : (seek.index === undefined && isUnique ? 1 : 2) + (needsRows && isClustered ? 1 : 0);
     return {
       seeks: isWhole && seek.index === undefined && !seek.isReversed ? undefined : [seek],
       // Among equals, the seek that uses more of the conditions wins.
-      cost: probes * descent + found * (COST.scanRow + fetch) - used.length,
+      cost: probes * lookups * lookup + found * (COST.scanRow + fetch) - used.length,
+      waits: isLarge ? probes * lookups * (lookup - COST.nearLookup * lookups) : 0,
+      isInKeyOrder,
       isSingle: isSingle(match),
       isOrdered: match.isOrdered || isSingle(match),
     };
@@ -117,7 +131,7 @@ export class AccessPaths {
       seeks.push(...path.seeks);
       cost += 1.5 * path.cost;
     }
-    return { seeks, cost, isSingle: false, isOrdered: false };
+    return { seeks, cost, waits: 0, isInKeyOrder: false, isSingle: false, isOrdered: false };
   }
 }
 

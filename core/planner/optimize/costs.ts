@@ -1,6 +1,8 @@
 /** What each step of a plan takes, in nanoseconds on a warm cache. Only their ratios matter. */
 export const COST = {
   scanRow: 10,
+  /** Finding a key that is near the last one found. */
+  nearLookup: 45,
   hashBuildRow: 70,
   hashProbe: 35,
   /** Any row that a join passes on. */
@@ -10,9 +12,22 @@ export const COST = {
   topRow: 20,
 } as const;
 
-/** Finding one key in a tree of this many rows. Cache misses make it grow faster than the tree's height. */
+/** About as many rows as the processor's caches hold. */
+export const CACHED_ROWS = 2 ** 13;
+
+/** Waiting for memory, on one access to a random place among this many rows. */
+export function missCost(rows: number): number {
+  return rows <= CACHED_ROWS ? 0 : Math.min(200, 2.7 * Math.log2(rows / CACHED_ROWS) ** 2);
+}
+
+/** Finding one key in a tree of this many rows. */
 export function lookupCost(rows: number): number {
-  return 40 + 0.8 * Math.log2(rows + 2) ** 2;
+  return 40 + 0.8 * Math.log2(Math.min(rows, CACHED_ROWS) + 2) ** 2 + 4 * missCost(rows);
+}
+
+/** The share of their waits that so many accesses in key order still have. The closer together they are, the less. */
+export function shareOfWaits(accesses: number, rows: number): number {
+  return Math.min(1, rows / (64 * accesses));
 }
 
 /**

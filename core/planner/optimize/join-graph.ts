@@ -61,7 +61,7 @@ export class JoinGraph {
 
     this.members = pending.map(({ plan, after, on }, index) => {
       const bit = 1n << BigInt(index);
-      const needed = this.#membersDefining(variablesOf(on ?? [], new Set(freeVariables(plan))));
+      const needed = this.membersDefining(variablesOf(on ?? [], new Set(freeVariables(plan))));
       // An outer join that names no other table still may not come first, with nothing to its left.
       return {
         bit,
@@ -72,11 +72,11 @@ export class JoinGraph {
     });
     this.conditions = exprs.map((expr) => ({
       expr,
-      needs: isVolatile(expr) ? all : this.#membersDefining(variablesOf([expr])),
+      needs: isVolatile(expr) ? all : this.membersDefining(variablesOf([expr])),
     }));
   }
 
-  #membersDefining(variables: ReadonlySet<Variable>): Members {
+  membersDefining(variables: ReadonlySet<Variable>): Members {
     let members = 0n;
     for (const variable of variables) {
       const index = this.#plans.findIndex((plan) => defines(plan, variable));

@@ -2,15 +2,17 @@ import { SheafError } from '../../values/error.js';
 import { filter, ONE_ROW, type Plan } from '../plan.js';
 import { COST } from './costs.js';
 import { JoinGraph, type Members } from './join-graph.js';
-import { MemberReader, type Step } from './join-step.js';
+import { MemberReader, type Price, type Step } from './join-step.js';
 import type { Choice, Demand, Optimizer } from './optimizer.js';
 
 /** An order for some of the members, priced for one run of the join. */
 interface Path {
   readonly members: Members;
+  /** Those of them whose rows come in the order of their keys. */
+  readonly inKeyOrder: Members;
   readonly rows: number;
   readonly cost: number;
-  readonly last?: { readonly step: Step; readonly before: Path };
+  readonly last?: { readonly step: Step; readonly price: Price; readonly before: Path };
 }
 
 /** Chooses the order of a join and how each member is read. */
@@ -21,7 +23,7 @@ export function chooseJoin(plan: Plan, demand: Demand, optimizer: Optimizer): Ch
   }
   const graph = new JoinGraph(plan);
   const readers = graph.members.map((member) => new MemberReader(member, graph, optimizer, repeats));
-  const start = (share: number): Path => ({ members: 0n, rows: share, cost: 0 });
+  const start = (share: number): Path => ({ members: 0n, inKeyOrder: 0n, rows: share, cost: 0 });
 
   let best = search([start(1)], readers, repeats);
   const { rows } = best;
@@ -58,23 +60,31 @@ export function chooseJoin(plan: Plan, demand: Demand, optimizer: Optimizer): Ch
 
 function extend(before: Path, step: Step, repeats: number): Path {
   const rows = before.rows * step.fanOut;
-  const cost = before.cost + step.reader.cost(step, before.rows * repeats).cost / repeats + rows * COST.joinRow;
+  const { leaders, member } = step.reader;
+  const isLed = leaders !== 0n && (leaders & before.inKeyOrder) !== 0n;
+  const price = step.reader.price(step, before.rows * repeats, isLed);
+  const cost = before.cost + price.cost / repeats + rows * COST.joinRow;
+  const isInKeyOrder = isLed || (before.rows <= 1 && step.direct?.isInKeyOrder === true);
   // An estimate of under one row is mostly wrong, and would make all that follows look free.
   return {
-    members: before.members | step.reader.member.bit,
+    members: before.members | member.bit,
+    inKeyOrder: isInKeyOrder ? before.inKeyOrder | member.bit : before.inKeyOrder,
     rows: Math.max(rows, Math.min(1, before.rows)),
     cost,
-    last: { step, before },
+    last: { step, price, before },
   };
 }
 
 /**
- * Adds one member at a time, and keeps the cheapest path to each set of members. While there are few sets it keeps them
+ * Adds one member at a time, and keeps the cheapest path to each set of members, for each order of their rows that
+ * could help a later one. While there are few sets it keeps them
  * all, which is exact; beyond that, only the most promising. Of equal paths, the one in the order written wins.
  */
 function search(starts: readonly Path[], readers: readonly MemberReader[], repeats: number): Path {
-  const width = readers.length <= 8 ? 70 : readers.length <= 16 ? 16 : 3;
+  const width = readers.length <= 8 ? 140 : readers.length <= 16 ? 16 : 3;
   const promise = (path: Path): number => path.cost + path.rows * COST.hashProbe;
+  const leaders = readers.reduce((all, reader) => all | reader.leaders, 0n);
+  const count = BigInt(readers.length);
   let paths = starts;
   for (let left = readers.length - (starts[0].last === undefined ? 0 : 1); left > 0; left--) {
     const next = new Map<Members, Path>();
@@ -83,7 +93,8 @@ function search(starts: readonly Path[], readers: readonly MemberReader[], repea
         const { bit, after } = reader.member;
         if ((path.members & bit) !== 0n || (after & path.members) !== after) continue;
         const longer = extend(path, reader.step(path.members), repeats);
-        if (!(longer.cost >= (next.get(longer.members)?.cost ?? Number.NaN) * 0.999)) next.set(longer.members, longer);
+        const key = leaders === 0n ? longer.members : longer.members | ((longer.inKeyOrder & leaders) << count);
+        if (!(longer.cost >= (next.get(key)?.cost ?? Number.NaN) * 0.999)) next.set(key, longer);
       }
     }
     paths = [...next.values()];
@@ -95,9 +106,9 @@ function search(starts: readonly Path[], readers: readonly MemberReader[], repea
 
 function build({ last, rows }: Path, repeats: number): Plan {
   if (last === undefined) return ONE_ROW;
-  const { step, before } = last;
+  const { step, price, before } = last;
   const { reader } = step;
-  const right = reader.build(step, before.rows * repeats, before.last !== undefined);
+  const right = reader.build(step, price, before.rows * repeats, before.last !== undefined);
   if (before.last === undefined) return right;
   const type = reader.member.on === undefined ? 'inner' : 'left';
   return reader.filtered(

@@ -4,11 +4,11 @@ import { filter, type Hash, type Plan, type SortTerm } from '../plan.js';
 import { mapPlan, unchanged } from '../traversal.js';
 import { type AccessPath, AccessPaths } from './access-path.js';
 import { constraintsOf } from './constraints.js';
-import { COST } from './costs.js';
+import { CACHED_ROWS, COST, missCost, shareOfWaits } from './costs.js';
 import type { Condition, JoinGraph, Member, Members } from './join-graph.js';
 import type { Optimizer } from './optimizer.js';
 import { partition } from './pushdown.js';
-import { selectivity } from './selectivity.js';
+import { originOf, selectivity } from './selectivity.js';
 
 /** How one member is read once certain others have been, whatever their order. */
 export interface Step {
@@ -21,7 +21,18 @@ export interface Step {
   /** Reading it afresh for each row. */
   readonly direct?: AccessPath;
   /** Reading it once, into a hash table. */
-  readonly hashed?: { readonly path: AccessPath; readonly rows: number; readonly probeCost: number };
+  readonly hashed?: {
+    readonly path: AccessPath;
+    readonly rows: number;
+    readonly probeCost: number;
+    readonly waits: number;
+  };
+}
+
+/** What a step costs for so many rows that enter it. */
+export interface Price {
+  readonly cost: number;
+  readonly isHashed: boolean;
 }
 
 /** The conditions `stored = probe` that a hash table over `plan` can answer. */
@@ -43,6 +54,8 @@ export class MemberReader {
   readonly #conditions: readonly Condition[];
   /** The members whose presence can change how this one is read. */
   readonly neighbours: Members;
+  /** The members that, when read in the order of their keys, lead to this one's rows in the order of its own. */
+  readonly leaders: Members;
   readonly #steps = new Map<Members, Step>();
   readonly #paths: AccessPaths | undefined;
   readonly #plan: Plan;
@@ -65,6 +78,17 @@ export class MemberReader {
       const chosen = optimizer.choose(plan, { repeats: freeVariables(plan).size > 0 ? repeats : 1 });
       [this.#plan, this.#rows] = [chosen.plan, chosen.rows];
     }
+    this.leaders = plan.kind === 'scan' && this.#rows > CACHED_ROWS ? this.#findLeaders(graph) : 0n;
+  }
+
+  #findLeaders(graph: JoinGraph): Members {
+    const { plan, on = this.#conditions.map(({ expr }) => expr) } = this.member;
+    const followsKey = (expr: Expr): boolean => {
+      const origin = originOf(expr);
+      return origin !== undefined && this.#optimizer.statistics.followsKey(origin);
+    };
+    const keys = hashKeys(on, plan).filter(({ stored, probe }) => followsKey(probe) && followsKey(stored));
+    return graph.membersDefining(variablesOf(keys.map(({ probe }) => probe)));
   }
 
   step(before: Members): Step {
@@ -84,7 +108,13 @@ export class MemberReader {
     const { statistics, changing } = this.#optimizer;
     const ready = this.#conditions.filter(({ needs }) => (needs & ~(before | bit)) === 0n).map(({ expr }) => expr);
     const [conditions, afterwards] = on === undefined ? [ready, []] : [on, ready];
-    const whole: AccessPath = { cost: this.#rows * COST.scanRow, isSingle: false, isOrdered: false };
+    const whole: AccessPath = {
+      cost: this.#rows * COST.scanRow,
+      waits: 0,
+      isInKeyOrder: false,
+      isSingle: false,
+      isOrdered: false,
+    };
     const direct =
       this.#paths === undefined ? (order.length === 0 ? whole : undefined) : this.#paths.best(conditions, order);
     const matches = direct?.isSingle && before === 0n ? 1 : this.#rows * selectivity(conditions, statistics);
@@ -100,15 +130,19 @@ export class MemberReader {
     )
       return step;
     const rows = this.#rows * selectivity(local, statistics);
-    const probeCost = COST.hashProbe + COST.scanRow * (hashKeys(joining, plan).length > 0 ? matches : rows);
-    return { ...step, hashed: { path: this.#paths?.best(local) ?? whole, rows, probeCost } };
+    const isKeyed = hashKeys(joining, plan).length > 0;
+    const waits = isKeyed ? missCost(rows) * (2 + matches) : 0;
+    const probeCost = COST.hashProbe + COST.scanRow * (isKeyed ? matches : rows) + waits;
+    return { ...step, hashed: { path: this.#paths?.best(local) ?? whole, rows, probeCost, waits } };
   }
 
-  /** What the step costs when it is entered this many times, and whether by hashing. */
-  cost({ direct, hashed }: Step, entries: number): { readonly cost: number; readonly isHashed: boolean } {
-    const again = entries * (direct?.cost ?? Infinity);
+  /** `isLed` says that the entries come in the order of the member's own rows. */
+  price({ direct, hashed }: Step, entries: number, isLed: boolean): Price {
+    const spared = isLed ? 1 - shareOfWaits(entries, this.#rows) : 0;
+    const again = direct === undefined ? Infinity : entries * (direct.cost - spared * direct.waits);
     if (hashed === undefined || entries <= 1) return { cost: again, isHashed: false };
-    const once = hashed.path.cost + hashed.rows * COST.hashBuildRow + entries * hashed.probeCost;
+    const building = hashed.path.cost + hashed.rows * (COST.hashBuildRow + missCost(hashed.rows));
+    const once = building + entries * (hashed.probeCost - spared * hashed.waits);
     // Only a table may be read again: a subquery is never run twice.
     return once < again || this.#paths === undefined
       ? { cost: once, isHashed: true }
@@ -116,14 +150,14 @@ export class MemberReader {
   }
 
   /** The plan that gives the member's matching rows. `isInner` says that it is entered again for each row of another. */
-  build(step: Step, entries: number, isInner: boolean): Plan {
+  build(step: Step, price: Price, entries: number, isInner: boolean): Plan {
     const read = (path: AccessPath | undefined, conditions: readonly Expr[], times: number): Plan => {
       const plan = this.#plan.kind === 'scan' ? { ...this.#plan, seeks: path?.seeks } : this.#plan;
       const source =
         plan.kind === 'scan' ? mapPlan(plan, unchanged, (expr) => this.#optimizer.expr(expr, times)) : plan;
       return this.filtered(source, conditions, times * (path?.seeks ? Math.max(1, step.fanOut) : this.#rows));
     };
-    const isHashed = this.cost(step, entries).isHashed || (isInner && this.#paths === undefined);
+    const isHashed = price.isHashed || (isInner && this.#paths === undefined);
     if (step.hashed === undefined || !isHashed) return read(step.direct, step.conditions, entries);
 
     const [local, joining] = partition(step.conditions, (condition) => isLocal(condition, this.member.plan));

@@ -1,6 +1,6 @@
 import type { Table } from '../../catalog/objects.js';
 import { AGGREGATE_FUNCTIONS } from '../../functions/aggregates.js';
-import { areSameTerms, correlations, isSameExpr, variablesOf } from '../analysis.js';
+import { areSameTerms, correlations, isSameExpr, isVolatile, variablesOf } from '../analysis.js';
 import { compare, constant, type Expr, mapArgs, NULL } from '../expr.js';
 import {
   type Aggregate,
@@ -40,6 +40,8 @@ export interface Choice {
   readonly isOrdered?: boolean;
 }
 
+const MIN_MEMOIZED_RUNS = 100;
+
 const FIRST_ROW: readonly Expr[] = [constant(1), constant(0)];
 
 // Guesses, where nothing is known.
@@ -71,8 +73,10 @@ export class Optimizer {
     let optimized = this.#subqueries.get(expr);
     if (optimized === undefined) {
       const repeats = correlations(expr.rows).length > 0 ? Math.max(1, times) : 1;
+      const isMemoized = repeats >= MIN_MEMOIZED_RUNS && this.changing === undefined && !isVolatile(expr);
       optimized = {
         ...expr,
+        isMemoized,
         rows: this.optimize(expr.rows, expr.mode === 'set' ? { repeats } : { repeats, limit: 1, top: FIRST_ROW }),
       };
       this.#subqueries.set(expr, optimized).set(optimized, optimized);

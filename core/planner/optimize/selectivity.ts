@@ -74,7 +74,7 @@ function guess(condition: Expr, statistics: Statistics): number {
 }
 
 /** The column that an expression is, or is a function of. */
-function originOf(expr: Expr): Origin | undefined {
+export function originOf(expr: Expr): Origin | undefined {
   if (expr.kind === 'variable') return expr.origin;
   const origins = expr.kind === 'call' ? originsOf(expr.args) : [];
   return origins.length === 1 ? origins[0] : undefined;

@@ -17,6 +17,8 @@ export interface ColumnSample {
   /** The same rows for every column of the table. A long value stands as an empty blob. */
   readonly values: readonly Value[];
   readonly distinct: number;
+  /** Whether it grows as the table's key does, like the time of an event or the id of the order that a line belongs to. */
+  readonly followsKey: boolean;
 }
 
 interface TableSample {
@@ -68,6 +70,10 @@ export class Statistics {
     return Math.max(1, isKey || isUnique ? this.rowCount(table) : this.sample(origin).distinct);
   }
 
+  followsKey(origin: Origin): boolean {
+    return (origin.slot === 0 && origin.path.length === 0) || this.sample(origin).followsKey;
+  }
+
   /** With `ofElements`, the sample is of the elements of its arrays, and so does not go row by row. */
   sample(origin: Origin, ofElements = false): ColumnSample {
     const { table } = origin.source;
@@ -113,11 +119,17 @@ function sampleColumn(tree: Tree, { slot, path }: Origin, ofElements: boolean): 
       }
     }
   }
-  if (values.length === 0) return { values, distinct: 1 };
+  if (values.length === 0) return { values, distinct: 1, followsKey: false };
+  const firsts = [...leaves].map((leaf) => read(leaf, 0));
+  const followsKey = leaves.size > 4 && firsts.every((cell, i) => i === 0 || compare(firsts[i - 1], cell) < 0);
   // Where no value turns up in two leaves, equal values lie together, and there are as many as there are changes.
   if (isClustered && leaves.size > 2 && !ofElements)
-    return { values, distinct: Math.max(seen.size, (tree.count * changes) / rows) };
+    return { values, followsKey, distinct: Math.max(seen.size, (tree.count * changes) / rows) };
   // The estimator of Haas and Stokes.
   const once = [...seen.values()].filter(({ count }) => count === 1).length;
-  return { values, distinct: (values.length * seen.size) / (values.length - once + (once * rows) / tree.count) };
+  return {
+    values,
+    followsKey,
+    distinct: (values.length * seen.size) / (values.length - once + (once * rows) / tree.count),
+  };
 }
