@@ -35,6 +35,9 @@ export class CacheBudget {
   }
 }
 
+/** On the low side. A scan that is longer than the budget by this measure would never find its blocks again. */
+const TYPICAL_WEIGHT = 8192;
+
 /**
  * Decoded blocks by id. An id is never given to two blocks, so an entry is right for every snapshot and nothing needs
  * invalidating. Eviction is CLOCK: a block that was used since the hand last passed gets a second chance.
@@ -44,6 +47,8 @@ export class BlockCache implements Ledger {
   readonly #blocks = new Map<number, Block>();
   readonly #budget: CacheBudget;
   #membership: WeakRef<BlockCache> | undefined;
+  /** Blocks that a long scan has read without keeping them. */
+  readonly #passed = new Set<number>();
   #hand: Iterator<[number, Block]> | undefined;
 
   constructor(budget: CacheBudget) {
@@ -54,6 +59,17 @@ export class BlockCache implements Ledger {
     const block = this.#blocks.get(id);
     if (block !== undefined) block.isUsed = true;
     return block;
+  }
+
+  /**
+   * Whether a block that a long scan has come to should be kept: only if a scan came to it not long ago. One pass over a
+   * table then neither drives out what is in use, nor pays for memory that nobody will read.
+   */
+  admits(id: number): boolean {
+    if (this.#passed.delete(id)) return true;
+    if (this.#passed.size * TYPICAL_WEIGHT > this.#budget.limit) this.#passed.clear();
+    this.#passed.add(id);
+    return false;
   }
 
   add(id: number, block: Block): void {

@@ -50,6 +50,8 @@ export class Block {
   vectors: (Value[] | undefined)[];
   #image: BlockImage | undefined = undefined;
   #patch: Patch | undefined = undefined;
+  /** Whether the patch and the abbreviations are its own to change. */
+  #ownsPatch = false;
   /** Without a patch: the columns whose vectors differ from the image, and those of them that no other block shares. */
   #changed: boolean[] | undefined = undefined;
   #owned: boolean[] | undefined = undefined;
@@ -162,14 +164,12 @@ export class Block {
   }
 
   copy(epoch: number): Block {
-    const patch = this.#patch;
-    const vectors = patch === undefined ? this.vectors.slice() : noVectors(patch.width);
-    const copy = new Block(this.level, epoch, vectors, this.size, this.bytes);
+    const copy = new Block(this.level, epoch, this.vectors.slice(), this.size, this.bytes);
     copy.children = this.children?.slice();
-    copy.abbreviations = patch === undefined ? this.abbreviations : this.abbreviations?.copy(this.size);
+    copy.abbreviations = this.abbreviations;
     copy.firstOfSequence = this.firstOfSequence;
     copy.#image = this.#image;
-    copy.#patch = patch?.slice(0, patch.size);
+    copy.#patch = this.#patch;
     copy.#changed = this.#changed?.slice();
     copy.#searches = Math.min(this.#searches, COLD_SEARCHES - 1);
     return copy;
@@ -251,17 +251,15 @@ export class Block {
     return this.vectors[column];
   }
 
-  /** Its patch, which is at least this wide. */
+  /** Its own patch, which is at least this wide. */
   #patched(width: number): Patch {
-    const known = this.#patch;
-    if (known !== undefined && width <= known.width) return known;
-    if (known !== undefined) return this.#follow(known.slice(0, known.size, width));
     const { size, bytes, vectors } = this;
-    const patch = new Patch(
-      { size, bytes, vectors, image: this.#image, changed: this.#changed },
-      Math.max(width, vectors.length),
-    );
-    this.vectors = noVectors(patch.width);
+    if (this.#patch !== undefined && this.#ownsPatch && width <= vectors.length) return this.#patch;
+    const wide = Math.max(width, vectors.length);
+    const patch =
+      this.#patch?.slice(0, size, wide) ??
+      new Patch({ size, bytes, vectors, image: this.#image, changed: this.#changed }, wide);
+    this.vectors = noVectors(wide);
     this.abbreviations = this.abbreviations?.copy(size);
     this.#image = this.#changed = this.#owned = undefined;
     return this.#follow(patch);
@@ -272,6 +270,7 @@ export class Block {
     const { vectors } = this;
     const coldReads = this.#coldReads;
     this.#patch = patch;
+    this.#ownsPatch = true;
     this.size = patch.size;
     this.bytes = patch.bytes;
     if (vectors.length !== patch.width || (coldReads !== undefined && coldReads.length !== patch.width)) {

@@ -4,6 +4,9 @@ import { EMPTY_LEAF, type Tree } from './tree.js';
 
 const NO_KEY: Key = [];
 
+/** A walk is a long scan once it has gone this many leaves. */
+const LONG_SCAN = 64;
+
 /**
  * Walks a range of a tree a leaf at a time, so that the loop over rows belongs to the caller.
  * The tree must not change while a walk is under way.
@@ -24,6 +27,7 @@ export class Cursor {
   readonly #branches: Block[] = [];
   readonly #positions: number[] = [];
   #height = 0;
+  #steps = 0;
   #low = NO_KEY;
   #high = NO_KEY;
   #excludesLow = false;
@@ -42,6 +46,7 @@ export class Cursor {
     this.#excludesLow = excludesLow;
     this.#excludesHigh = excludesHigh;
     this.#state = 'opened';
+    this.#steps = 0;
     return this;
   }
 
@@ -84,7 +89,7 @@ export class Cursor {
       while (block.level > 0) {
         this.#branches[block.level - 1] = block;
         this.#positions[block.level - 1] = position;
-        block = this.#tree.child(block, position);
+        block = this.#tree.child(block, position, block.level === 1 && ++this.#steps > LONG_SCAN);
         position = this.#isReversed ? block.size - 1 : 0;
       }
       this.leaf = block;

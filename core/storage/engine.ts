@@ -48,7 +48,7 @@ export interface EngineCommit {
   readonly blocks: Iterable<readonly [id: number, bytes: Uint8Array]>;
 
   /** Blocks that the new version does not need. */
-  readonly removed: Iterable<number>;
+  readonly removed: readonly number[];
 
   /** Asked for after the last of `blocks`. */
   manifest(): Uint8Array;

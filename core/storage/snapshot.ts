@@ -46,8 +46,8 @@ export class Snapshot implements View, BlockSource {
     return this.manifest.settings.get(name) ?? 0;
   }
 
-  load(id: number): Block {
-    return loadBlock(id, this.stored, this.spill);
+  load(id: number, isPassing: boolean): Block {
+    return loadBlock(id, isPassing, this.stored, this.spill);
   }
 
   retain(): this {
@@ -62,8 +62,8 @@ export class Snapshot implements View, BlockSource {
   }
 }
 
-export function loadBlock(id: number, stored: StoredBlocks, spill: Spill | undefined): Block {
-  return stored.cache.get(id) ?? (id < 0 && spill !== undefined ? spill : stored).load(id);
+export function loadBlock(id: number, isPassing: boolean, stored: StoredBlocks, spill: Spill | undefined): Block {
+  return stored.cache.get(id) ?? (id < 0 && spill !== undefined ? spill.load(id) : stored.load(id, isPassing));
 }
 
 export function recordOf(trees: ReadonlyMap<number, TreeRecord>, id: number): TreeRecord {

@@ -26,9 +26,9 @@ export class StoredBlocks {
     return verify(asBuffer(bytes), id);
   }
 
-  load(id: number): Block {
+  load(id: number, isPassing: boolean): Block {
     const block = Block.decode(this.read(id));
-    this.cache.add(id, block);
+    if (!isPassing || this.cache.admits(id)) this.cache.add(id, block);
     return block;
   }
 

@@ -197,8 +197,8 @@ export class Transaction implements View, Workspace {
     if (this.#isInStatement) this.#statementSavepoint ??= this.savepoint();
   }
 
-  load(id: number): Block {
-    return loadBlock(id, this.base.stored, this.spill);
+  load(id: number, isPassing: boolean): Block {
+    return loadBlock(id, isPassing, this.base.stored, this.spill);
   }
 
   retire(id: number): void {

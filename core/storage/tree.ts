@@ -11,7 +11,8 @@ export interface TreeRecord {
 }
 
 export interface BlockSource {
-  load(id: number): Block;
+  /** `isPassing` says that it is wanted by a long scan. */
+  load(id: number, isPassing: boolean): Block;
 }
 
 export const EMPTY_LEAF: Block = Block.empty(0, 0);
@@ -50,13 +51,13 @@ export class Tree {
   /** Makes any changes that are waiting. Everything that reads the tree starts with this. */
   settle(): void {}
 
-  resolve(child: Child): Block {
+  resolve(child: Child, isPassing = false): Block {
     if (typeof child !== 'number') return child;
-    return child === 0 ? EMPTY_LEAF : this.#source.load(child);
+    return child === 0 ? EMPTY_LEAF : this.#source.load(child, isPassing);
   }
 
-  child(branch: Block, index: number): Block {
-    const child = this.resolve(branch.children?.[index] ?? 0);
+  child(branch: Block, index: number, isPassing = false): Block {
+    const child = this.resolve(branch.children?.[index] ?? 0, isPassing);
     if (child.level !== branch.level - 1) throw corrupt('a block lies at the wrong level of its tree');
     return child;
   }

@@ -7,7 +7,9 @@ import type { Revision } from './revision.js';
 /** One encoded column of a block. Each encoding has its own `decode` loop, so that V8 inlines its `cell`. */
 export abstract class ColumnReader {
   /** Whether the cells are documents, which weigh many times more decoded, and are better read one at a time. */
-  holdsDocuments = false;
+  get holdsDocuments(): boolean {
+    return false;
+  }
 
   abstract cell(row: number): Value;
 

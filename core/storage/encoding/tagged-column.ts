@@ -23,12 +23,15 @@ export class TaggedColumn extends ColumnReader {
     super();
     const start = input.position;
     this.#shapes = readShapes(input);
-    this.holdsDocuments = this.#shapes.length > 0;
     this.#isWorthRevising = this.holdsDocuments && 4 * (input.position - start) < input.end - start;
     this.#size = size;
     this.#starts = new PackedIntegers(input, size);
     this.#base = input.position;
     this.#values = new TaggedReader(input.bytes, input.position, input.end, this.#shapes);
+  }
+
+  override get holdsDocuments(): boolean {
+    return this.#shapes.length > 0;
   }
 
   override revise(out: ByteWriter, { size, stretches, values }: Revision): boolean {

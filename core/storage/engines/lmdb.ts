@@ -2,7 +2,7 @@ import { accessSync, closeSync, constants, existsSync, openSync, rmSync, statSyn
 import { dirname } from 'node:path';
 import { SheafError } from '../../values/error.js';
 import type { Contents } from '../contents.js';
-import type { EngineCommit, EngineSnapshot, StorageEngine } from '../engine.js';
+import type { Durability, EngineCommit, EngineSnapshot, StorageEngine } from '../engine.js';
 import { FileCopy } from './file-copy.js';
 import { createReaderTable, FileLocks, hasCode, identityOf } from './file-locks.js';
 import { canonicalPath, openingError, syncName } from './file-name.js';
@@ -12,6 +12,9 @@ import { checkFile } from './lmdb-header.js';
 
 /** LMDB holds a transaction's pages in memory. A larger commit is staged over several, and only the last one shows. */
 const MAX_TRANSACTION_BYTES = 64 * 2 ** 20;
+
+/** A commit that frees this many blocks is followed by an empty transaction. */
+const MANY_BLOCKS = 128;
 
 const COMMITS_PER_READER_CHECK = 256;
 const VACUUM_SUFFIX = '-vacuum';
@@ -126,7 +129,23 @@ export class LmdbEngine implements StorageEngine {
         return file.write(commit.durability, (transaction) => this.#write(commit, blocks, transaction, isFirst));
       });
     }
+    if (commit.removed.length >= MANY_BLOCKS) this.#freePages(locks, commit.durability);
     this.#shownTransaction = file.lastTransaction;
+  }
+
+  /**
+   * LMDB reuses a page only from the second transaction after the one that freed it. Without one between them, large commits
+   * would keep three copies of what they rewrite in the file, and not two.
+   */
+  #freePages(locks: FileLocks, durability: Durability): void {
+    const file = this.#file;
+    try {
+      locks.guarded(() =>
+        file.write(durability, (transaction) => file.putHead({ ...file.readHead(transaction - 1), transaction })),
+      );
+    } catch {
+      // The commit stands, and the next one will meet whatever is wrong.
+    }
   }
 
   /** One LMDB transaction of a commit. Returns whether it was the last. */
