@@ -9,6 +9,8 @@ import {
 import { RelationalBuilder, type RelationalConfig, type RelationalQuery } from './relational-query.js';
 import { Extension, type RenderSettings, render } from './render.js';
 
+type SetOperation = Parameters<SQLiteAsyncDialect['buildSetOperationQuery']>[0];
+
 const DEFAULT = new Extension('default', 'null');
 
 export class SheafDialect extends SQLiteAsyncDialect {
@@ -31,10 +33,12 @@ export class SheafDialect extends SQLiteAsyncDialect {
     return invokeSource === undefined ? render(sql, this.#settings) : super.sqlToQuery(sql, invokeSource);
   }
 
-  /** The grammar has no OFFSET without a LIMIT. */
   override buildSelectQuery(config: SQLiteSelectConfig): SQL {
-    const lacksLimit = config.offset && config.limit === undefined;
-    return super.buildSelectQuery(lacksLimit ? { ...config, limit: Number.MAX_SAFE_INTEGER } : config);
+    return super.buildSelectQuery(withLimit(config));
+  }
+
+  override buildSetOperationQuery({ leftSelect, setOperator }: SetOperation): SQL {
+    return super.buildSetOperationQuery({ leftSelect, setOperator: withLimit(setOperator) });
   }
 
   /** Where a row leaves out a column whose default only the database knows, Drizzle would write NULL. */
@@ -57,6 +61,12 @@ export class SheafDialect extends SQLiteAsyncDialect {
   override buildRelationalQuery(config: RelationalConfig): RelationalQuery {
     return this.#relational.buildRelationalQuery(config);
   }
+}
+
+/** The grammar has no OFFSET without a LIMIT, and Drizzle leaves out one that is negative. */
+function withLimit<Clauses extends Pick<SQLiteSelectConfig, 'limit' | 'offset'>>(clauses: Clauses): Clauses {
+  const { limit = -1, offset } = clauses;
+  return offset && typeof limit === 'number' && limit < 0 ? { ...clauses, limit: Number.MAX_SAFE_INTEGER } : clauses;
 }
 
 /** An integer primary key counts: NULL gives it the next rowid. */

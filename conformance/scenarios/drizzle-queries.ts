@@ -15,6 +15,16 @@ function integerRow(count: number, first: number): Record<string, number> {
 
 export const DRIZZLE_QUERIES: readonly DrizzleScenario[] = [
   {
+    name: 'an offset needs no limit',
+    async run(db) {
+      await addAccount(db, 'Bo');
+      const ids = () => db.select({ id: accounts.id }).from(accounts);
+      for (const query of [ids(), ids().limit(-1), ids().union(ids())]) {
+        assert.deepEqual(await query.orderBy(accounts.id).offset(1), [{ id: 2 }]);
+      }
+    },
+  },
+  {
     name: 'a join keeps columns of the same name apart',
     async run(db) {
       await addAccount(db, 'Bo');

@@ -52,7 +52,8 @@ export const KYSELY_MIGRATIONS: readonly KyselyScenario[] = [
     name: 'a failed migration undoes the whole run',
     async run(db) {
       const migrator = await migratorOf(db, { a: NOTES, b: { up: (trx) => addAccount(trx, 'Ada') } });
-      assert.equal(Object((await migrator.migrateToLatest()).error).code, 'SQLITE_CONSTRAINT_UNIQUE');
+      const { error } = await migrator.migrateToLatest();
+      await assert.rejects(Promise.reject(error), { code: 'SQLITE_CONSTRAINT_UNIQUE' });
       assert.deepEqual(await tablesIn(db), ['accounts', 'cards']);
       assert.ok((await migrator.getMigrations()).every(({ executedAt }) => executedAt === undefined));
     },
