@@ -67,3 +67,11 @@ it('passes columns through wrapIdentifier, and leaves the steps of a path alone'
     { note_body: { allTags: ['a'] } },
   ]);
 });
+
+it("answers a health check's questions about the pool", async () => {
+  const db = open({ connection: { filename: ':memory:' } });
+  const { pool } = db.client;
+  const counts = () => [pool.numUsed(), pool.numFree(), pool.numPendingAcquires(), pool.numPendingCreates()];
+  expect(await db.transaction(async () => counts())).toEqual([1, 0, 0, 0]);
+  await expect.poll(counts).toEqual([0, 0, 0, 0]);
+});

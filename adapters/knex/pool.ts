@@ -51,6 +51,23 @@ export class DriverPool {
     return this.#isDestroyed;
   }
 
+  // Health checks read these four from Knex's pool. Nobody waits for a connection, and the idle ones are the driver's.
+  numUsed(): number {
+    return this.#loans.size;
+  }
+
+  numFree(): number {
+    return this.#prepared.length;
+  }
+
+  numPendingAcquires(): number {
+    return 0;
+  }
+
+  numPendingCreates(): number {
+    return 0;
+  }
+
   #checkOpen(): void {
     if (this.#isDestroyed) throw new SheafError('this Knex instance has been destroyed', 'SQLITE_MISUSE');
   }
