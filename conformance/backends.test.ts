@@ -8,7 +8,7 @@ describe.each(BACKEND_NAMES)('%s', (backend) => {
   const { open, close } = supplyOf(backend);
   afterAll(close);
 
-  // `sheaf conformance` also runs the tools on the server, which takes as long as all the rest.
+  // `sheaf conformance` also runs the tools on the server, which would take half as long again.
   describe.each(backend === 'remote' ? (['driver'] as const) : ADAPTER_NAMES)('%s', async (through) => {
     const stride = backend === 'memory' || through === 'driver' ? 1 : SAMPLE_STRIDE;
     const tests = await sampledTests({ open, supports: CAPABILITIES, through }, stride);

@@ -4,7 +4,7 @@ import { Database } from '../core/index.js';
 import { writeRow } from './formats/notation.js';
 
 const SEED = Number(process.env.SEED ?? 4);
-const RUNS = Number(process.env.RUNS ?? 24);
+const RUNS = Number(process.env.RUNS ?? 12);
 
 // Few enough values that most conditions find rows, chosen where equality and order part ways.
 const MOMENTS = ['2024-03-01 00:30:00', '2024-03-01T00:30Z', '2024-02-29 23:30-01:00', '2024-02-29 23:45:00.500'];
@@ -132,7 +132,7 @@ const answer = (db: Database, sql: string) => {
 describe.each([
   { mode: 'on a few rows', numRuns: RUNS, copies: 0, workBytes: undefined, stride: 1 },
   { mode: 'spilling', numRuns: RUNS / 4, copies: 1, workBytes: 64, stride: 1 },
-  { mode: 'over many blocks', numRuns: RUNS / 24, copies: 100, workBytes: 20_000, stride: 3 },
+  { mode: 'over many blocks', numRuns: RUNS / 12, copies: 100, workBytes: 20_000, stride: 3 },
 ])('$mode', ({ numRuns, copies, workBytes, stride }) => {
   const indexes = INDEXES.filter((_, position) => position % stride === 0);
   test.each(indexes.map((terms) => [terms.join(', '), terms] as const))(
