@@ -16,7 +16,7 @@ beforeEach(() => {
   writeFileSync(path, FIXTURE);
   db = new Database(path, { fileMustExist: true });
 });
-afterEach(() => db.close());
+afterEach(() => db?.close());
 afterAll(() => rmSync(folder, { recursive: true }));
 
 const column = (sql: string) => db.prepare(sql).pluck().all();
