@@ -54,3 +54,7 @@ test.each([
 ])('names the character that cannot be seen in %j', async (script, character) => {
   expect((await load('t.sql', script)).error).toContain(`where the character ${character} should be`);
 });
+
+test('names a SQLite file that is damaged', async () => {
+  expect((await load('t.db', 'SQLite format 3\0 and no more')).error).toBe('t.db: file is not a database');
+});

@@ -12,13 +12,12 @@ import { importDatabase, setCounter } from './whole-database.js';
 export async function importSqlite(job: Job): Promise<string> {
   const { name } = job.source;
   if (name === STANDARD_INPUT) throw failureAt(name, undefined, 'a SQLite database must be named as a file');
-  const file = new SqliteFile(name);
   try {
-    return await importDatabase(job, false, (connection) => copy(file, { ...job, connection }));
+    const file = new SqliteFile(name);
+    const load = (connection: Connection): Promise<number> => copy(file, { ...job, connection });
+    return await importDatabase(job, false, load).finally(() => file.close());
   } catch (error) {
     throw failureAt(name, undefined, error);
-  } finally {
-    file.close();
   }
 }
 

@@ -107,7 +107,7 @@ function storeAndRead(db, stored) {
 }
 
 /** Gives the processor time of each case, at each fraction of its size. */
-export function limits({ fractions, only = /./ }) {
+export function limits({ fractions }) {
   return inFolder((folder) => {
     let files = 0;
     const time = (run, size) => {
@@ -121,7 +121,7 @@ export function limits({ fractions, only = /./ }) {
       const { user, system } = process.cpuUsage(start);
       return [size, `${Math.round((user + system) / 1000)} ms`];
     };
-    const cases = Object.entries(CASES).filter(([name]) => only.test(name));
+    const cases = Object.entries(CASES);
     return Object.fromEntries(
       cases.map(([name, [size, run]]) => [name, Object.fromEntries(fractions.map((part) => time(run, size * part)))]),
     );
