@@ -1,4 +1,5 @@
-import moo from 'moo';
+import type moo from 'moo';
+import { loadPackage } from '../values/load-package.js';
 import { JOIN_KEYWORDS, KEYWORDS, type Keyword, RESERVED_KEYWORDS } from './keywords.js';
 
 declare module 'moo' {
@@ -66,7 +67,7 @@ export interface Token {
 
 // No pattern repeats a group, because V8 keeps a backtracking entry for each repetition and a long token would
 // overflow that stack. For the same reason a quote only opens its token, and `indexOf` finds the end.
-const RULES = moo.compile({
+const RULES = loadPackage<typeof moo>('moo').compile({
   space: [' ', '\n', '\t', '\r', '\f', '\v'],
   lone: [...LONE_SYMBOLS],
   quote: ["'", '"', '`'],

@@ -1,5 +1,5 @@
 import { SheafError } from '../../values/error.js';
-import { loadPackage } from './load-package.js';
+import { loadPackage } from '../../values/load-package.js';
 
 interface LockOptions {
   readonly shared?: boolean;

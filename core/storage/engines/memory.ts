@@ -1,7 +1,7 @@
 import type sortedBtree from 'sorted-btree';
 import { SheafError } from '../../values/error.js';
+import { loadPackage } from '../../values/load-package.js';
 import type { EngineCommit, EngineSnapshot, StorageEngine } from '../engine.js';
-import { loadPackage } from './load-package.js';
 
 let library: typeof sortedBtree | undefined;
 
