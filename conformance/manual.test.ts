@@ -43,18 +43,27 @@ describe('SQL', () => {
     }
   });
 
+  // The plans that are shown are those for tables with rows in them.
   const planOf = (db: Database, explain: string, ...params: unknown[]) =>
     `${db.prepare(explain).pluck().all(params).join('\n')}\n`;
 
   test('gives the plan that docs/sql.md shows', () => {
     using db = new Database(':memory:');
     const [script, query] = inPlace(inLanguage('docs/sql.md', 'sql')).split(/^(?=EXPLAIN)/m);
-    expect(inLanguage('docs/sql.md', 'text').map(({ code }) => code)).toContain(planOf(db.exec(script), query));
+    db.exec(script).exec(`
+      INSERT INTO users (id, name) SELECT value, value FROM generate_series(1, 1000);
+      INSERT INTO orders SELECT value, value % 1000, value FROM generate_series(1, 5000);
+    `);
+    expect(inLanguage('docs/sql.md', 'text').map(({ code }) => code)).toContain(planOf(db, query));
   });
 
   test(`gives the plan that ${TRACED_QUERY} shows`, () => {
     using db = new Database(':memory:');
-    db.exec('CREATE TABLE users (name TEXT, address DOCUMENT); CREATE INDEX by_city ON users (address.city)');
+    db.exec(`
+      CREATE TABLE users (name TEXT, address DOCUMENT);
+      CREATE INDEX by_city ON users (address.city);
+      INSERT INTO users SELECT value, {city: 'city ' || (value % 500)} FROM generate_series(1, 5000);
+    `);
     const [query] = inLanguage(TRACED_QUERY, 'sql');
     expect(examplesIn(TRACED_QUERY).map(({ code }) => code)).toContain(planOf(db, `EXPLAIN ${query.code}`, 'Lyon'));
   });
