@@ -1,8 +1,22 @@
 import type { Settings } from '../executor/run.js';
+import { DEFAULT_WORK_BYTES } from '../storage/budget.js';
 import type { StorageEngine } from '../storage/engine.js';
 import { SheafError } from '../values/error.js';
 import type { Types } from '../values/javascript.js';
-import { DEFAULT_SETTINGS } from './session.js';
+
+const DEFAULT_SETTINGS: Settings = {
+  foreignKeys: true,
+  deferForeignKeys: false,
+  recursiveTriggers: false,
+  ignoreCheckConstraints: false,
+  legacyAlterTable: false,
+  queryOnly: false,
+  durability: 'full',
+  busyTimeout: 5000,
+  workBytes: DEFAULT_WORK_BYTES,
+  fileAccess: true,
+  tuning: new Map(),
+};
 
 export interface DatabaseOptions {
   /** Refuses every write. The file must exist. */

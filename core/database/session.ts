@@ -13,7 +13,6 @@ import { BUILT_IN_TABLE_FUNCTIONS, FunctionRegistry } from '../functions/registr
 import { Raised } from '../planner/raised.js';
 import { parseStatement } from '../sql/parser.js';
 import type { ParsedStatement } from '../sql/syntax.js';
-import { DEFAULT_WORK_BYTES } from '../storage/budget.js';
 import { LmdbEngine } from '../storage/engines/lmdb.js';
 import type { View } from '../storage/snapshot.js';
 import type { Store } from '../storage/store.js';
@@ -24,21 +23,7 @@ import { keep, whenAbandoned } from './abandoned.js';
 import { asSheafError, Prepared } from './prepared.js';
 import type { SharedStore } from './shared-store.js';
 import { StatementCache } from './statement-cache.js';
-import { TransactionControl } from './transaction-control.js';
-
-export const DEFAULT_SETTINGS: Settings = {
-  foreignKeys: true,
-  deferForeignKeys: false,
-  recursiveTriggers: false,
-  ignoreCheckConstraints: false,
-  legacyAlterTable: false,
-  queryOnly: false,
-  durability: 'full',
-  busyTimeout: 5000,
-  workBytes: DEFAULT_WORK_BYTES,
-  fileAccess: true,
-  tuning: new Map(),
-};
+import { readOnlyError, TransactionControl } from './transaction-control.js';
 
 /** What a statement that writes must be able to go back to. */
 interface WriteStart {
@@ -273,7 +258,7 @@ export class Session implements ExecutionContext {
   #write(database: DatabaseName): Transaction {
     const isRefused =
       this.settings.queryOnly || (database === 'main' && (this.isReadOnly || this.#control.mode === 'read only'));
-    if (isRefused) throw new SheafError('attempt to write a readonly database', 'SQLITE_READONLY');
+    if (isRefused) throw readOnlyError();
     return this.#control[database].write(this.settings);
   }
 
@@ -291,8 +276,12 @@ export class Session implements ExecutionContext {
         throw this.#fail(prepared, run, error);
       }
       this.#writing = undefined;
-      endStatement(control.main.transaction, start.catalog.main);
-      endStatement(control.temp.transaction, start.catalog.temp);
+      control.main.transaction?.endStatement();
+      control.temp.transaction?.endStatement();
+      if (!prepared.program.countsChanges) {
+        countSchemaChange(control.main.transaction, start.catalog.main);
+        countSchemaChange(control.temp.transaction, start.catalog.temp);
+      }
     }
     if (control.mode === undefined) control.commit();
   }
@@ -398,9 +387,7 @@ function ignoringStops<Row>(emit: Emit<Row>): Emit<Row> {
   };
 }
 
-function endStatement(transaction: Transaction | undefined, before: Schema): void {
-  if (transaction === undefined) return;
-  transaction.endStatement();
-  if (transaction.setting(SCHEMA_COOKIE) !== before.cookie)
-    transaction.changeSetting(SCHEMA_VERSION, transaction.setting(SCHEMA_VERSION) + 1);
+function countSchemaChange(transaction: Transaction | undefined, before: Schema): void {
+  if (transaction === undefined || transaction.setting(SCHEMA_COOKIE) === before.cookie) return;
+  transaction.changeSetting(SCHEMA_VERSION, transaction.setting(SCHEMA_VERSION) + 1);
 }

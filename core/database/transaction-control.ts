@@ -16,6 +16,10 @@ interface NamedSavepoint {
   readonly violations: ViolationCounts;
 }
 
+export function readOnlyError(): SheafError {
+  return new SheafError('attempt to write a readonly database', 'SQLITE_READONLY');
+}
+
 /** A connection's transaction, over its database and its temporary one. Outside BEGIN, each statement has its own. */
 export class TransactionControl {
   readonly main: Participant;
@@ -36,6 +40,7 @@ export class TransactionControl {
     switch (statement.kind) {
       case 'begin':
         if (this.mode !== undefined) throw new SheafError('cannot start a transaction within a transaction');
+        if (statement.mode === 'immediate' && this.#connection.settings.queryOnly) throw readOnlyError();
         if (statement.mode === 'immediate' && !this.#connection.isReadOnly) this.main.write(this.#connection.settings);
         if (statement.mode === 'read only') this.main.view();
         this.mode = statement.mode === 'read only' ? 'read only' : 'begin';

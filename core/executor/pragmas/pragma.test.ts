@@ -85,3 +85,9 @@ it('remembers tuning, passes over the unknown, and refuses what would change ans
   expect(db.pragma('cache_size', { simple: true })).toBe(-5);
   expect(() => db.pragma('case_sensitive_like = ON')).toThrow('not supported');
 });
+
+it('query_only refuses to begin a transaction that writes', () => {
+  const db = new Database().exec('PRAGMA query_only = ON');
+  expect(() => db.exec('BEGIN IMMEDIATE')).toThrow('attempt to write a readonly database');
+  expect(db.exec('BEGIN').inTransaction).toBe(true);
+});
