@@ -69,7 +69,9 @@ export class Participant {
 
   /** Without a savepoint, it goes back to before the first write. */
   rollBackTo(savepoint: Savepoint | undefined): void {
-    this.transaction?.rollBackTo(savepoint ?? { manifest: this.transaction.base.manifest, retired: 0 });
+    this.transaction?.rollBackTo(
+      savepoint ?? { manifest: this.transaction.base.manifest, retired: 0, changes: undefined },
+    );
   }
 
   end(settings: Settings, commits: boolean): void {

@@ -7,18 +7,23 @@ export class Contents {
   readonly version: number;
   readonly #snapshot: Snapshot;
   readonly #storedIds: Float64Array;
-  readonly #flush: Flush;
+  /** What stores the blocks that are only in memory, or else the manifest as it is stored. */
+  readonly #rest: Flush | Uint8Array;
 
-  /** The caller holds the snapshot for as long as this is in use. */
-  constructor(snapshot: Snapshot) {
-    const ids: number[] = [];
+  /**
+   * The caller holds the snapshot for as long as this is in use. A copy that is to take the place of the original is made
+   * `'as stored'`, journal and all, so that every id means in it what it meant before.
+   */
+  constructor(snapshot: Snapshot, form: 'checkpointed' | 'as stored' = 'checkpointed') {
+    const ids = form === 'as stored' ? snapshot.stored.journal.blockIds() : [];
     for (const tree of snapshot.manifest.trees.keys()) {
       for (const id of snapshot.tree(tree).blockIds()) if (id > 0) ids.push(id);
     }
     this.version = snapshot.stored.snapshot.version;
     this.#snapshot = snapshot;
     this.#storedIds = Float64Array.from(ids).sort();
-    this.#flush = new Flush(snapshot.manifest, snapshot.spill);
+    const stored = form === 'as stored' ? snapshot.stored.snapshot.manifest : undefined;
+    this.#rest = stored ?? new Flush(snapshot.manifest, snapshot.spill);
   }
 
   /** How many of the blocks have reached an engine before. */
@@ -29,11 +34,11 @@ export class Contents {
   /** By rising ids. Each has passed its checksum, so damage stops a copy and does not spread to it. */
   *blocks(): Generator<readonly [number, Uint8Array]> {
     for (const id of this.#storedIds) yield [id, this.#snapshot.stored.read(id)];
-    yield* this.#flush.blocks();
+    if (this.#rest instanceof Flush) yield* this.#rest.blocks();
   }
 
   /** Asked for after the last of the blocks. */
   manifest(): Uint8Array {
-    return encodeManifest(this.#flush.manifest);
+    return this.#rest instanceof Flush ? encodeManifest(this.#rest.manifest, 0) : this.#rest;
   }
 }

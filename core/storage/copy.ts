@@ -53,7 +53,7 @@ export function* compact(store: Store): Steps {
   for (let isDone = false; !isDone; ) {
     const snapshot = store.snapshot();
     try {
-      isDone = yield* store.engine.compact(new Contents(snapshot));
+      isDone = yield* store.engine.compact(new Contents(snapshot, 'as stored'));
     } finally {
       snapshot.release();
       store.dropHead();

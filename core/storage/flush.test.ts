@@ -12,6 +12,7 @@ function contents(engine) {
   const snapshot = new Store(engine, { cacheBytes: 1e6 }).snapshot();
   const { nextBlock, trees } = snapshot.manifest;
   const used = [...trees.keys()].flatMap((id) => [...snapshot.tree(id).blockIds()]);
+  used.push(...snapshot.stored.journal.blockIds());
   const kept = Array.from({ length: nextBlock }, (_, id) => id).filter((id) => engine.snapshot().read(id));
   expect(kept).toEqual(used.sort((a, b) => a - b));
   const rows = new Map();
@@ -26,7 +27,7 @@ function contents(engine) {
 test('a flush beneath an open transaction stores what was accepted, and leaks no block', () => {
   const step = fc.record({
     start: fc.nat(3000),
-    count: fc.constantFrom(0, 1, 700),
+    count: fc.constantFrom(0, 1, 30, 700),
     clears: fc.constantFrom(false, false, true),
     flushes: fc.boolean(),
     commits: fc.constantFrom(true, true, false),

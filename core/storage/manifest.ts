@@ -31,7 +31,7 @@ export const EMPTY_MANIFEST: Manifest = {
 /*
  *   4 bytes   checksum, as of block 0
  *   5 bytes   "Sheaf"
- *   varints   format version, next block id, next tree id
+ *   varints   format version, next block id, next tree id, entries in the journal. Those take the ids from the next on
  *   settings  varint count; for each, text name and double
  *   trees     varint count; for each, varints id, root, rows and key width, then a byte for each column of
  *             the key: twice its collation (BINARY, NOCASE, RTRIM, UNICODE), plus one if it descends
@@ -39,11 +39,11 @@ export const EMPTY_MANIFEST: Manifest = {
 const MAGIC = Buffer.from('Sheaf');
 
 /** Every root must be stored by now. */
-export function encodeManifest({ nextBlock, nextTree, settings, trees }: Manifest): Buffer {
+export function encodeManifest({ nextBlock, nextTree, settings, trees }: Manifest, journalLength: number): Buffer {
   const out = new ByteWriter(256 + 24 * trees.size);
   out.length = CHECKSUM_BYTES;
   out.raw(MAGIC);
-  for (const number of [FORMAT_VERSION, nextBlock, nextTree, settings.size]) out.varint(number);
+  for (const number of [FORMAT_VERSION, nextBlock, nextTree, journalLength, settings.size]) out.varint(number);
   for (const [name, value] of settings) {
     out.text(name);
     out.double(value);
@@ -59,7 +59,7 @@ export function encodeManifest({ nextBlock, nextTree, settings, trees }: Manifes
   return seal(out.view(), 0);
 }
 
-export function decodeManifest(bytes: Buffer): Manifest {
+export function decodeManifest(bytes: Buffer): { readonly manifest: Manifest; readonly journalLength: number } {
   const start = CHECKSUM_BYTES + MAGIC.length;
   if (!bytes.subarray(CHECKSUM_BYTES, start).equals(MAGIC)) {
     throw new SheafError('file is not a database', 'SQLITE_NOTADB');
@@ -72,6 +72,7 @@ export function decodeManifest(bytes: Buffer): Manifest {
   }
   const nextBlock = input.varint();
   const nextTree = input.varint();
+  const journalLength = input.varint();
   const settings = new Map<string, number>();
   for (let left = input.count(); left > 0; left--) settings.set(input.text(), input.double());
   const trees = new Map<number, TreeRecord>();
@@ -83,7 +84,7 @@ export function decodeManifest(bytes: Buffer): Manifest {
     trees.set(id, { root, count, order: new KeyOrder(orderings) });
   }
   if (input.position !== input.end) throw corrupt('the manifest is longer than its trees');
-  return { nextBlock, nextTree, settings, trees };
+  return { manifest: { nextBlock, nextTree, settings, trees }, journalLength };
 }
 
 function decodeOrdering(byte: number): Ordering {

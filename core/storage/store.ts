@@ -1,15 +1,15 @@
-import { asBuffer } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
 import { BlockCache, CacheBudget } from './block-cache.js';
+import { inOrder } from './change-list.js';
+import { commitCheckpoint, commitEntry, type Pending } from './commit.js';
 import type { Durability, StorageEngine } from './engine.js';
 import { MemoryEngine } from './engines/memory.js';
-import { Flush } from './flush.js';
-import { decodeManifest, EMPTY_MANIFEST, encodeManifest, type Manifest } from './manifest.js';
+import { EMPTY_MANIFEST } from './manifest.js';
 import { Snapshot } from './snapshot.js';
-import type { Spill } from './spill.js';
 import { StoredBlocks } from './stored-blocks.js';
 import { diskError } from './temporary-file.js';
 import { Transaction } from './transaction.js';
+import { checkpointed, readVersion } from './version.js';
 
 /** An idle snapshot is let go after this long, because it keeps other processes from reusing the file's free pages. */
 const IDLE_MILLISECONDS = 200;
@@ -24,21 +24,20 @@ export interface StoreOptions {
 }
 
 /** Commits that the next writer builds on, but that the engine does not have yet. */
-interface Unflushed {
-  readonly snapshot: Snapshot;
+interface Unflushed extends Pending {
   readonly retired: number[];
   readonly weight: number;
-  readonly spill: Spill | undefined;
   readonly supersedes: Flushed | undefined;
 }
 
 /**
  * What a flush made of an accepted snapshot. A transaction that was open on that snapshot still has its blocks in memory,
- * so its own commit writes them again, and removes all that this flush wrote.
+ * so after a checkpoint its own commit must be one too: it writes them again, and removes all that the first one wrote.
  */
 interface Flushed {
   readonly version: number;
   readonly nextBlock: number;
+  readonly isCheckpoint: boolean;
 }
 
 /**
@@ -51,7 +50,9 @@ export class Store {
   readonly #cache: BlockCache;
   readonly #options: StoreOptions;
   /** The engine's latest version as last seen. It outlives `#head`, so that waking from idle decodes nothing. */
-  #known = { version: -1, manifest: EMPTY_MANIFEST, generation: 0 };
+  #known = { version: checkpointed(-1, EMPTY_MANIFEST), generation: 0 };
+  /** Set once it has added to the journal, which it then empties as it closes. */
+  #closingDurability: Durability | undefined;
   #head: Snapshot | undefined;
   #unflushed: Unflushed | undefined;
   readonly #outcomes = new WeakMap<Snapshot, Flushed | 'undone'>();
@@ -83,18 +84,21 @@ export class Store {
 
   #refresh(): Snapshot {
     this.dropHead();
-    const snapshot = this.#ask('reading', () => this.engine.snapshot());
+    const stored = new StoredBlocks(
+      this.#ask('reading', () => this.engine.snapshot()),
+      this.#cache,
+    );
     try {
-      if (snapshot.version !== this.#known.version) {
-        const manifest = snapshot.manifest === undefined ? EMPTY_MANIFEST : decodeManifest(asBuffer(snapshot.manifest));
-        this.#known = { version: snapshot.version, manifest, generation: ++this.#generations };
+      if (stored.snapshot.version !== this.#known.version.number) {
+        this.#known = { version: readVersion(stored, this.#known.version), generation: ++this.#generations };
       }
     } catch (error) {
-      snapshot.release();
+      stored.release();
       throw error;
     }
-    const { manifest, generation } = this.#known;
-    this.#head = new Snapshot(manifest, generation, new StoredBlocks(snapshot, this.#cache));
+    const { version, generation } = this.#known;
+    stored.journal = version.journal;
+    this.#head = new Snapshot(version.manifest, generation, stored);
     if (!this.#options.isPrivate) this.#idleTimer ??= setTimeout(() => this.#idle(), IDLE_MILLISECONDS).unref();
     return this.#head;
   }
@@ -136,7 +140,7 @@ export class Store {
 
   /** Starts a transaction on all that has been accepted. The caller has the writer's turn, and releases the transaction. */
   begin(workBytes: number): Transaction {
-    return new Transaction(this.#unflushed?.snapshot.retain() ?? this.snapshot(), workBytes);
+    return new Transaction(this.#unflushed?.snapshot.retain() ?? this.snapshot(), workBytes, !this.#options.isPrivate);
   }
 
   /** Returns the generation that has its changes. */
@@ -148,20 +152,22 @@ export class Store {
     let manifest = transaction.freeze();
     if (manifest === transaction.base.manifest) return transaction.base.generation;
     const before = this.#unflushed;
-    if (before?.spill !== undefined) throw new Error('a commit that spilled must be flushed before the next');
+    if (before?.snapshot.spill !== undefined) throw new Error('a commit that spilled must be flushed before the next');
     const spill = transaction.spill?.isEmpty === false ? transaction.spill.retain() : undefined;
     const retired = before?.retired ?? [];
     const supersedes = flushed ?? before?.supersedes;
     for (const id of transaction.retired) retired.push(id);
     if (flushed !== undefined) {
-      for (let id = manifest.nextBlock; id < flushed.nextBlock; id++) retired.push(id);
+      for (let id = manifest.nextBlock; flushed.isCheckpoint && id < flushed.nextBlock; id++) retired.push(id);
       manifest = { ...manifest, nextBlock: flushed.nextBlock };
     }
+    const earlier = before === undefined ? [] : before.changes;
+    const isJournaled = transaction.isJournaled && spill === undefined && !flushed?.isCheckpoint;
     this.#unflushed = {
       snapshot: new Snapshot(manifest, ++this.#generations, transaction.base.stored.retain(), spill),
       retired,
       weight: (before?.weight ?? 0) + transaction.weight,
-      spill,
+      changes: isJournaled ? earlier?.concat(inOrder(transaction.changes)) : undefined,
       supersedes,
     };
     before?.snapshot.release();
@@ -176,7 +182,9 @@ export class Store {
   /** Whether the accepted commits hold too much to wait for more. */
   get isFlushUrgent(): boolean {
     const unflushed = this.#unflushed;
-    return unflushed !== undefined && (unflushed.spill !== undefined || unflushed.weight > MAX_UNFLUSHED_WEIGHT);
+    return (
+      unflushed !== undefined && (unflushed.snapshot.spill !== undefined || unflushed.weight > MAX_UNFLUSHED_WEIGHT)
+    );
   }
 
   /**
@@ -186,30 +194,20 @@ export class Store {
   flush(durability: Durability): void {
     const unflushed = this.#unflushed;
     if (unflushed === undefined) return;
-    const { snapshot, retired, spill, supersedes } = unflushed;
+    const { snapshot, supersedes } = unflushed;
     const base = supersedes?.version ?? snapshot.stored.snapshot.version;
     if (!this.#options.isPrivate) {
       this.#unflushed = undefined;
       this.#outcomes.set(snapshot, 'undone');
     }
     try {
-      const flush = new Flush(snapshot.manifest, spill);
-      let manifest: Manifest = snapshot.manifest;
-      this.engine.commit({
-        base,
-        durability,
-        blocks: flush.blocks(),
-        removed: retired,
-        manifest: () => {
-          manifest = flush.manifest;
-          return encodeManifest(manifest);
-        },
-      });
+      const destination = { engine: this.engine, cache: this.#cache, base, durability, latest: this.#known.version };
+      const version = commitEntry(unflushed, destination) ?? commitCheckpoint(unflushed, destination);
+      const isCheckpoint = version.journal.length === 0;
       this.#unflushed = undefined;
-      this.#known = { version: base + 1, manifest, generation: snapshot.generation };
-      this.#outcomes.set(snapshot, { version: base + 1, nextBlock: manifest.nextBlock });
-      for (const id of retired) this.#cache.delete(id);
-      for (const [id, block] of flush.written) this.#cache.add(id, block);
+      this.#known = { version, generation: snapshot.generation };
+      this.#closingDurability = isCheckpoint ? undefined : durability;
+      this.#outcomes.set(snapshot, { version: version.number, nextBlock: version.manifest.nextBlock, isCheckpoint });
     } catch (cause) {
       throw diskError(cause, 'committing');
     } finally {
@@ -230,11 +228,29 @@ export class Store {
     return copy;
   }
 
+  /** Spares whoever opens the database next from replaying it. Another writer at work will see to that in turn. */
+  #emptyJournal(durability: Durability): void {
+    try {
+      try {
+        if (!this.tryLock()) return;
+        const snapshot = this.snapshot();
+        if (snapshot.stored.journal.length === 0) snapshot.release();
+        else this.#unflushed = { snapshot, retired: [], changes: undefined, weight: 0, supersedes: undefined };
+        this.flush(durability);
+      } finally {
+        this.unlock();
+      }
+    } catch {
+      // Every commit is safe in the journal.
+    }
+  }
+
   /** Every snapshot and transaction has been released. */
   close(): void {
-    clearTimeout(this.#idleTimer);
     this.#unflushed?.snapshot.release();
     this.#unflushed = undefined;
+    if (this.#closingDurability !== undefined) this.#emptyJournal(this.#closingDurability);
+    clearTimeout(this.#idleTimer);
     this.dropHead();
     this.#cache.clear();
     this.engine.close();

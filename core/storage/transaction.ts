@@ -1,27 +1,22 @@
 import type { Ordering } from '../values/order.js';
 import type { Block } from './block.js';
+import { type Change, type ChangeList, MAX_ENTRY_CHANGES, withChange } from './change-list.js';
 import { KeyOrder } from './key-order.js';
 import type { Manifest } from './manifest.js';
 import { loadBlock, recordOf, Snapshot, type View } from './snapshot.js';
 import { Spill } from './spill.js';
 import type { StoredBlocks } from './stored-blocks.js';
-import { TreeWriter, type Undo, type Workspace } from './tree-writer.js';
+import { TreeWriter, type Workspace } from './tree-writer.js';
 
 /** A point to go back to. */
 export interface Savepoint {
   readonly manifest: Manifest;
   readonly retired: number;
+  readonly changes: ChangeList | undefined;
 }
 
 /** A statement that changes more rows than this takes a savepoint, and stops listing them. */
 const MAX_UNDO = 256;
-
-interface Change {
-  readonly tree: number;
-  readonly undo: Undo;
-  readonly before: Change | undefined;
-  readonly count: number;
-}
 
 let lastEpoch = 0;
 
@@ -39,6 +34,8 @@ export class Transaction implements View, Workspace {
   /** About how much memory the changed blocks hold. */
   weight = 0;
   spill: Spill | undefined;
+  /** All that it has done, for as long as `isJournaled`. */
+  changes: ChangeList | undefined = undefined;
   readonly #firstEpoch = this.epoch;
   readonly #budget: number;
   readonly #writers = new Map<number, TreeWriter>();
@@ -46,16 +43,20 @@ export class Transaction implements View, Workspace {
   #manifest: Manifest;
   #queuedWeight = 0;
   #isInStatement = false;
-  /** The statement's latest change. */
-  #lastChange: Change | undefined;
+  /** What would take back the statement's changes. */
+  #undo: ChangeList | undefined;
   #statementSavepoint: Savepoint | undefined;
   /** A write asks for the same tree several times in a row. */
   #lastWriter: TreeWriter | undefined;
 
-  /** It takes over one hold on `base`. */
+  /**
+   * It takes over one hold on `base`.
+   * @param isJournaled whether to list its changes. It stops once they are many, or are more than changes to rows
+   */
   constructor(
     readonly base: Snapshot,
     budget: number,
+    public isJournaled: boolean,
   ) {
     this.#manifest = base.manifest;
     this.#budget = budget;
@@ -97,6 +98,7 @@ export class Transaction implements View, Workspace {
   }
 
   clearTree(id: number): void {
+    this.isJournaled = false;
     this.#stopListing();
     const tree = this.tree(id);
     for (const block of [...tree.blockIds()]) this.retire(block);
@@ -117,6 +119,7 @@ export class Transaction implements View, Workspace {
   }
 
   #amend(changes: Partial<Manifest>): void {
+    this.isJournaled = false;
     this.#stopListing();
     this.#manifest = { ...this.#manifest, ...changes };
   }
@@ -143,10 +146,11 @@ export class Transaction implements View, Workspace {
   }
 
   savepoint(): Savepoint {
-    return { manifest: this.freeze(), retired: this.retired.length };
+    return { manifest: this.freeze(), retired: this.retired.length, changes: this.changes };
   }
 
-  rollBackTo({ manifest, retired }: Savepoint): void {
+  rollBackTo({ manifest, retired, changes }: Savepoint): void {
+    this.changes = changes;
     this.epoch = ++lastEpoch;
     this.#manifest = manifest;
     this.retired.length = retired;
@@ -164,33 +168,32 @@ export class Transaction implements View, Workspace {
 
   endStatement(): void {
     this.#isInStatement = false;
-    this.#lastChange = undefined;
+    this.#undo = undefined;
     this.#statementSavepoint = undefined;
   }
 
   /** Takes back all since `beginStatement`. If this throws, the transaction is in no state to commit. */
   rollBackStatement(): void {
-    const last = this.#lastChange;
+    const last = this.#undo;
     if (this.#statementSavepoint !== undefined) this.rollBackTo(this.#statementSavepoint);
     this.endStatement();
-    for (let change = last; change !== undefined; change = change.before) {
-      const { undo } = change;
-      const tree = this.tree(change.tree);
-      if (undo.kind === 'update') tree.update(undo.row, undo.columns);
-      else tree[undo.kind](undo.row);
-    }
+    for (let undo = last; undo !== undefined; undo = undo.before) this.tree(undo.tree).apply(undo.change);
   }
 
   wantsUndo(): boolean {
     if (!this.#isInStatement || this.#statementSavepoint !== undefined) return false;
-    if ((this.#lastChange?.count ?? 0) < MAX_UNDO) return true;
+    if ((this.#undo?.count ?? 0) < MAX_UNDO) return true;
     this.#stopListing();
     return false;
   }
 
-  remember(tree: TreeWriter, undo: Undo): void {
-    const before = this.#lastChange;
-    this.#lastChange = { tree: tree.id, undo, before, count: (before?.count ?? 0) + 1 };
+  remember(tree: number, undo: Change): void {
+    this.#undo = withChange(this.#undo, tree, undo);
+  }
+
+  note(tree: number, change: Change): void {
+    this.changes = withChange(this.changes, tree, change);
+    if (this.changes.count > MAX_ENTRY_CHANGES) this.isJournaled = false;
   }
 
   #stopListing(): void {

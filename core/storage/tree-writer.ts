@@ -1,5 +1,6 @@
 import { type Value, weigh } from '../values/value.js';
 import { Block, type Child } from './block.js';
+import type { Change } from './change-list.js';
 import { ChangeQueue, MAX_QUEUED } from './change-queue.js';
 import { MAX_ROWS } from './encoding/column-format.js';
 import type { Key } from './key-order.js';
@@ -14,7 +15,11 @@ export interface Workspace extends BlockSource {
   readonly epoch: number;
   /** Whether the next change must be told to `remember`. Asking may start a new epoch. */
   wantsUndo(): boolean;
-  remember(tree: TreeWriter, undo: Undo): void;
+  /** `undo` takes the change back. */
+  remember(tree: number, undo: Change): void;
+  /** Whether each change must be told to `note`, for the journal. */
+  readonly isJournaled: boolean;
+  note(tree: number, change: Change): void;
   /** The stored or spilled block is no part of the tree any more. */
   retire(id: number): void;
   /** Changed blocks have come to hold this much more memory. This may spill them, so the tree must be whole. */
@@ -22,11 +27,6 @@ export interface Workspace extends BlockSource {
   /** The same for changes that are waiting. This may settle every tree. */
   chargeQueued(weight: number): void;
 }
-
-/** How to take one change back. */
-export type Undo =
-  | { readonly kind: 'insert' | 'delete'; readonly row: readonly Value[] }
-  | { readonly kind: 'update'; readonly row: readonly Value[]; readonly columns: readonly number[] };
 
 /** A tree inside a transaction. A change copies the blocks above it, once in each epoch. */
 export class TreeWriter extends Tree {
@@ -59,7 +59,8 @@ export class TreeWriter extends Tree {
     const wantsUndo = this.#workspace.wantsUndo();
     this.settle();
     if (!this.#insert(row)) return false;
-    if (wantsUndo) this.#workspace.remember(this, { kind: 'delete', row });
+    if (wantsUndo) this.#workspace.remember(this.id, { kind: 'delete', row });
+    this.#note('insert', row);
     this.#charge();
     return true;
   }
@@ -90,13 +91,17 @@ export class TreeWriter extends Tree {
     if (wantsUndo) {
       const before = row.slice();
       for (const column of columns) before[column] = leaf.cell(column, this.row);
-      this.#workspace.remember(this, { kind: 'update', row: before, columns });
+      this.#workspace.remember(this.id, { kind: 'update', row: before, columns });
     }
     for (const column of columns) {
       this.#uncharged += weigh(row[column]);
       leaf.set(column, this.row, row[column]);
     }
     if (isOverfull(leaf)) this.#split(row, false);
+    if (this.#workspace.isJournaled) {
+      const needed = row.map((value, column) => (column < this.order.width || columns.includes(column) ? value : null));
+      this.#workspace.note(this.id, { kind: 'update', row: needed, columns });
+    }
     this.#charge();
     return true;
   }
@@ -106,9 +111,20 @@ export class TreeWriter extends Tree {
     if (!this.find(key)) return false;
     const row = wantsUndo ? this.leaf.row(this.row) : undefined;
     this.#remove(key);
-    if (row !== undefined) this.#workspace.remember(this, { kind: 'insert', row });
+    if (row !== undefined) this.#workspace.remember(this.id, { kind: 'insert', row });
+    this.#note('delete', key);
     this.#charge();
     return true;
+  }
+
+  apply(change: Change): void {
+    if (change.kind === 'update') this.update(change.row, change.columns);
+    else this[change.kind](change.row);
+  }
+
+  #note(kind: 'insert' | 'delete', row: readonly Value[]): void {
+    if (!this.#workspace.isJournaled) return;
+    this.#workspace.note(this.id, { kind, row: kind === 'insert' ? row : row.slice(0, this.order.width) });
   }
 
   /** Removes the row that `find` has just found. */
@@ -123,9 +139,10 @@ export class TreeWriter extends Tree {
   /** Inserts or deletes a row that is all key, by the time that the tree is next read. Undoing it does the opposite. */
   queue(kind: 'insert' | 'delete', row: readonly Value[]): void {
     const workspace = this.#workspace;
-    if (workspace.wantsUndo()) workspace.remember(this, { kind: kind === 'insert' ? 'delete' : 'insert', row });
+    if (workspace.wantsUndo()) workspace.remember(this.id, { kind: kind === 'insert' ? 'delete' : 'insert', row });
     this.#queue ??= new ChangeQueue(this.order.width, this.order.orderings[0].collation);
     this.#queue.add(kind === 'insert', row);
+    this.#note(kind, row);
     const isFull = this.#queue.size >= MAX_QUEUED;
     let weight = 0;
     for (let column = 0; column < row.length; column++) weight += weigh(row[column]);

@@ -64,6 +64,14 @@ export function* verifyTree(view: View, id: number): Generator<string | undefine
   if (isWhole && rows !== tree.count) yield `Tree ${id}: has ${rows} rows but should have ${tree.count}`;
 }
 
+/** The same for the journal, and the blocks that replaying it needs. */
+export function* verifyJournal({ stored }: View): Generator<string | undefined> {
+  for (const id of stored.journal.blockIds()) {
+    const fault = damageFrom(() => void stored.read(id));
+    yield fault && `Journal page ${id}: ${fault}`;
+  }
+}
+
 function damageFrom(check: () => string | undefined): string | undefined {
   try {
     return check();

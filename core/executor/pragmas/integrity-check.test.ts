@@ -21,6 +21,7 @@ function tampered(change: (table: TreeWriter, index: TreeWriter) => void) {
     .all();
   const store = new Store(engine.clone());
   const transaction = store.begin(2 ** 30);
+  transaction.isJournaled = false;
   change(transaction.tree(table), transaction.tree(index));
   store.accept(transaction);
   transaction.release();
@@ -68,4 +69,13 @@ it('finds a flipped bit in any block, though the cache has a good copy', () => {
     expect(faultsOf(db)).toEqual([expect.stringMatching(/^\*\*\* in database main \*\*\*\nTree \d+ page \d+: /)]);
     bytes[bytes.length >> 1] ^= 1;
   }
+});
+
+it('reports a damaged entry of the journal, though its changes are in memory', () => {
+  const engine = new MemoryEngine();
+  const db = new Database('', { engine }).exec(`${SETUP}; DELETE FROM t WHERE rowid = 7`);
+  expect(faultsOf(db)).toEqual(['ok']);
+  const { stored } = new Store(engine).snapshot();
+  stored.snapshot.read(stored.journal.start)[20] ^= 1;
+  expect(faultsOf(db)).toEqual([expect.stringMatching(/Journal page \d+: .*checksum/)]);
 });

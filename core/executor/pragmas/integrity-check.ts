@@ -3,7 +3,7 @@ import { findPlace } from '../../catalog/place.js';
 import { Raised } from '../../planner/raised.js';
 import { Cursor } from '../../storage/cursor.js';
 import { sortKeyText } from '../../storage/encoding/sort-key.js';
-import { verifyTree } from '../../storage/verify-tree.js';
+import { verifyJournal, verifyTree } from '../../storage/verify-tree.js';
 import { baseTypeName } from '../../values/affinity.js';
 import { SheafError } from '../../values/error.js';
 import { compare } from '../../values/order.js';
@@ -22,9 +22,13 @@ const DEFAULT_MAX_FAULTS = 100;
 type Faults<Result = void> = Generator<string | undefined, Result>;
 
 /** Returns whether the tree is sound, and so safe to read for the other checks. */
-function* checkTree(run: Run, { database, tree }: { database: DatabaseName; tree: number }): Faults<boolean> {
+function checkTree(run: Run, { database, tree }: { database: DatabaseName; tree: number }): Faults<boolean> {
+  return checkStorage(database, verifyTree(run[database], tree));
+}
+
+function* checkStorage(database: DatabaseName, faults: Faults): Faults<boolean> {
   let isSound = true;
-  for (const fault of verifyTree(run[database], tree)) {
+  for (const fault of faults) {
     isSound &&= fault === undefined;
     yield fault && `*** in database ${database} ***\n${fault}`;
   }
@@ -136,6 +140,7 @@ function* checkDatabases(run: Run, { argument, database }: PragmaCall, isQuick: 
     return;
   }
   for (const schema of catalog.schemasFor(database).toReversed()) {
+    yield* checkStorage(schema.database, verifyJournal(run[schema.database]));
     for (const sequence of schema.all('sequence')) yield* checkTree(run, sequence);
     for (const table of [schema.schemaTable, ...schema.all('table')].reverse()) yield* checkTable(run, table, isQuick);
   }

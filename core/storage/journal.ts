@@ -1,0 +1,47 @@
+/*
+ * Storing a changed leaf means storing the branches above it too, each at a place of its own in the file, and the disk
+ * charges by the place. So a small commit stores only a list of its changes, as one entry of the journal, and its blocks
+ * stay in memory. A later commit is a checkpoint: it stores all the blocks that have changed, and empties the journal.
+ */
+
+/** These bound the memory that the changed blocks hold, the length of a checkpoint, and the work of opening after a crash. */
+const MAX_ENTRIES = 1024;
+const MAX_CHANGES = 8192;
+const MAX_BYTES = 4 * 2 ** 20;
+const MAX_REPLACED = 1024;
+
+/** What has been committed since the last checkpoint. Its entries are blocks with consecutive ids. */
+export class Journal {
+  private constructor(
+    readonly start: number,
+    readonly length: number,
+    readonly changes: number,
+    readonly bytes: number,
+    /** The checkpoint's blocks that the entries have changed. */
+    readonly replaced: readonly number[],
+  ) {}
+
+  static startingAt(id: number): Journal {
+    return new Journal(id, 0, 0, 0, []);
+  }
+
+  /** The id for the next entry. */
+  get end(): number {
+    return this.start + this.length;
+  }
+
+  get isOverfull(): boolean {
+    const { length, changes, bytes, replaced } = this;
+    return length > MAX_ENTRIES || changes > MAX_CHANGES || bytes > MAX_BYTES || replaced.length > MAX_REPLACED;
+  }
+
+  /** The blocks that the version needs besides those in its trees, and that a checkpoint removes. */
+  blockIds(): number[] {
+    return [...this.replaced, ...Array.from({ length: this.length }, (_, index) => this.start + index)];
+  }
+
+  with(entries: number, changes: number, bytes: number, replaced: readonly number[]): Journal {
+    const all = replaced.length === 0 ? this.replaced : this.replaced.concat(replaced);
+    return new Journal(this.start, this.length + entries, this.changes + changes, this.bytes + bytes, all);
+  }
+}
