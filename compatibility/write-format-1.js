@@ -22,7 +22,13 @@ const people = db.collection('people');
 people.createIndex('tags', 'tags[*]');
 for (const [key, value] of COLLECTION) people.set(key, value);
 for (const [key, value] of KEY_VALUES) db.kv.set(key, value);
-db.close();
 
+// The file is taken while it is open, as a crash would leave it, with every kind of change in its journal.
+const [[someKey, someValue]] = COLLECTION;
+people.set('gone', someValue);
+people.delete('gone');
+db.kv.set(KEY_VALUES[0][0], someKey);
+db.kv.set(...KEY_VALUES[0]);
 writeFileSync(new URL('format-1.sheaf.gz', import.meta.url), gzipSync(readFileSync(db.name), { level: 9 }));
+db.close();
 rmSync(folder, { recursive: true });
