@@ -40,7 +40,7 @@ export function commitEach(setting: Setting, name: string, synchronous: string, 
 
 /** Each commit is one insert, and is on disk before it is answered. */
 export function commits(setting: Setting): Workload[] {
-  const operations = setting.scaled(10) * WRITERS;
+  const operations = setting.scaled(25) * WRITERS;
   const [events, outcome] = eventLog(setting, 'concurrent-events');
   // better-sqlite3 is synchronous, so its concurrent writers are just one commit after another.
   const concurrent: Workload = {
@@ -50,13 +50,13 @@ export function commits(setting: Setting): Workload[] {
     prepare(side) {
       const db = events(side);
       if (!(db instanceof Database)) return insertTurn(db, operations);
+      const driver = createDriver(db);
+      setting.atEnd(() => driver.close());
       return async () => {
-        const driver = createDriver(db);
         const write = async (writer: number): Promise<void> => {
           for (let i = 0; i < operations / WRITERS; i++) await driver.query(INSERT, [writer, PAYLOAD]);
         };
         await Promise.all(Array.from({ length: WRITERS }, (_, writer) => write(writer)));
-        await driver.close();
       };
     },
   };
