@@ -48,6 +48,9 @@ export class Block {
   /** Set if its first column is known to count up by one from this integer. */
   firstOfSequence: number | undefined = undefined;
   vectors: (Value[] | undefined)[];
+  /** Its first column of documents to be read, which is the only one in most tables. */
+  #documents: ColumnReader | undefined = undefined;
+  #documentsColumn = -1;
   #image: BlockImage | undefined = undefined;
   #patch: Patch | undefined = undefined;
   /** Whether the patch and the abbreviations are its own to change. */
@@ -120,6 +123,7 @@ export class Block {
 
   /** Documents weigh many times more decoded, so they are never decoded for being read much. */
   #coldCell(column: number, row: number): Value {
+    if (column === this.#documentsColumn && this.#documents !== undefined) return this.#documents.cell(row);
     if (column >= this.vectors.length) return null;
     const patch = this.#patch;
     this.#coldReads ??= this.vectors.map(() => 0);
@@ -129,6 +133,7 @@ export class Block {
       return patch.cell(column, row);
     }
     const reader = patch === undefined ? this.#reader(column) : undefined;
+    if (reader?.holdsDocuments && this.epoch === 0) [this.#documents, this.#documentsColumn] = [reader, column];
     return reader !== undefined && (reads < COLD_READS || reader.holdsDocuments)
       ? reader.cell(row)
       : this.vector(column)[row];
