@@ -55,6 +55,10 @@ export class BlockCache implements Ledger {
     this.#budget = budget;
   }
 
+  get limit(): number {
+    return this.#budget.limit;
+  }
+
   get(id: number): Block | undefined {
     const block = this.#blocks.get(id);
     if (block !== undefined) block.isUsed = true;

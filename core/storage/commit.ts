@@ -27,11 +27,11 @@ export interface Destination {
 
 /** Commits by adding to the journal. It does nothing, and gives `undefined`, if a checkpoint is due. */
 export function commitEntry({ snapshot, retired, changes }: Pending, destination: Destination): Version | undefined {
-  const { engine, durability, base, latest } = destination;
+  const { engine, cache, durability, base, latest } = destination;
   const entry = changes && encodeChanges(changes);
   if (changes === undefined || entry === undefined) return undefined;
   const journal = latest.journal.with(1, changes.length, entry.length, retired);
-  if (journal.isOverfull) return undefined;
+  if (journal.isOverfull(cache.limit)) return undefined;
   const { checkpoint } = latest;
   const id = latest.journal.end;
   const manifest = (): Uint8Array => encodeManifest(checkpoint, journal.length);

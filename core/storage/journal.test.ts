@@ -99,6 +99,15 @@ test('a small commit stores one entry, until the journal is full', () => {
   expect(read(new Store(engine)).size).toBe(6026);
 });
 
+test('a small cache leaves room for few changed blocks', () => {
+  const store = new Store(loaded(20_000), { cacheBytes: 1e6 });
+  const replaced = Array.from({ length: 39 }, (_, leaf) => {
+    write(store, (tree) => tree.delete([1024 * leaf]));
+    return store.snapshot().stored.journal.replaced.length;
+  });
+  expect(Math.max(...replaced)).toBe(16);
+});
+
 test.each([
   ['a large row', (tree) => tree.insert([1, 'x'.repeat(100_000), null])],
   ['a setting', (_, transaction) => transaction.changeSetting('user', 1)],

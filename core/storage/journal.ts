@@ -10,6 +10,10 @@ const MAX_CHANGES = 8192;
 const MAX_BYTES = 4 * 2 ** 20;
 const MAX_REPLACED = 1024;
 
+/** Changed blocks are held beside the cache, so a small cache allows fewer: one for about eight that it holds. */
+const CACHE_BYTES_PER_REPLACED = 2 ** 18;
+const MIN_REPLACED = 16;
+
 /** What has been committed since the last checkpoint. Its entries are blocks with consecutive ids. */
 export class Journal {
   private constructor(
@@ -30,9 +34,10 @@ export class Journal {
     return this.start + this.length;
   }
 
-  get isOverfull(): boolean {
+  isOverfull(cacheBytes: number): boolean {
     const { length, changes, bytes, replaced } = this;
-    return length > MAX_ENTRIES || changes > MAX_CHANGES || bytes > MAX_BYTES || replaced.length > MAX_REPLACED;
+    const mostReplaced = Math.min(MAX_REPLACED, Math.max(MIN_REPLACED, cacheBytes / CACHE_BYTES_PER_REPLACED));
+    return length > MAX_ENTRIES || changes > MAX_CHANGES || bytes > MAX_BYTES || replaced.length > mostReplaced;
   }
 
   /** The blocks that the version needs besides those in its trees, and that a checkpoint removes. */
