@@ -6,6 +6,7 @@ type Level = Map<Value, Level | Value>;
 /** What an entry of a `Map` takes, roughly. */
 const ENTRY_WEIGHT = 48;
 
+/** It puts up with this many misses before the first hit, and each hit, which spares a whole query, pays for some more. */
 const PATIENCE = 1024;
 const MISSES_PER_HIT = 16;
 

@@ -13,7 +13,8 @@ const counts = new Uint32Array(256);
  * The stable order of `count` sort keys, of which key n lies in `bytes` from `starts[n]` to `starts[n + 1]`.
  *
  * It sorts by four bytes at a time, which it gathers into one array so that the passes over them stay in the cache, and
- * goes deeper only among keys that tie. It passes over the positions at which all keys have the same byte. No key is a prefix of another, so keys that tie to the end of one are equal.
+ * goes deeper only among keys that tie. It passes over the positions at which all keys have the same byte.
+ * No key is a prefix of another, so keys that tie to the end of one are equal.
  */
 export function* sortKeys(bytes: Uint8Array, starts: Uint32Array, count: number): Pausable<Uint32Array> {
   const memory = new Uint32Array(4 * count);

@@ -77,8 +77,8 @@ function extend(before: Path, step: Step, repeats: number): Path {
 
 /**
  * Adds one member at a time, and keeps the cheapest path to each set of members, for each order of their rows that
- * could help a later one. While there are few sets it keeps them
- * all, which is exact; beyond that, only the most promising. Of equal paths, the one in the order written wins.
+ * could help a later one. While there are few sets it keeps them all, which is exact; beyond that, only the most
+ * promising. Of equal paths, the one in the order written wins.
  */
 function search(starts: readonly Path[], readers: readonly MemberReader[], repeats: number): Path {
   const width = readers.length <= 8 ? 140 : readers.length <= 16 ? 16 : 3;

@@ -1,6 +1,6 @@
 import type { Table } from '../../catalog/objects.js';
 import { AGGREGATE_FUNCTIONS } from '../../functions/aggregates.js';
-import { areSameTerms, correlations, isSameExpr, isVolatile, variablesOf } from '../analysis.js';
+import { areSameTerms, correlations, isSameExpr, variablesOf } from '../analysis.js';
 import { compare, constant, type Expr, mapArgs, NULL } from '../expr.js';
 import {
   type Aggregate,
@@ -15,6 +15,7 @@ import {
 import { mapPlan, unchanged } from '../traversal.js';
 import { chooseJoin } from './join-order.js';
 import { hashKeys } from './join-step.js';
+import { isWorthMemoizing } from './memoization.js';
 import { inline, pushDownFilters } from './pushdown.js';
 import { REWRITES } from './rewrites.js';
 import { distinctValues } from './selectivity.js';
@@ -39,8 +40,6 @@ export interface Choice {
   /** Whether they come in the order that was wanted. */
   readonly isOrdered?: boolean;
 }
-
-const MIN_MEMOIZED_RUNS = 100;
 
 const FIRST_ROW: readonly Expr[] = [constant(1), constant(0)];
 
@@ -73,7 +72,7 @@ export class Optimizer {
     let optimized = this.#subqueries.get(expr);
     if (optimized === undefined) {
       const repeats = correlations(expr.rows).length > 0 ? Math.max(1, times) : 1;
-      const isMemoized = repeats >= MIN_MEMOIZED_RUNS && this.changing === undefined && !isVolatile(expr);
+      const isMemoized = this.changing === undefined && isWorthMemoizing(expr, repeats);
       optimized = {
         ...expr,
         isMemoized,
