@@ -189,7 +189,8 @@ export class Block {
     const isPlain = this.#patch === undefined && column < this.vectors.length;
     if (isPlain && (this.vectors[column] !== undefined || !this.#reader(column).holdsDocuments)) {
       const vector = this.#ownVector(column);
-      this.bytes += storedSize(value) - storedSize(vector[row]);
+      // A text that repeats took far less than its own size.
+      this.bytes = Math.max(0, this.bytes - storedSize(vector[row])) + storedSize(value);
       vector[row] = value;
       return;
     }

@@ -3,15 +3,14 @@ import { type ChangeList, encodeChanges } from './change-list.js';
 import { seal } from './encoding/checksum.js';
 import type { Durability, StorageEngine } from './engine.js';
 import { Flush } from './flush.js';
+import type { Retirement } from './journal.js';
 import { encodeManifest } from './manifest.js';
 import type { Snapshot } from './snapshot.js';
 import { checkpointed, type Version } from './version.js';
 
 /** What is to be committed. */
-export interface Pending {
+export interface Pending extends Retirement {
   readonly snapshot: Snapshot;
-  /** The stored blocks that it replaces. */
-  readonly retired: readonly number[];
   /** Absent unless they say all that it does. */
   readonly changes: readonly ChangeList[] | undefined;
 }
@@ -26,11 +25,12 @@ export interface Destination {
 }
 
 /** Commits by adding to the journal. It does nothing, and gives `undefined`, if a checkpoint is due. */
-export function commitEntry({ snapshot, retired, changes }: Pending, destination: Destination): Version | undefined {
+export function commitEntry(pending: Pending, destination: Destination): Version | undefined {
+  const { snapshot, changes } = pending;
   const { engine, cache, durability, base, latest } = destination;
   const entry = changes && encodeChanges(changes);
   if (changes === undefined || entry === undefined) return undefined;
-  const journal = latest.journal.with(1, changes.length, entry.length, retired);
+  const journal = latest.journal.with(1, changes.length, entry.length, pending);
   if (journal.isOverfull(cache.limit)) return undefined;
   const { checkpoint } = latest;
   const id = latest.journal.end;

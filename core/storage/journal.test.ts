@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { anyValue } from '../values/value.fixture.js';
 import { dataTypeOf } from '../values/value.js';
 import { Cursor } from './cursor.js';
@@ -106,6 +106,37 @@ test('a small cache leaves room for few changed blocks', () => {
     return store.snapshot().stored.journal.replaced.length;
   });
   expect(Math.max(...replaced)).toBe(16);
+});
+
+test('large rows leave room for few changed blocks, in whichever store changed them', () => {
+  const engine = new MemoryEngine();
+  const stores = [new Store(engine, { cacheBytes: 1e6 }), new Store(engine, { cacheBytes: 1e6 })];
+  write(stores[0], (tree) => {
+    for (let key = 0; key < 12; key++) tree.insert([key, 'x'.repeat(100_000), null]);
+  });
+  const lengths = Array.from({ length: 12 }, (_, key) => {
+    write(stores[key % 2], (tree) => tree.update([key, null, 1], [2]));
+    return journalOf(engine).length;
+  });
+  expect(Math.max(...lengths)).toBe(2);
+});
+
+test('a delete that fails as it merges leaves is undone, for the store that made it and for one that replays it', () => {
+  const engine = loaded(1024);
+  write(new Store(engine), (tree) => {
+    for (let key = 129; key < 512; key++) tree.delete([2 * key]);
+  });
+  const store = new Store(engine);
+  write(store, (tree, transaction) => {
+    transaction.beginStatement();
+    tree.find([0]);
+    const load = transaction.load.bind(transaction);
+    const [, neighbour] = tree.resolve(tree.root).children;
+    vi.spyOn(transaction, 'load').mockImplementation((id) => (id === neighbour ? expect.fail('no disk') : load(id)));
+    expect(() => tree.delete([0])).toThrow('no disk');
+    transaction.rollBackStatement();
+  });
+  expect([read(store).size, read(new Store(engine)).size]).toEqual([641, 641]);
 });
 
 test.each([

@@ -14,6 +14,16 @@ const MAX_REPLACED = 1024;
 const CACHE_BYTES_PER_REPLACED = 2 ** 18;
 const MIN_REPLACED = 16;
 
+/** A leaf of one row may be of any size, so the blocks are also bounded as if each were a little larger than a full one. */
+const BYTES_PER_REPLACED = 2 ** 14;
+
+/** The stored blocks that some changes have replaced. */
+export interface Retirement {
+  readonly retired: readonly number[];
+  /** Their size, which may also count some whose change was undone. */
+  readonly retiredBytes: number;
+}
+
 /** What has been committed since the last checkpoint. Its entries are blocks with consecutive ids. */
 export class Journal {
   private constructor(
@@ -23,10 +33,11 @@ export class Journal {
     readonly bytes: number,
     /** The checkpoint's blocks that the entries have changed. */
     readonly replaced: readonly number[],
+    readonly replacedBytes: number,
   ) {}
 
   static startingAt(id: number): Journal {
-    return new Journal(id, 0, 0, 0, []);
+    return new Journal(id, 0, 0, 0, [], 0);
   }
 
   /** The id for the next entry. */
@@ -35,9 +46,10 @@ export class Journal {
   }
 
   isOverfull(cacheBytes: number): boolean {
-    const { length, changes, bytes, replaced } = this;
+    const { length, changes, bytes, replaced, replacedBytes } = this;
     const mostReplaced = Math.min(MAX_REPLACED, Math.max(MIN_REPLACED, cacheBytes / CACHE_BYTES_PER_REPLACED));
-    return length > MAX_ENTRIES || changes > MAX_CHANGES || bytes > MAX_BYTES || replaced.length > mostReplaced;
+    const holdsTooMuch = replaced.length > mostReplaced || replacedBytes > mostReplaced * BYTES_PER_REPLACED;
+    return length > MAX_ENTRIES || changes > MAX_CHANGES || bytes > MAX_BYTES || holdsTooMuch;
   }
 
   /** The blocks that the version needs besides those in its trees, and that a checkpoint removes. */
@@ -45,8 +57,14 @@ export class Journal {
     return [...this.replaced, ...Array.from({ length: this.length }, (_, index) => this.start + index)];
   }
 
-  with(entries: number, changes: number, bytes: number, replaced: readonly number[]): Journal {
-    const all = replaced.length === 0 ? this.replaced : this.replaced.concat(replaced);
-    return new Journal(this.start, this.length + entries, this.changes + changes, this.bytes + bytes, all);
+  with(entries: number, changes: number, bytes: number, { retired, retiredBytes }: Retirement): Journal {
+    return new Journal(
+      this.start,
+      this.length + entries,
+      this.changes + changes,
+      this.bytes + bytes,
+      retired.length === 0 ? this.replaced : this.replaced.concat(retired),
+      this.replacedBytes + retiredBytes,
+    );
   }
 }

@@ -27,7 +27,7 @@ export interface StoreOptions {
 interface Unflushed extends Pending {
   readonly retired: number[];
   readonly weight: number;
-  readonly supersedes: Flushed | undefined;
+  readonly supersedes?: Flushed;
 }
 
 /**
@@ -162,10 +162,11 @@ export class Store {
       manifest = { ...manifest, nextBlock: flushed.nextBlock };
     }
     const earlier = before === undefined ? [] : before.changes;
-    const isJournaled = transaction.isJournaled && spill === undefined && !flushed?.isCheckpoint;
+    const isJournaled = transaction.isJournaled && !flushed?.isCheckpoint;
     this.#unflushed = {
       snapshot: new Snapshot(manifest, ++this.#generations, transaction.base.stored.retain(), spill),
       retired,
+      retiredBytes: (before?.retiredBytes ?? 0) + transaction.retiredBytes,
       weight: (before?.weight ?? 0) + transaction.weight,
       changes: isJournaled ? earlier?.concat(inOrder(transaction.changes)) : undefined,
       supersedes,
@@ -235,7 +236,7 @@ export class Store {
         if (!this.tryLock()) return;
         const snapshot = this.snapshot();
         if (snapshot.stored.journal.length === 0) snapshot.release();
-        else this.#unflushed = { snapshot, retired: [], changes: undefined, weight: 0, supersedes: undefined };
+        else this.#unflushed = { snapshot, retired: [], retiredBytes: 0, weight: 0, changes: undefined };
         this.flush(durability);
       } finally {
         this.unlock();

@@ -1,6 +1,7 @@
 import type { Ordering } from '../values/order.js';
 import type { Block } from './block.js';
 import { type Change, type ChangeList, MAX_ENTRY_CHANGES, withChange } from './change-list.js';
+import type { Retirement } from './journal.js';
 import { KeyOrder } from './key-order.js';
 import type { Manifest } from './manifest.js';
 import { loadBlock, recordOf, Snapshot, type View } from './snapshot.js';
@@ -15,7 +16,7 @@ export interface Savepoint {
   readonly changes: ChangeList | undefined;
 }
 
-/** A statement that changes more rows than this takes a savepoint, and stops listing them. */
+/** A statement that changes more rows than this takes a savepoint, and stops listing them. So does one that spills. */
 const MAX_UNDO = 256;
 
 let lastEpoch = 0;
@@ -27,10 +28,10 @@ let lastEpoch = 0;
  * copy of each block that is next written, which is too much for a loop of one-row statements. So a statement first lists
  * how to undo each of its changes, and takes a savepoint only if the list grows long.
  */
-export class Transaction implements View, Workspace {
+export class Transaction implements View, Workspace, Retirement {
   epoch = ++lastEpoch;
-  /** Stored blocks that the changes have replaced. */
   readonly retired: number[] = [];
+  retiredBytes = 0;
   /** About how much memory the changed blocks hold. */
   weight = 0;
   spill: Spill | undefined;
@@ -45,13 +46,15 @@ export class Transaction implements View, Workspace {
   #isInStatement = false;
   /** What would take back the statement's changes. */
   #undo: ChangeList | undefined;
+  /** How many more changes the statement may list. */
+  #undoRoom = 0;
   #statementSavepoint: Savepoint | undefined;
   /** A write asks for the same tree several times in a row. */
   #lastWriter: TreeWriter | undefined;
 
   /**
    * It takes over one hold on `base`.
-   * @param isJournaled whether to list its changes. It stops once they are many, or are more than changes to rows
+   * @param isJournaled whether to list its changes. It stops once they are many, spill, or are more than changes to rows
    */
   constructor(
     readonly base: Snapshot,
@@ -98,7 +101,7 @@ export class Transaction implements View, Workspace {
   }
 
   clearTree(id: number): void {
-    this.isJournaled = false;
+    this.#stopJournaling();
     this.#stopListing();
     const tree = this.tree(id);
     for (const block of [...tree.blockIds()]) this.retire(block);
@@ -119,7 +122,7 @@ export class Transaction implements View, Workspace {
   }
 
   #amend(changes: Partial<Manifest>): void {
-    this.isJournaled = false;
+    this.#stopJournaling();
     this.#stopListing();
     this.#manifest = { ...this.#manifest, ...changes };
   }
@@ -164,6 +167,7 @@ export class Transaction implements View, Workspace {
   beginStatement(): void {
     this.endStatement();
     this.#isInStatement = true;
+    this.#undoRoom = MAX_UNDO;
   }
 
   endStatement(): void {
@@ -182,18 +186,24 @@ export class Transaction implements View, Workspace {
 
   wantsUndo(): boolean {
     if (!this.#isInStatement || this.#statementSavepoint !== undefined) return false;
-    if ((this.#undo?.count ?? 0) < MAX_UNDO) return true;
+    if (this.#undoRoom > 0) return true;
     this.#stopListing();
     return false;
   }
 
   remember(tree: number, undo: Change): void {
     this.#undo = withChange(this.#undo, tree, undo);
+    this.#undoRoom--;
   }
 
   note(tree: number, change: Change): void {
     this.changes = withChange(this.changes, tree, change);
-    if (this.changes.count > MAX_ENTRY_CHANGES) this.isJournaled = false;
+    if (this.changes.count > MAX_ENTRY_CHANGES) this.#stopJournaling();
+  }
+
+  #stopJournaling(): void {
+    this.isJournaled = false;
+    this.changes = undefined;
   }
 
   #stopListing(): void {
@@ -204,7 +214,8 @@ export class Transaction implements View, Workspace {
     return loadBlock(id, isPassing, this.base.stored, this.spill);
   }
 
-  retire(id: number): void {
+  retire(id: number, bytes = 0): void {
+    this.retiredBytes += bytes;
     if (id > 0) this.retired.push(id);
     else this.spill?.retire(id, this.epoch);
   }
@@ -225,6 +236,9 @@ export class Transaction implements View, Workspace {
   }
 
   #spillLeaves(): void {
+    // Lists of changes would keep in memory the very rows that are leaving it.
+    this.#stopJournaling();
+    this.#undoRoom = 0;
     this.spill ??= new Spill(this.base.stored.cache);
     const { spill } = this;
     // Swapping a leaf for its id changes no data, so it may be done to a frozen branch, if that is this transaction's.

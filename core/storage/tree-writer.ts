@@ -1,4 +1,5 @@
 import { type Value, weigh } from '../values/value.js';
+import { newVector } from '../values/vector.js';
 import { Block, type Child } from './block.js';
 import type { Change } from './change-list.js';
 import { ChangeQueue, MAX_QUEUED } from './change-queue.js';
@@ -21,7 +22,7 @@ export interface Workspace extends BlockSource {
   readonly isJournaled: boolean;
   note(tree: number, change: Change): void;
   /** The stored or spilled block is no part of the tree any more. */
-  retire(id: number): void;
+  retire(id: number, bytes: number): void;
   /** Changed blocks have come to hold this much more memory. This may spill them, so the tree must be whole. */
   charge(weight: number): void;
   /** The same for changes that are waiting. This may settle every tree. */
@@ -98,10 +99,7 @@ export class TreeWriter extends Tree {
       leaf.set(column, this.row, row[column]);
     }
     if (isOverfull(leaf)) this.#split(row, false);
-    if (this.#workspace.isJournaled) {
-      const needed = row.map((value, column) => (column < this.order.width || columns.includes(column) ? value : null));
-      this.#workspace.note(this.id, { kind: 'update', row: needed, columns });
-    }
+    if (this.#workspace.isJournaled) this.#noteUpdate(row, columns);
     this.#charge();
     return true;
   }
@@ -113,6 +111,8 @@ export class TreeWriter extends Tree {
     this.#remove(key);
     if (row !== undefined) this.#workspace.remember(this.id, { kind: 'insert', row });
     this.#note('delete', key);
+    // This reads a neighbour, which can fail, so it comes after the change has been listed.
+    this.#mergeIfSparse(key);
     this.#charge();
     return true;
   }
@@ -127,11 +127,21 @@ export class TreeWriter extends Tree {
     this.#workspace.note(this.id, { kind, row: kind === 'insert' ? row : row.slice(0, this.order.width) });
   }
 
+  #noteUpdate(row: readonly Value[], columns: readonly number[]): void {
+    const needed = newVector(row.length);
+    for (let column = 0; column < this.order.width; column++) needed[column] = row[column];
+    for (const column of columns) needed[column] = row[column];
+    this.#workspace.note(this.id, { kind: 'update', row: needed, columns });
+  }
+
   /** Removes the row that `find` has just found. */
   #remove(key: Key): void {
-    const leaf = this.#ownLeaf(key);
-    leaf.remove(this.row);
+    this.#ownLeaf(key).remove(this.row);
     this.rows--;
+  }
+
+  #mergeIfSparse(key: Key): void {
+    const { leaf } = this;
     // A neighbour may have no room, so try again only each time that the leaf has halved.
     if (isUnderfull(leaf) && (leaf.size & (leaf.size - 1)) === 0) this.#merge(key);
   }
@@ -159,7 +169,10 @@ export class TreeWriter extends Tree {
     try {
       queue.forEach((isInsert, key) => {
         if (isInsert) this.#insert(key);
-        else if (this.find(key)) this.#remove(key);
+        else if (this.find(key)) {
+          this.#remove(key);
+          this.#mergeIfSparse(key);
+        }
         this.#charge();
       });
     } catch (error) {
@@ -232,7 +245,7 @@ export class TreeWriter extends Tree {
   #own(reference: Child, block: Block): Block {
     const workspace = this.#workspace;
     if (block.epoch === workspace.epoch) return block;
-    if (typeof reference === 'number' && reference !== 0) workspace.retire(reference);
+    if (typeof reference === 'number' && reference !== 0) workspace.retire(reference, block.bytes);
     this.#uncharged += footprintOf(block);
     return block.copy(workspace.epoch);
   }
@@ -270,6 +283,7 @@ export class TreeWriter extends Tree {
   #merge(key: Key): void {
     const path = this.#ownPath(key);
     let block = this.leaf;
+    this.forgetPosition();
     for (const { branch, children, position } of path.reverse()) {
       if (block.size === 0) branch.remove(position);
       else if (isUnderfull(block)) {
@@ -282,7 +296,6 @@ export class TreeWriter extends Tree {
       block = typeof this.top === 'number' ? EMPTY_LEAF : this.top;
     }
     if (this.rows === 0) this.top = 0;
-    this.forgetPosition();
   }
 
   /** Joins a child with the next, if there are two and they fit with room to spare. */

@@ -46,7 +46,7 @@ export function readVersion(stored: StoredBlocks, known: Version): Version {
       [count, size] = [count + changes.length, size + entry.length];
     }
     const manifest = transaction.freeze();
-    const journal = from.journal.with(nextBlock - from.journal.end, count, size, transaction.retired);
+    const journal = from.journal.with(nextBlock - from.journal.end, count, size, transaction);
     return { number, checkpoint, journal, manifest };
   } finally {
     transaction.release();
