@@ -10,7 +10,11 @@ export const MAX_QUEUED = 2 ** 17;
 
 /** Fewer changes than this are made in the order that they came. */
 const FEW_CHANGES = 64;
+
+/** This many keys give the bounds of the scale. One beyond them only loses its place in the order. */
 const SAMPLES = 64;
+
+/** Changes are fetched this many at a time, so that the waits for memory overlap. */
 const BATCH = 64;
 
 /**

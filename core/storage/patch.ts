@@ -22,6 +22,7 @@ export interface Base {
 /** In a base up to this size, every row is taken to be of the average size, which spares reading it. */
 const EVEN_BYTES = 1 << 14;
 
+/** The encoding that a base smaller than both of these was given says little of what suits a larger one. */
 const SETTLED_ROWS = 64;
 const SETTLED_BYTES = 4096;
 
@@ -86,7 +87,6 @@ export class Patch {
   /** Each column as the encoder takes it. Where it can be, what the base has encoded is copied as it is. */
   toEncode(): ColumnSource[] {
     const { image, vectors, changed, size } = this.#base;
-    // The encoding that a few rows were given says little of what suits many.
     const isSettled = image !== undefined && (size >= SETTLED_ROWS || this.#base.bytes > SETTLED_BYTES);
     const { stretches, added } = isSettled ? this.#stretches() : { stretches: [], added: [] };
     return Array.from({ length: this.width }, (_, column) => (out: ByteWriter) => {

@@ -62,7 +62,7 @@ export class TableWriter {
     return this.#children;
   }
 
-  /** `assigned` are the slots that an update sets, for UPDATE OF. */
+  /** An update's `assignments` decide which triggers with UPDATE OF fire. */
   triggers(
     event: CreateTrigger['event'],
     policy: ConflictPolicy | undefined,

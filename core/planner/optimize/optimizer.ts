@@ -72,12 +72,10 @@ export class Optimizer {
     let optimized = this.#subqueries.get(expr);
     if (optimized === undefined) {
       const repeats = correlations(expr.rows).length > 0 ? Math.max(1, times) : 1;
-      const isMemoized = this.changing === undefined && isWorthMemoizing(expr, repeats);
-      optimized = {
-        ...expr,
-        isMemoized,
-        rows: this.optimize(expr.rows, expr.mode === 'set' ? { repeats } : { repeats, limit: 1, top: FIRST_ROW }),
-      };
+      const rows = this.optimize(expr.rows, expr.mode === 'set' ? { repeats } : { repeats, limit: 1, top: FIRST_ROW });
+      // Only the rewritten plan shows what its common tables call.
+      const isMemoized = this.changing === undefined && isWorthMemoizing({ ...expr, rows }, repeats);
+      optimized = { ...expr, rows, isMemoized };
       this.#subqueries.set(expr, optimized).set(optimized, optimized);
     }
     return optimized;
