@@ -7,7 +7,6 @@ import { MAX_ROWS } from './encoding/column-format.js';
 import type { ColumnReader } from './encoding/column-reader.js';
 import { type ColumnSource, storedSize, writeColumn } from './encoding/column-writer.js';
 import type { Stretch } from './encoding/revision.js';
-import { newOrder } from './encoding/slab.js';
 
 /** The rows that a patch starts from. Each column is in its vector, or else in the image. */
 export interface Base {
@@ -218,4 +217,10 @@ export class Patch {
     const { vectors, image } = this.#base;
     return column < vectors.length && vectors[column] === undefined ? image?.column(column) : undefined;
   }
+}
+
+/** From Node's pool of small buffers, which is several times cheaper than memory of its own. */
+function newOrder(length: number): Uint16Array {
+  const { buffer, byteOffset } = Buffer.allocUnsafe(2 * length);
+  return new Uint16Array(buffer, byteOffset, length);
 }

@@ -1,11 +1,10 @@
 import { corrupt } from '../../values/error.js';
-import { ByteReader, ByteWriter } from './bytes.js';
+import { ByteReader, ByteWriter, keepBytes } from './bytes.js';
 import { CHECKSUM_BYTES } from './checksum.js';
 import { Encoding, MAX_ROWS } from './column-format.js';
 import type { ColumnReader } from './column-reader.js';
 import { type ColumnSource, writeColumn } from './column-writer.js';
 import { openColumn } from './open-column.js';
-import { keepBytes } from './slab.js';
 
 /*
  * A block is stored column by column, so that a query decodes only the columns that it reads, a commit encodes only

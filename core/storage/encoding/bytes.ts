@@ -2,6 +2,13 @@ import { corrupt, SheafError } from '../../values/error.js';
 
 const MAX_BYTES = 2 ** 31 - 1;
 
+/** A copy to keep. Only small ones share memory, since any one of them keeps all that it shares alive. */
+export function keepBytes(source: Uint8Array, length: number = source.length): Buffer {
+  const copy = Buffer.allocUnsafe(length);
+  copy.set(new Uint8Array(source.buffer, source.byteOffset, length));
+  return copy;
+}
+
 /** A growing buffer. Fixed-width numbers are little-endian, and a varint is LEB128. */
 export class ByteWriter {
   bytes: Buffer;

@@ -2,7 +2,7 @@ import { closeSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
 import { constants } from 'node:os';
 import * as lmdb from 'lmdb';
 import { corrupt, SheafError } from '../../values/error.js';
-import { keepBytes } from '../encoding/slab.js';
+import { keepBytes } from '../encoding/bytes.js';
 import type { Durability } from '../engine.js';
 import { diskError } from '../temporary-file.js';
 import { decodeHead, encodeHead, HEAD_ID, type Head, KEY_BYTES, NO_HEAD } from './head.js';

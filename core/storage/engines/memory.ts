@@ -36,8 +36,9 @@ export class MemoryEngine implements StorageEngine {
   commit(commit: EngineCommit): void {
     if (commit.base !== this.#latest.version) throw new SheafError('database is locked', 'SQLITE_BUSY_SNAPSHOT');
     const blocks = this.#latest.blocks.clone();
-    // Each block gets memory of its own, or it would keep its neighbours' bytes alive.
-    for (const [id, bytes] of commit.blocks) blocks.set(id, new Uint8Array(bytes));
+    // A block that shares its memory is copied, or it would keep its neighbours' bytes alive.
+    for (const [id, bytes] of commit.blocks)
+      blocks.set(id, bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes));
     for (const id of commit.removed) blocks.delete(id);
     this.#latest = { version: commit.base + 1, manifest: commit.manifest(), blocks };
   }
