@@ -63,8 +63,10 @@ export function damage({ headers, structure, anywhere, seed }) {
     );
     // The low bits of the two transaction numbers decide which commit is shown.
     const decisive = [0, PAGE].flatMap((start) => [0, 1, 2, 3, 4, 5].map((bit) => 8 * (start + 152) + bit));
+    const encryptedFlag = 8 * 52 + 13;
     const someHeaderBits = () => [
       ...decisive,
+      encryptedFlag,
       ...Array.from({ length: headers }, () => headerBits[random(headerBits.length)]),
     ];
     const offsets = structureOf(bytes);

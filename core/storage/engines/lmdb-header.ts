@@ -23,6 +23,8 @@ const SQLITE_MAGIC = 'SQLite format 3\0';
 const IS_META = 0x08;
 /** Integer keys, and a file that is not in a folder of its own. */
 const FREE_TREE_FLAGS = 0x4008;
+/** LMDB looks for this flag in the first meta page, even when that is the earlier one. */
+const IS_ENCRYPTED = 0x2000;
 
 /** Enough for a database of a few gigabytes, whose blocks lie on other pages. Opening a larger one checks only so many. */
 const MAX_CHECKED_PAGES = 4096;
@@ -66,7 +68,8 @@ export function checkFile(path: string, { isThorough }: { readonly isThorough: b
       throw corrupt('its headers disagree on which commit is the latest');
     }
     const usedSize = (latest.lastPage + 1) * pageSize;
-    if (!latest.hasOurFlags || usedSize > latest.mapSize) throw corrupt('a header is damaged');
+    const seemsEncrypted = (first.readUInt16LE(FREE_TREE + TREE.flags) & IS_ENCRYPTED) !== 0;
+    if (!latest.hasOurFlags || seemsEncrypted || usedSize > latest.mapSize) throw corrupt('a header is damaged');
     // A healthy file is short if its last pages were freed before they were ever written.
     if (usedSize > size) walk(latest).check(latest.main, latest.free, Infinity);
     else if (isThorough) walk(latest).check(latest.main, latest.free, MAX_CHECKED_PAGES);
