@@ -49,8 +49,17 @@ interface Node {
   readonly valueStart: number;
 }
 
+// This runs once for each block as a file opens, before V8 has optimized it. Buffer's own readers would take most of the time.
+function readShort(bytes: Buffer, offset: number): number {
+  return bytes[offset] | (bytes[offset + 1] << 8);
+}
+
+function readWord(bytes: Buffer, offset: number): number {
+  return (bytes[offset] | (bytes[offset + 1] << 8) | (bytes[offset + 2] << 16) | (bytes[offset + 3] << 24)) >>> 0;
+}
+
 export function readNumber(bytes: Buffer, offset: number): number {
-  return bytes.readUInt32LE(offset) + bytes.readUInt32LE(offset + 4) * 2 ** 32;
+  return readWord(bytes, offset) + readWord(bytes, offset + 4) * 2 ** 32;
 }
 
 /** Reads the trees of one LMDB transaction straight from the file, and throws at whatever cannot be right. */
@@ -101,10 +110,11 @@ export class PageWalk {
         if (node.valueStart - node.keyStart !== keyBytes) throw damaged(number);
         return keyOf(bytes, node);
       });
-      for (const [index, node] of nodes.entries()) {
+      for (let index = 0; index < nodes.length; index++) {
+        const node = nodes[index];
         const next = keys[index + 1] ?? high;
         if (keys[index] < low || keys[index] >= next) throw damaged(number);
-        if (node.isBig) this.#use(...this.#bigValue(bytes, node));
+        if (node.isBig) this.#use(this.#bigValue(bytes, node), readNumber(bytes, node.valueStart + 16));
         if (depth > 1) descend(node.number, depth - 1, keys[index], next);
         else visit(bytes, node);
       }
@@ -125,11 +135,12 @@ export class PageWalk {
     const nodes: Node[] = [];
     let nodeBytes = 0;
     for (let offset = 0; offset < freeStart; offset += 2) {
-      const start = PAGE_HEADER + bytes.readUInt16LE(PAGE_HEADER + offset);
+      const start = PAGE_HEADER + readShort(bytes, PAGE_HEADER + offset);
       const keyStart = start + NODE_HEADER;
       if (start < PAGE_HEADER + freeEnd || keyStart > pageSize) throw damaged(number);
-      const [size, flags] = [bytes.readUInt32LE(start), bytes.readUInt16LE(start + 4)];
-      const valueStart = keyStart + bytes.readUInt16LE(start + 6);
+      const size = readWord(bytes, start);
+      const flags = readShort(bytes, start + 4);
+      const valueStart = keyStart + readShort(bytes, start + 6);
       const end = valueStart + (depth > 1 ? 0 : flags === IS_BIG ? BIG_VALUE_BYTES : size);
       if (end > pageSize || flags > (depth > 1 ? 0 : IS_BIG)) throw damaged(number);
       nodeBytes += end + (end % 2) - start;
@@ -141,16 +152,18 @@ export class PageWalk {
 
   #value(bytes: Buffer, node: Node): Buffer {
     if (!node.isBig) return bytes.subarray(node.valueStart, node.valueStart + node.number);
-    const [first] = this.#bigValue(bytes, node);
+    const first = this.#bigValue(bytes, node);
     return this.#read(first * this.#bounds.pageSize + PAGE_HEADER, node.number);
   }
 
-  #bigValue(bytes: Buffer, { number: size, valueStart }: Node): [first: number, count: number] {
-    const [first, count] = [readNumber(bytes, valueStart), readNumber(bytes, valueStart + 16)];
+  /** Returns its first page. */
+  #bigValue(bytes: Buffer, { number: size, valueStart }: Node): number {
+    const first = readNumber(bytes, valueStart);
+    const count = readNumber(bytes, valueStart + 16);
     const isOld = this.#used === undefined || readNumber(bytes, valueStart + 8) <= this.#bounds.transaction;
     if (PAGE_HEADER + size > count * this.#bounds.pageSize || !isOld) throw damaged(readNumber(bytes, 0));
     this.#checkRange(first, count, PAGE_HEADER + size);
-    return [first, count];
+    return first;
   }
 
   /** Reading a mapped page that lies beyond the end of the file kills the process. */
@@ -193,7 +206,10 @@ function kindAt(depth: number): number {
 }
 
 function keyOf(bytes: Buffer, { keyStart, valueStart }: Node): number {
-  return valueStart - keyStart === KEY_BYTES ? bytes.readUIntBE(keyStart, KEY_BYTES) : readNumber(bytes, keyStart);
+  if (valueStart - keyStart !== KEY_BYTES) return readNumber(bytes, keyStart);
+  let key = 0;
+  for (let at = keyStart; at < valueStart; at++) key = key * 256 + bytes[at];
+  return key;
 }
 
 function damaged(page: number): SheafError {
