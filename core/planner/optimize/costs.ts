@@ -27,7 +27,8 @@ export function lookupCost(rows: number): number {
 
 /** The share of their waits that so many accesses in key order still have. The closer together they are, the less. */
 export function shareOfWaits(accesses: number, rows: number): number {
-  return Math.min(1, rows / (64 * accesses));
+  const reach = 64 * accesses;
+  return rows >= reach ? 1 : rows / reach;
 }
 
 /**
