@@ -3,6 +3,7 @@ import type { Window, WindowCall } from '../../planner/plan.js';
 import type { Collation } from '../../values/collation.js';
 import { ASCENDING, compare } from '../../values/order.js';
 import type { Value } from '../../values/value.js';
+import { newVector } from '../../values/vector.js';
 import type { Pausable, Run } from '../run.js';
 import type { RowCursor } from './scratch.js';
 import { WindowFrame } from './window-frame.js';
@@ -45,7 +46,7 @@ export class Windowing implements RowCursor {
       });
       return evaluatorFor(call, partition, frame, columns[index]);
     });
-    this.values = new Array<Value>(carried + calls.length).fill(null);
+    this.values = newVector(carried + calls.length);
     this.#hasRow = sorted.next();
   }
 

@@ -2,6 +2,7 @@ import type { Trigger } from '../../catalog/objects.js';
 import { SheafError } from '../../values/error.js';
 import { LIMITS } from '../../values/limits.js';
 import type { Value } from '../../values/value.js';
+import { newVector } from '../../values/vector.js';
 import type { Run } from '../run.js';
 
 const LEVELS_PER_PROBE = 8;
@@ -35,5 +36,5 @@ export function enterFrame(
     throw new SheafError('too many levels of trigger recursion');
   }
   if (after === undefined) return run.nested(before ?? [], trigger);
-  return run.nested([...(before ?? new Array<Value>(width).fill(null)), ...after], trigger);
+  return run.nested([...(before ?? newVector(width)), ...after], trigger);
 }

@@ -4,6 +4,7 @@ import { noColumnNamed } from '../../planner/bind/insert.js';
 import type { InsertTarget } from '../../planner/write-plan.js';
 import { describeValue } from '../../values/column-type.js';
 import { SheafError } from '../../values/error.js';
+import { areSameNames } from '../../values/field-names.js';
 import { Document, type Value } from '../../values/value.js';
 import { newVector } from '../../values/vector.js';
 import type { Run } from '../run.js';
@@ -71,9 +72,7 @@ export class RowBuilder {
       );
     }
     const { names, values } = document;
-    const known = this.#routing.names;
-    if (names.length !== known.length || names.some((name, index) => name !== known[index]))
-      this.#routing = this.#route(names);
+    if (!areSameNames(names, this.#routing.names)) this.#routing = this.#route(names);
     const { slots, undeclared } = this.#routing;
     if (undeclared.length === names.length) return new Document(undeclared, values);
     const rest: Value[] = [];
