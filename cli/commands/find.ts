@@ -7,10 +7,11 @@ import { withOutput } from '../output/output.js';
 import { Result } from '../output/result.js';
 
 const HELP = `
-field=pattern is a LIKE match, on any element of a list. "every" and "no" go before it;
+field=pattern is a LIKE match, on any element of a list, and != is its opposite.
+<, <=, > and >= compare numbers, dates or text. "every" and "no" go before a field;
 "and", "or", "not" and parentheses combine:
 
-  sheaf find app.sheaf people 'every name=%r% and address.zip=111%'`;
+  sheaf find app.sheaf people 'every name=%r% and address.zip=111% and age>=20'`;
 
 export const command = addFormatFlags(new Command('find'))
   .description('print the rows of a table or a collection that match a search')

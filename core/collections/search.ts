@@ -3,29 +3,48 @@
  *
  *     search   all { "or" all }
  *     all      factor { "and" factor }
- *     factor   "not" factor  |  "(" search ")"  |  [ "every" | "no" ] path "=" pattern
+ *     factor   "not" factor  |  "(" search ")"  |  [ "every" | "no" ] path operator operand
+ *     operator "=" | "==" | "!=" | "<>" | "<" | "<=" | ">" | ">="
  *
- * Keywords ignore case, and a word before `=` is always a path. A pattern ends at a space or a parenthesis unless it
- * is in quotes of either kind, inside which that quote is doubled.
+ * Keywords ignore case, and a word before an operator is always a path. An operand ends at a space or a parenthesis
+ * unless it is in quotes of either kind, inside which that quote is doubled.
  */
 import { SheafError } from '../values/error.js';
 import { EACH, type Step } from '../values/path.js';
 import { parseFieldPath, sqlOfFieldPath } from './field-path.js';
 import type { Fragment } from './host.js';
+import { type Operand, type Operator, searchCondition } from './search-condition.js';
 
 const MAX_DEPTH = 100;
 const MAX_LENGTH = 100_000;
 
-const KEYWORD = /\s*([a-z]+)(?=[\s("]|$)(?!\s*=)/iy;
+const KEYWORD = /\s*([a-z]+)(?=[\s("]|$)(?!\s*(?:!=|[=<>≠≤≥]))/iy;
 const OPEN = /\s*\(/y;
 const CLOSE = /\s*\)/y;
-const PATH = /\s*((?:"[^"]*"|[^\s()="])+)/y;
-const EQUALS = /\s*=/y;
-const PATTERN = /\s*("[^"]*(?:""[^"]*)*"|'[^']*(?:''[^']*)*'|[^\s()"'][^\s()]*)/y;
+const PATH = /\s*((?:"[^"]*"|!(?!=)|[^\s()"!=<>≠≤≥])+)/y;
+const OPERATOR = /\s*(!?==?|<>|[<>]=?|[≠≤≥])/y;
+/** `=>20` and `=<20` are comparisons written backwards far more often than patterns. */
+const BACKWARDS = /\s*=([<>])\s*[+-]?\d[\d.:TZ-]*(?![^\s()])/y;
+const OPERAND = /\s*("[^"]*(?:""[^"]*)*"|'[^']*(?:''[^']*)*'|[^\s()"'][^\s()]*)/y;
 const END = /\s*$/y;
 
+const OPERATORS: Readonly<Record<string, Operator>> = {
+  '=': '=',
+  '==': '=',
+  '!=': '!=',
+  '!==': '!=',
+  '<>': '!=',
+  '≠': '!=',
+  '<': '<',
+  '<=': '<=',
+  '≤': '<=',
+  '>': '>',
+  '>=': '>=',
+  '≥': '>=',
+};
+
 /**
- * Compiles a search to a condition on the rows of one table. Patterns become parameters, and names are quoted.
+ * Compiles a search to a condition on the rows of one table. Operands become parameters, and names are quoted.
  *
  * @example
  * const { sql, params } = compileSearch('every name=%r% and zip=111%');
@@ -39,7 +58,7 @@ export function compileSearch(search: string): Fragment {
 
 class SearchCompiler {
   readonly #text: string;
-  readonly #params: string[] = [];
+  readonly #params: unknown[] = [];
   #position = 0;
 
   constructor(text: string) {
@@ -71,14 +90,20 @@ class SearchCompiler {
     return inner;
   }
 
-  /** A match is true or false and never NULL, so that `not` gives exactly the other documents. */
   #match(): string {
-    const isEvery = this.#acceptKeyword('every');
-    const isNo = !isEvery && this.#acceptKeyword('no');
+    const quantifier = this.#acceptKeyword('every') ? 'every' : this.#acceptKeyword('no') ? 'no' : 'any';
     const elements = throughLists(this.#expect(PATH, 'a field'));
-    this.#expect(EQUALS, '"="');
-    this.#params.push(unquoted(this.#expect(PATTERN, 'a pattern')));
-    return `((${isEvery ? 'EVERY' : 'ANY'}(${elements}) LIKE ? ESCAPE '\\') IS ${isNo ? 'NOT ' : ''}TRUE)`;
+    const backwards = this.#accept(BACKWARDS);
+    if (backwards !== undefined) {
+      throw new SheafError(
+        `the search has =${backwards}: write ${backwards}= to compare, or put the pattern in quotes`,
+      );
+    }
+    const operator = OPERATORS[this.#expect(OPERATOR, 'a comparison or "="')];
+    const operand = operandOf(this.#expect(OPERAND, operator === '=' || operator === '!=' ? 'a pattern' : 'a value'));
+    const { sql, params } = searchCondition(quantifier, elements, operator, operand);
+    this.#params.push(...params);
+    return sql;
   }
 
   #acceptKeyword(keyword: string): boolean {
@@ -116,7 +141,8 @@ function throughLists(text: string): string {
   return sqlOfFieldPath([path[0], ...steps.slice(1)]);
 }
 
-function unquoted(pattern: string): string {
-  const [quote] = pattern;
-  return quote === '"' || quote === "'" ? pattern.slice(1, -1).replaceAll(quote + quote, quote) : pattern;
+function operandOf(written: string): Operand {
+  const [quote] = written;
+  const isQuoted = quote === '"' || quote === "'";
+  return { text: isQuoted ? written.slice(1, -1).replaceAll(quote + quote, quote) : written, isQuoted };
 }
