@@ -28,8 +28,13 @@ export async function insertBatch<Row>(
 }
 
 /** A number is bound as a real, so an integer must be a `bigint`. */
-export function valuesInsert(table: string, columns: readonly string[], signal?: AbortSignal): Insert<unknown[]> {
-  const head = `INSERT INTO ${quoteName(table)} (${columns.map(quoteName).join(', ')}) VALUES `;
+export function valuesInsert(
+  table: string,
+  columns: readonly string[],
+  signal?: AbortSignal,
+  verb: 'INSERT' | 'INSERT OR ABORT' = 'INSERT',
+): Insert<unknown[]> {
+  const head = `${verb} INTO ${quoteName(table)} (${columns.map(quoteName).join(', ')}) VALUES `;
   const row = `(${columns.map(() => '?').join(', ')})`;
   return (connection, rows) => {
     const values: unknown[] = [];

@@ -1,9 +1,11 @@
 import { parse } from 'csv-parse/sync';
 import { countLineFeeds } from '../input/decode.js';
+import type { Source } from '../input/source.js';
+import { findQuoting, type Quoting } from './csv-quoting.js';
 import type { ImportFlags } from './flags.js';
 
-/** How a CSV file is laid out, as its start shows. */
-export interface Layout {
+/** How a CSV file is laid out. */
+export interface Layout extends Quoting {
   readonly delimiter: string;
   /** How many lines stand above the first row of the table. */
   readonly skip: number;
@@ -12,7 +14,12 @@ export interface Layout {
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLED_ROWS = 200;
 
-export function findLayout(start: string, flags: ImportFlags): Layout {
+export async function findLayout(source: Source, flags: ImportFlags): Promise<Layout> {
+  const { delimiter, skip } = findTable(await source.start(), flags);
+  return { delimiter, skip, ...(await findQuoting(source, delimiter, skip, flags.quotes)) };
+}
+
+function findTable(start: string, flags: ImportFlags): Pick<Layout, 'delimiter' | 'skip'> {
   // Excel reads and writes this hint above the header.
   const hinted = /^"?sep=(.)"?\r?\n/i.exec(start)?.[1];
   const above = flags.skip ?? (hinted === undefined ? 0 : 1);
@@ -34,6 +41,7 @@ function read(
     delimiter,
     record_delimiter: ['\r\n', '\n'],
     relax_column_count: true,
+    quote: flags.quotes === false ? false : '"',
     relax_quotes: true,
     skip_records_with_error: true,
     ltrim: delimiter !== '\t' && delimiter !== ' ',

@@ -1,3 +1,8 @@
+import type { Family } from '../declared-type.js';
+import { unguardFormula } from '../formula-guard.js';
+import { readBase64, readHex, readMarkedHex } from './blob-text.js';
+import { isFaithful } from './number-text.js';
+
 /** One way to read the cells of a column. */
 export interface Reading {
   /** The column's declared type. */
@@ -5,11 +10,16 @@ export interface Reading {
   /** The value of a cell, or `undefined` if it cannot be read this way. */
   read(cell: string): unknown;
   /** The flag that this reading depends on, and the setting that picks it. */
-  readonly choice?: { readonly flag: 'decimal' | 'dates'; readonly setting: string };
+  readonly choice?: { readonly flag: 'decimal' | 'dates' | 'blobs'; readonly setting: string };
 }
 
 /** A cell is a view of a whole piece of the file, which a stored row would keep in memory. Joining makes V8 copy it. */
-export const TEXT: Reading = { type: 'TEXT', read: (cell) => ` ${cell}`.slice(1) };
+function copyOf(cell: string): string {
+  return ` ${cell}`.slice(1);
+}
+
+export const AS_WRITTEN: Reading = { type: 'TEXT', read: copyOf };
+export const TEXT: Reading = { type: 'TEXT', read: (cell) => copyOf(unguardFormula(cell)) };
 
 // A leading zero or plus marks a code or a telephone number, which stays text.
 const INTEGER = /^(?:0|-?[1-9]\d{0,18})$/;
@@ -34,13 +44,11 @@ function numberReadings(setting: string, mark: string, groupMark: string): Readi
   const groups = new RegExp(group, 'g');
   const plainOf = (cell: string): string => cell.replace(groups, '').replace(mark, '.').replace('−', '-');
   const readReal = (cell: string): number | undefined => {
-    if (mark === '.' && PLAIN_REAL.test(cell)) return Number(cell);
+    if (mark === '.' && cell.length <= 18 && PLAIN_REAL.test(cell)) return Number(cell);
     if (!real.test(cell)) return undefined;
     const plain = plainOf(cell);
     const value = Number(plain);
-    const wouldRound =
-      plain.length > 15 && /^-?\d+$/.test(plain) && Number.isFinite(value) && BigInt(plain) !== BigInt(value);
-    return wouldRound || !Number.isFinite(value) ? undefined : value;
+    return isFaithful(plain, value) ? value : undefined;
   };
   const choice = { flag: 'decimal', setting } as const;
   return [
@@ -83,7 +91,9 @@ function dateReadings(date: string, choice?: Reading['choice']): Reading[] {
   ];
 }
 
-const [YEAR, MONTH, DAY] = ['(?<year>\\d{4})', '(?<month>\\d\\d?)', '(?<day>\\d\\d?)'];
+/** With any other year, a cell such as 12-25-4567 is a code. The years 1 and 9999 stand for "always" and "never". */
+const YEAR = '(?<year>[12]\\d{3}|0001|9999)';
+const [MONTH, DAY] = ['(?<month>\\d\\d?)', '(?<day>\\d\\d?)'];
 const MONTH_NAME = '(?<month>[A-Za-z]{3,9})';
 
 /** The commonest spelling, on the days that every year has, needs no taking apart. */
@@ -91,12 +101,26 @@ const PLAIN_DAY = String.raw`\d{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?
 const PLAIN_DATE = new RegExp(`^${PLAIN_DAY}$`);
 const PLAIN_TIMESTAMP = new RegExp(String.raw`^${PLAIN_DAY}[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?Z?$`);
 
+/** A date that is not in ISO 8601's own spelling still has one mark between its three parts. */
+function dateOf(first: string, second: string, third: string): string {
+  return `${first}(?<mark>[-/.])${second}\\k<mark>${third}`;
+}
+
 function yearFirstReadings(): Reading[] {
-  const [date, timestamp] = dateReadings(`${YEAR}[-/.]${MONTH}[-/.]${DAY}`);
+  const [date, timestamp] = dateReadings(
+    dateOf(String.raw`(?<year>[12]\d{3}|\d{4}(?=-\d\d-\d\d)|0001|9999)`, MONTH, DAY),
+  );
+  const readTimestamp = (cell: string): unknown => timestamp.read(cell) ?? readExpandedYear(cell);
   return [
     { ...date, read: (cell) => (PLAIN_DATE.test(cell) ? cell : date.read(cell)) },
-    { ...timestamp, read: (cell) => (PLAIN_TIMESTAMP.test(cell) ? cell.replace('T', ' ') : timestamp.read(cell)) },
+    { ...timestamp, read: (cell) => (PLAIN_TIMESTAMP.test(cell) ? copyOf(cell) : readTimestamp(cell)) },
   ];
+}
+
+/** An instant outside the years 0 to 9999, as JavaScript and `sheaf export` write it. */
+export function readExpandedYear(text: string): Date | undefined {
+  const date = /^[+-]\d{6}-/.test(text) ? new Date(text) : undefined;
+  return date?.toJSON() === text ? date : undefined;
 }
 
 /** In order of preference. */
@@ -108,6 +132,39 @@ export const READINGS: readonly Reading[] = [
   ...yearFirstReadings(),
   ...dateReadings(`${DAY}[ -]${MONTH_NAME}[ -]${YEAR}`),
   ...dateReadings(`${MONTH_NAME} ${DAY},? ${YEAR}`),
-  ...dateReadings(`${DAY}[-/.]${MONTH}[-/.]${YEAR}`, { flag: 'dates', setting: 'dmy' }),
-  ...dateReadings(`${MONTH}[-/.]${DAY}[-/.]${YEAR}`, { flag: 'dates', setting: 'mdy' }),
+  ...dateReadings(dateOf(DAY, MONTH, YEAR), { flag: 'dates', setting: 'dmy' }),
+  ...dateReadings(dateOf(MONTH, DAY, YEAR), { flag: 'dates', setting: 'mdy' }),
 ];
+
+const BLOB_READINGS: readonly Reading[] = [
+  { type: 'BLOB', read: readMarkedHex },
+  { type: 'BLOB', read: (cell) => readBase64(unguardFormula(cell)), choice: { flag: 'blobs', setting: 'base64' } },
+  { type: 'BLOB', read: readHex, choice: { flag: 'blobs', setting: 'hex' } },
+];
+
+/** PostgreSQL writes t and f. */
+const BOOLEAN_OR_TEXT: Reading = {
+  type: 'BOOLEAN',
+  read: (cell) => (/^(?:t|true|f|false)$/i.test(cell) ? /^t/i.test(cell) : TEXT.read(cell)),
+};
+
+/** The column itself parses the text of an array, a document or a number. */
+const JSON_VALUE: Reading = { type: 'JSON', read: (cell) => BOOLEANS.get(cell) ?? TEXT.read(cell) };
+
+/** The readings to try for a column of a table that exists, or with `any`, for a new one. */
+export function readingsFor(family: Family): readonly Reading[] {
+  switch (family) {
+    case 'text':
+    case 'array':
+    case 'document':
+      return [];
+    case 'blob':
+      return BLOB_READINGS;
+    case 'boolean':
+      return [BOOLEAN_OR_TEXT];
+    case 'json':
+      return [JSON_VALUE];
+    default:
+      return READINGS;
+  }
+}

@@ -112,3 +112,98 @@ test('fills a table that exists by name, and leaves it as it was after a bad row
   const rollsBack = setup.replace('UNIQUE', 'UNIQUE ON CONFLICT ROLLBACK');
   expect((await load('t.csv', 'a,b\n2,y\n1,z', {}, rollsBack)).rows).toEqual(["1, 'x'"]);
 });
+
+test.each([
+  ['host,s\n192.168.178.101,1.250', ["'192.168.178.101', 1.25"], ''],
+  ['host;s\n10.100.200.101;1,5', ["'10.100.200.101', 1.5"], ''],
+  [
+    'sizes,kg\n"1,2",1.250\n7,2',
+    ["'1,2', 1.25", "'7', 2.0"],
+    '1,2 may be a list or a code; if it is a number, give --decimal comma',
+  ],
+  ['sizes\tkg\n10,20\t1.250', ["'10,20', 1.25"], '--decimal comma'],
+  ['id,kg\n1.200.300,1.250', ["'1.200.300', 1.25"], '--decimal comma'],
+  ['id;kg\n123.456.789;0,5', ["'123.456.789', 0.5"], '--decimal comma'],
+  ['rooms,phone\n"101,102,103",612 345 678', ["'101,102,103', '612 345 678'"], '--decimal point'],
+  ['seat\n12E3\n7', ["'12E3'", "'7'"], '12E3 may be a code'],
+  ['version,appVersion,conversion\n1.10,2024.1.2,1.10', ["'1.10', '2024.1.2', 1.1"], ''],
+  ['part,other\n12-25-4567,2026-1.2', ["'12-25-4567', '2026-1.2'"], 'because of 12-25-4567'],
+  ['a,b\n12345678901234567.89,1e-400', ["'12345678901234567.89', '1e-400'"], 'because of 12345678901234567.89'],
+  ['a,b\n1.000000000000000056e-01,1e6', ['0.1, 1000000.0'], ''],
+  ['a,b\n"3,05","1,2"', ['3.05, 1.2'], ''],
+  ['a,b\n"1.234,5",1.250', ['1234.5, 1250'], ''],
+  ['a;b\n19,99;1.250', ['19.99, 1250'], ''],
+  ['a,b\n"1,234,567","1,234"', ['1234567, 1234'], ''],
+  ['a,b\n31/01/2026,03/04/2026', ["'2026-01-31', '2026-04-03'"], ''],
+])('converts %j only as far as its cells prove', async (contents, rows, note) => {
+  const result = await load('t.csv', contents);
+  expect(result).toMatchObject({ error: undefined, rows, notes: note && expect.stringContaining(note) });
+});
+
+test.each([
+  ['host;s\n192.168.178.101;1.250', '1.250 in column s is ambiguous'],
+  ['id;s\n1.234.567;1.250', '1.250 in column s is ambiguous'],
+  ['a,s\n"3,05",1.250', '1.250 in column s is ambiguous'],
+  ['sizes;s\n1,2;1.250', '1.250 in column s is ambiguous'],
+  ['time;s\n9.30;1,234', '1,234 in column s is ambiguous'],
+  ['a,s\n31.01.2026,03/04/2026', '03/04/2026 in column s is ambiguous'],
+])('lets weak evidence settle nothing in %j', async (contents, message) => {
+  expect((await load('t.csv', contents)).error).toContain(message);
+});
+
+test('takes a flag or a declared type for proof, but never reads an address as a number', async () => {
+  const contents = 'a,host\n"1,2",192.168.178.101';
+  expect((await load('t.csv', contents, { decimal: 'comma' })).rows).toEqual(["1.2, '192.168.178.101'"]);
+  expect((await load('t.csv', contents, {}, 'CREATE TABLE t (a REAL, host)')).rows).toEqual(["1.2, '192.168.178.101'"]);
+});
+
+test.each([
+  ['"Open\t1\nPlain\t2\nMix 12"\t3', {}, [`'"Open', 1`, "'Plain', 2", `'Mix 12"', 3`]],
+  ['"Blue" live\t1\n"Heroes"\t2', {}, [`'"Blue" live', 1`, `'"Heroes"', 2`]],
+  ['x\t"never closed\ny\t{"a":""}', {}, [`'x', '"never closed'`, `'y', '{"a":""}'`]],
+  ['"\t1\n"\t2', {}, [`'"', 1`, `'"', 2`]],
+  [`${'"Heroes"\t1\n'.padStart(300_000)}12"\t2`, {}, [`'"Heroes"', 1`, `'12"', 2`]],
+  ['"say ""hi"""\t1', {}, [`'say "hi"', 1`]],
+  ['"x\ty"\t1\n"two\nlines"\t2', {}, ["unistr('x\\u0009y'), 1", "unistr('two\\u000alines'), 2"]],
+  ['"Heroes"\t1', { quotes: false }, [`'"Heroes"', 1`]],
+  ['"x\t1\ny"\t2', { quotes: true }, ["unistr('x\\u00091\\u000ay'), 2"]],
+])('tells quoted TSV from TSV as typed %#', async (body, flags, rows) => {
+  expect(await load('t.tsv', `a\tb\n${body}\n`, flags)).toMatchObject({ error: undefined, rows });
+});
+
+test('in CSV, keeps a quote that encloses nothing, and notes a cell that may have swallowed rows', async () => {
+  expect((await load('t.csv', 'a,b\n"Blue" live,1\n"x,y",2')).rows).toEqual([`'"Blue" live', 1`, "'x,y', 2"]);
+  const merged = 'a,b\n"Open,1\nPlain,2\nMix 12",3\n';
+  expect((await load('t.csv', merged)).notes).toContain('t.csv:2: a quoted cell runs on to line 4');
+  expect((await load('t.csv', merged, { quotes: false })).rows).toHaveLength(3);
+});
+
+test('reads "" as empty text, unless the file quotes every cell', async () => {
+  expect((await load('t.csv', 'a,b\n"",""\nx,1\n,2')).rows).toEqual(["'', NULL", "'x', 1", 'NULL, 2']);
+  expect((await load('t.csv', '"a","b"\n"","1"\n"x",""')).rows).toEqual(['NULL, 1', "'x', NULL"]);
+});
+
+test('counts the empty rows that it skips', async () => {
+  expect((await load('t.csv', 'a,b\n1,2\n,\n\n')).notes).toBe(
+    'Note: t.csv: skipped 1 row in which every cell is empty\n',
+  );
+});
+
+test.each([
+  ['AP8=', {}, "X'00FF'"],
+  ['\\x00ff', {}, "X'00FF'"],
+  ["x'00ff'", {}, "X'00FF'"],
+  ['00ff01', {}, "X'00FF01'"],
+  ['00ff', { blobs: 'hex' }, "X'00FF'"],
+  ['test', { text: ['a'] }, "'test'"],
+  ['plain words', {}, "'plain words'"],
+])('reads %s into a BLOB column', async (cell, flags, value) => {
+  expect((await load('t.csv', `a\n${cell}`, flags, 'CREATE TABLE t (a BLOB)')).rows).toEqual([value]);
+});
+
+test.each([
+  ['00ff', "x'd347df' (--blobs base64) or x'00ff' (--blobs hex)"],
+  ['AP8=\nAP8', 't.csv:3: AP8 in the BLOB column a is not encoded as the cells above it are'],
+])('does not guess the blobs in %j', async (cells, message) => {
+  expect((await load('t.csv', `a\n${cells}`, {}, 'CREATE TABLE t (a BLOB)')).error).toContain(message);
+});

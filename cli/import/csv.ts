@@ -1,12 +1,15 @@
 import { quoteName } from '../../core/driver/index.js';
-import { familyOf } from '../declared-type.js';
+import { type Family, familyOf } from '../declared-type.js';
 import { CommandError, failureAt, note } from '../failure.js';
+import { unguardFormula } from '../formula-guard.js';
 import { counted, distinctNames, lowerCase, REST } from '../names.js';
-import { findTable, type Table } from '../schema.js';
+import { type Column, findTable, type Table } from '../schema.js';
 import { BATCH_VALUES, insertBatch, valuesInsert } from './batch.js';
-import { ColumnEvidence, chooseReadings } from './csv-inference.js';
+import type { Cell } from './csv-cells.js';
+import { ColumnEvidence } from './csv-evidence.js';
+import { chooseReadings, type Decision } from './csv-inference.js';
 import { findLayout, type Layout } from './csv-layout.js';
-import type { Reading } from './csv-readings.js';
+import { noteColumn, RowNotes } from './csv-notes.js';
 import { type CsvRecord, readRecords } from './csv-records.js';
 import type { Job } from './job.js';
 
@@ -16,7 +19,7 @@ import type { Job } from './job.js';
  */
 export async function importCsv(job: Job, name: string): Promise<number> {
   const { connection, source, flags } = job;
-  const layout = findLayout(await source.start(), flags);
+  const layout = await findLayout(source, flags);
   const file = new CsvImport(job, layout, name, await findTable(connection, name));
   await connection.savepoint('guess');
   let guess: Plan | undefined;
@@ -41,15 +44,21 @@ export async function importCsv(job: Job, name: string): Promise<number> {
     for await (const records of file.rows()) await file.insert(plan, records);
   } else if (failure !== undefined) throw failure;
   await connection.releaseSavepoint('guess');
-  file.explain();
+  file.explain(plan);
   return file.count;
 }
 
-/** The reading of each of the file's columns. One that has neither a name nor a value is left out. */
-type Plan = readonly (Reading | undefined)[];
+/** How to read each of the file's columns. One that is generated, or has neither a name nor a value, is left out. */
+type Plan = readonly (Decision | undefined)[];
 
 function isSamePlan(a: Plan | undefined, b: Plan | Error): boolean {
-  return a !== undefined && !(b instanceof Error) && a.every((reading, column) => reading === b[column]);
+  return a !== undefined && !(b instanceof Error) && a.every((each, column) => each?.reading === b[column]?.reading);
+}
+
+/** What `""` stands for in a column that is read as `type`. Only text and blobs can be empty without being NULL. */
+function emptyValue(type: string, family: Family): string | Buffer | null {
+  if (family === 'blob') return Buffer.alloc(0);
+  return family === 'text' || family === 'json' || (family === 'any' && type === 'TEXT') ? '' : null;
 }
 
 class CsvImport {
@@ -61,6 +70,7 @@ class CsvImport {
   readonly #name: string;
   readonly #existing: Table | undefined;
   readonly #nulls: readonly string[];
+  readonly #rowNotes: RowNotes;
 
   constructor(job: Job, layout: Layout, name: string, existing: Table | undefined) {
     this.#job = job;
@@ -68,42 +78,60 @@ class CsvImport {
     this.#name = name;
     this.#existing = existing;
     this.#nulls = job.flags.null ?? [];
+    this.#rowNotes = new RowNotes(layout);
   }
 
   /** The rows below the header. */
   async *rows(): AsyncGenerator<CsvRecord[]> {
     const { source, flags, progress, signal } = this.#job;
     let isAtTop = true;
+    const isFirstReading = this.#columns.length === 0;
     for await (const records of readRecords(source, this.#layout)) {
       signal?.throwIfAborted();
       progress.update(source.position, source.size);
-      if (isAtTop && records.length > 0) {
-        if (this.#columns.length === 0) this.#nameColumns(records[0].cells);
-        if (flags.header) records.shift();
+      const rows: CsvRecord[] = [];
+      for (const record of records) {
+        if (record.cells.every((cell) => this.#isEmpty(cell))) {
+          if (isFirstReading) this.#rowNotes.observeEmpty(record, this.#columns.length);
+          continue;
+        }
+        if (isAtTop && isFirstReading) this.#nameColumns(record.cells);
+        if (!isAtTop || !flags.header) rows.push(record);
         isAtTop = false;
       }
-      if (records.length > 0) yield records;
+      if (rows.length > 0) yield rows;
     }
     if (isAtTop) throw failureAt(source.name, undefined, 'the file is empty');
   }
 
-  #nameColumns(firstRow: readonly string[]): void {
+  #isEmpty(cell: Cell): boolean {
+    return cell === null || (cell === '' && this.#layout.quotesEveryCell);
+  }
+
+  #declared(name: string): Column | undefined {
+    return this.#existing?.columns.find((column) => lowerCase(column.name) === lowerCase(name));
+  }
+
+  #nameColumns(firstRow: readonly Cell[]): void {
     const { flags, source } = this.#job;
     const declared = this.#existing?.columns.filter(({ isGenerated }) => !isGenerated) ?? [];
-    this.#header = firstRow.map((cell, column) => (flags.header ? cell.trim() : (declared[column]?.name ?? '')));
+    this.#header = firstRow.map((cell, column) =>
+      flags.header ? unguardFormula(cell ?? '').trim() : (declared[column]?.name ?? ''),
+    );
     const given = this.#header.map((name, column) => (name === '' || name === REST ? `column_${column + 1}` : name));
     const names = distinctNames(given, lowerCase);
     const unknown = flags.text?.find((name) => !names.map(lowerCase).includes(lowerCase(name)));
     if (unknown !== undefined) throw failureAt(source.name, undefined, `--text names no column: ${unknown}`);
-    const textual = declared.filter(({ type }) => familyOf(type) === 'text').map(({ name }) => name);
-    const kept = new Set([...textual, ...(flags.text ?? [])].map(lowerCase));
-    this.#columns = names.map((name) => new ColumnEvidence(name, kept.has(lowerCase(name)), flags));
+    const kept = new Set(flags.text?.map(lowerCase));
+    this.#columns = names.map(
+      (name) => new ColumnEvidence(name, familyOf(this.#declared(name)?.type ?? ''), kept.has(lowerCase(name)), flags),
+    );
   }
 
   /** Nothing if it stands for NULL, or the row is too short to have it. */
-  #textAt(cells: readonly string[], column: number): string | undefined {
-    const cell = cells[column];
-    return cell === '' || this.#nulls.includes(cell) ? undefined : cell;
+  #textAt(cells: readonly Cell[], column: number): string | undefined {
+    const cell = cells[column] ?? null;
+    return cell === null || this.#isEmpty(cell) || this.#nulls.includes(cell) ? undefined : cell;
   }
 
   observe(records: readonly CsvRecord[]): void {
@@ -111,9 +139,10 @@ class CsvImport {
     for (const record of records) {
       const { cells, line } = record;
       if (cells.length !== columns.length) this.#checkWidth(record);
+      this.#rowNotes.observe(record);
       for (let column = 0; column < columns.length; column++) {
         const text = this.#textAt(cells, column);
-        if (text !== undefined) columns[column].observe(text, line);
+        if (text !== undefined && text !== '') columns[column].observe(text, line);
       }
     }
     this.count += records.length;
@@ -124,37 +153,44 @@ class CsvImport {
     const { flags, source } = this.#job;
     const width = this.#columns.length;
     const isShort = !flags.pad && cells.length <= this.#header.findLastIndex((name) => name !== '' || !flags.header);
-    if (!isShort && cells.slice(width).every((cell) => cell === '')) return;
+    if (!isShort && cells.slice(width).every((cell) => !cell)) return;
     const advice = isShort ? '--pad fills short rows' : 'check its quotes, or give --delimiter or --skip';
     const cause = `this row has ${counted(cells.length, 'field')}, and the first has ${width}: ${advice}`;
     throw failureAt(source.name, line, cause);
   }
 
   plan(): Plan | CommandError {
-    const readings = chooseReadings(this.#columns, this.#layout.delimiter);
-    if (!Array.isArray(readings)) return failureAt(this.#job.source.name, readings.line, readings.message);
+    const decisions = chooseReadings(this.#columns, this.#layout.delimiter);
+    if (!Array.isArray(decisions)) return failureAt(this.#job.source.name, decisions.line, decisions.message);
     const isVoid = (column: number): boolean => this.#header[column] === '' && this.#columns[column].count === 0;
-    return readings.map((reading, column) => (isVoid(column) ? undefined : reading));
+    const isGenerated = (column: number) => this.#declared(this.#columns[column].name)?.isGenerated;
+    return decisions.map((decision, column) => (isVoid(column) || isGenerated(column) ? undefined : decision));
   }
 
   async create(plan: Plan): Promise<Plan> {
     if (this.#existing !== undefined) return plan;
-    const columns = this.#columns.flatMap(({ name }, i) => (plan[i] ? `${quoteName(name)} ${plan[i].type}` : []));
+    const columns = this.#columns.flatMap(({ name }, i) =>
+      plan[i] ? `${quoteName(name)} ${plan[i].reading.type}` : [],
+    );
     await this.#job.connection.exec(`CREATE TABLE ${quoteName(this.#name)} (${columns.join(', ')})`);
     return plan;
   }
 
   async insert(plan: Plan, records: readonly CsvRecord[]): Promise<void> {
     const { connection, source, signal } = this.#job;
-    const used = plan.flatMap((reading, column) => (reading ? [{ ...reading, column }] : []));
+    const used = plan.flatMap((decision, column) => {
+      if (decision === undefined) return [];
+      return [{ ...decision.reading, column, empty: emptyValue(decision.reading.type, this.#columns[column].family) }];
+    });
+    if (used.length === 0) throw failureAt(source.name, undefined, 'every column of the file is generated');
     const names = used.map(({ column }) => this.#columns[column].name);
     const insert = valuesInsert(this.#name, names, signal);
     const size = Math.ceil(BATCH_VALUES / used.length);
     for (let start = 0; start < records.length; start += size) {
       const rows = records.slice(start, start + size).map(({ cells }) =>
-        used.map(({ column, type, read }) => {
+        used.map(({ column, type, read, empty }) => {
           const text = this.#textAt(cells, column);
-          const value = text === undefined ? null : read(text);
+          const value = text === undefined ? null : text === '' ? empty : read(text);
           return type === 'INTEGER' && typeof value === 'number' ? BigInt(value) : value;
         }),
       );
@@ -163,24 +199,20 @@ class CsvImport {
   }
 
   /** Notes what was decided that the user might not expect. */
-  explain(): void {
+  explain(plan: Plan): void {
     const { source, flags } = this.#job;
     const { skip } = this.#layout;
-    if (skip > 0 && flags.skip === undefined) {
-      note(`${source.name}: skipped ${counted(skip, 'line')} above the header; --skip says how many`);
-    }
-    for (const { name, surprise, mayHoldDayNumbers } of this.#columns) {
-      if (mayHoldDayNumbers) {
-        const advice = `if they are a spreadsheet's dates, datetime(${quoteName(name)} + 2415018.5) converts them`;
-        note(`${source.name}: column ${name} is read as numbers; ${advice}`);
-      }
-      if (surprise === undefined) continue;
-      const cause = `column ${name} is read as text because of ${surprise.text.slice(0, 40)}`;
-      const mayBeHeader = surprise.line === skip + 2 && flags.header && this.#header.includes('');
-      const advice = mayBeHeader
+    this.#rowNotes.write(source.name, flags);
+    const headerAdvice = (line: number): string | undefined =>
+      line === skip + 2 && flags.header && this.#header.includes('')
         ? `if that row is the header, give --skip ${skip + 1}`
-        : 'if that means no value, give it to --null';
-      note(`${source.name}:${surprise.line}: ${cause}; ${advice}`);
+        : undefined;
+    for (const [index, column] of this.#columns.entries()) {
+      const decision = plan[index];
+      if (decision !== undefined) noteColumn(source.name, column, decision, headerAdvice);
+      else if (this.#declared(column.name)?.isGenerated) {
+        note(`${source.name}: column ${column.name} is left out, because the table computes it`);
+      }
     }
   }
 }

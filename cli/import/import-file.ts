@@ -12,6 +12,7 @@ const EXTENSIONS: ReadonlyMap<string, FileFormat> = new Map([
   ['.tsv', 'tsv'],
   ['.tab', 'tsv'],
   ['.json', 'json'],
+  ['.geojson', 'json'],
   ['.jsonl', 'ndjson'],
   ['.ndjson', 'ndjson'],
   ['.sql', 'sql'],
@@ -34,6 +35,10 @@ export async function importFile(
 ): Promise<string> {
   const format = await formatOf(source, flags);
   const job: Job = { connection, source, flags: { ...flags, format }, progress: new Progress(), signal };
+  const isJson = format === 'json' || format === 'ndjson';
+  if (!isJson && (flags.rows !== undefined || flags.extendedJson)) {
+    throw new CommandError(`--rows and --extended-json are for JSON, and ${source.name} is read as ${format}`);
+  }
   try {
     if (format === 'sql' || format === 'sqlite') {
       if (flags.table !== undefined) throw new CommandError(`${source.name} names its own tables: leave out --table`);
@@ -45,7 +50,6 @@ export async function importFile(
       throw new CommandError('standard input has no name to give the table: use --table');
     }
     const table = flags.table ?? tableNameFor(source.name);
-    const isJson = format === 'json' || format === 'ndjson';
     const load = isJson ? (await import('./json.js')).importJson : (await import('./csv.js')).importCsv;
     const count = await connection.transaction((transaction) => load({ ...job, connection: transaction }, table));
     return `Imported ${counted(count, 'row')} into ${table}`;
@@ -69,6 +73,6 @@ async function formatOf(source: Source, flags: ImportFlags): Promise<FileFormat>
   const named = flags.format ?? EXTENSIONS.get(parse(source.name).ext.toLowerCase());
   if (named !== undefined) return named;
   const text = await source.start();
-  if (/^\s*(?:\{|\[\s*[{\]])/.test(text)) return 'json';
+  if (/^\s*(?:\{|\[[\s[]*[{\]])/.test(text)) return 'json';
   return /^\s*(?:--|\/\*|(?:pragma|create|insert|drop)\s|begin[\s;])/i.test(text) ? 'sql' : 'csv';
 }

@@ -15,7 +15,12 @@ export interface JsonSplitter {
 }
 
 function checkLength(name: string, line: number, record: string): void {
-  if (record.length > LONGEST_RECORD) throw failureAt(name, line, 'this row is over 256 MB: is a bracket left open?');
+  if (record.length > LONGEST_RECORD)
+    throw failureAt(
+      name,
+      line,
+      'this row is over 256 MB: is a bracket left open, or does --rows need to name the field that holds the rows?',
+    );
 }
 
 /** JSON Lines. */
@@ -40,21 +45,47 @@ export class LineSplitter implements JsonSplitter {
 
 const [LINE_FEED, QUOTE, BACKSLASH] = [0x0a, 0x22, 0x5c];
 
-/** The objects of a JSON array, or objects that follow one another. It matches brackets, and the engine parses. */
+/**
+ * The objects of JSON arrays, and objects that follow one another. An array may hold further arrays of objects, as the
+ * pages of an API do when they are gathered. It matches brackets, and the engine parses.
+ */
 export class ObjectSplitter implements JsonSplitter {
-  #expected: 'anything' | 'first element' | 'element' | 'comma' | 'object' | 'nothing' = 'anything';
-  #line = 1;
+  #expected: 'first value' | 'value' | 'first element' | 'element' | 'comma' = 'first value';
+  #line: number;
   #recordLine = 1;
   #partial = '';
+  /** How many arrays around the rows are open, and how many objects within the current row. */
+  #arrays = 0;
   #depth = 0;
   #isInString = false;
   #isEscaped = false;
 
-  constructor(readonly name: string) {}
+  constructor(
+    readonly name: string,
+    firstLine = 1,
+  ) {
+    this.#line = firstLine;
+  }
+
+  get line(): number {
+    return this.#line;
+  }
+
+  /** Whether an outermost array or object has ended, and no other has begun. */
+  get isBetweenValues(): boolean {
+    return this.#expected === 'value' && this.#depth === 0;
+  }
 
   push(piece: string): JsonRecord[] {
     const records: JsonRecord[] = [];
-    for (let start = 0; start < piece.length; ) {
+    for (let position = 0; position < piece.length; ) position = this.readValue(piece, position, records);
+    return records;
+  }
+
+  /** Adds rows to `records` until an outermost array or object ends, or the piece does. Returns where that is. */
+  readValue(piece: string, from: number, records: JsonRecord[]): number {
+    let start = from;
+    do {
       if (this.#depth === 0 && !this.#passToObject(piece[start])) {
         start++;
         continue;
@@ -67,14 +98,14 @@ export class ObjectSplitter implements JsonSplitter {
         this.#partial = '';
       }
       start = end;
-    }
-    return records;
+    } while (start < piece.length && !this.isBetweenValues);
+    return start;
   }
 
   end(): JsonRecord[] {
     if (this.#depth > 0) return [{ text: this.#partial, line: this.#recordLine }];
-    if (this.#expected === 'object' || this.#expected === 'nothing') return [];
-    const cause = this.#expected === 'anything' ? 'the file is empty' : 'the file ends before its array does';
+    if (this.#expected === 'value') return [];
+    const cause = this.#expected === 'first value' ? 'the file is empty' : 'the file ends before its array does';
     throw failureAt(this.name, this.#line, cause);
   }
 
@@ -83,19 +114,22 @@ export class ObjectSplitter implements JsonSplitter {
     const expected = this.#expected;
     if (character === '\n') this.#line++;
     if (/\s/.test(character)) return false;
-    if (character === '{' && expected !== 'comma' && expected !== 'nothing') {
-      this.#expected = expected === 'anything' || expected === 'object' ? 'object' : 'comma';
+    if (character === '{' && expected !== 'comma') {
+      this.#expected = this.#arrays === 0 ? 'value' : 'comma';
       this.#recordLine = this.#line;
       return true;
     }
-    if (character === '[' && expected === 'anything') this.#expected = 'first element';
-    else if (character === ',' && expected === 'comma') this.#expected = 'element';
-    else if (character === ']' && (expected === 'comma' || expected === 'first element')) this.#expected = 'nothing';
-    else if (character === ']' && expected === 'element') {
+    if (character === '[' && expected !== 'comma') {
+      this.#arrays++;
+      this.#expected = 'first element';
+    } else if (character === ',' && expected === 'comma') this.#expected = 'element';
+    else if (character === ']' && (expected === 'comma' || expected === 'first element')) {
+      this.#expected = --this.#arrays === 0 ? 'value' : 'comma';
+    } else if (character === ']' && expected === 'element') {
       throw failureAt(this.name, this.#line, 'invalid JSON: a comma comes last in the array');
     } else if (character === '/') throw failureAt(this.name, this.#line, 'invalid JSON: it has no comments');
     else {
-      const wanted = expected === 'comma' ? 'a comma or ]' : expected === 'nothing' ? 'nothing more' : 'an object';
+      const wanted = expected === 'comma' ? 'a comma or ]' : 'an object';
       throw failureAt(this.name, this.#line, `invalid JSON for rows: expected ${wanted}, and found ${character}`);
     }
     return false;

@@ -2,6 +2,7 @@ import type { Connection } from '../../core/driver/index.js';
 import { CommandError, failureAt } from '../failure.js';
 import { readScript, type Step, stepFailure } from '../input/script.js';
 import type { Job } from './job.js';
+import { DUMP_START, SqliteDump } from './sqlite-dump.js';
 import { VirtualTables } from './virtual-tables.js';
 import { importDatabase, setCounter } from './whole-database.js';
 
@@ -23,12 +24,19 @@ const COUNTER_RESET = /^DELETE\s+FROM\s+"?sqlite_sequence"?\s*;?$/i;
 export async function importSql(job: Job): Promise<string> {
   const { source, progress, signal } = job;
   const checksForeignKeys = !(await startsByTurningOffKeys(readScript(source.text(), source.name)));
+  const isDump = await startsAsDump(readScript(source.text(), source.name));
   return importDatabase(job, checksForeignKeys, async (connection) => {
-    const script = new Script(connection, checksForeignKeys, signal);
+    const script = new Script(
+      connection,
+      checksForeignKeys,
+      signal,
+      isDump ? new SqliteDump(connection, signal) : undefined,
+    );
     for await (const step of readScript(source.text(), source.name)) {
       await script.run(step).catch((error) => Promise.reject(stepFailure(source.name, step, error)));
       progress.update(source.position, source.size);
     }
+    await script.end();
     if (script.begunAt === undefined) return script.inserted;
     throw failureAt(source.name, script.begunAt, 'this transaction is never committed: is the file cut short?');
   });
@@ -43,6 +51,15 @@ async function startsByTurningOffKeys(steps: AsyncIterable<Step>): Promise<boole
   return false;
 }
 
+async function startsAsDump(steps: AsyncIterable<Step>): Promise<boolean> {
+  let matched = 0;
+  for await (const { text } of steps) {
+    if (text !== DUMP_START[matched]) break;
+    if (++matched === DUMP_START.length) return true;
+  }
+  return false;
+}
+
 class Script {
   inserted = 0;
   /** The line of the BEGIN that is open. */
@@ -50,12 +67,19 @@ class Script {
   readonly #connection: Connection;
   readonly #checksForeignKeys: boolean;
   readonly #signal: AbortSignal | undefined;
+  readonly #dump: SqliteDump | undefined;
   readonly #virtualTables = new VirtualTables();
 
-  constructor(connection: Connection, checksForeignKeys: boolean, signal: AbortSignal | undefined) {
+  constructor(
+    connection: Connection,
+    checksForeignKeys: boolean,
+    signal: AbortSignal | undefined,
+    dump: SqliteDump | undefined,
+  ) {
     this.#connection = connection;
     this.#checksForeignKeys = checksForeignKeys;
     this.#signal = signal;
+    this.#dump = dump;
   }
 
   async run({ text, line }: Step): Promise<void> {
@@ -76,12 +100,18 @@ class Script {
       for (const [table, greatest] of rows) await setCounter(connection, table, greatest);
       return;
     }
-    const { changes } = await connection.query(text, [], { signal: this.#signal });
+    const changes =
+      (await this.#dump?.run(text)) ?? (await connection.query(text, [], { signal: this.#signal })).changes;
     if (/^(?:INSERT|REPLACE)\b/i.test(text)) this.inserted += changes;
+  }
+
+  async end(): Promise<void> {
+    await this.#dump?.flush();
   }
 
   async #control(text: string, line: number): Promise<void> {
     const connection = this.#connection;
+    await this.#dump?.flush();
     await connection.prepare(text);
     const begins = /^BEGIN/i.test(text);
     if (begins === (this.begunAt !== undefined)) {

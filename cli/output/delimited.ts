@@ -1,4 +1,5 @@
 import type { FileHandle } from 'node:fs/promises';
+import { guardFormula } from '../formula-guard.js';
 import { temporaryFile } from '../temporary-file.js';
 import { Output } from './output.js';
 import type { Result } from './result.js';
@@ -12,8 +13,6 @@ interface Grid {
   line(cells: readonly string[]): string;
 }
 
-const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r])/;
-const SIGNED_NUMBER = /^[+-]\d+(?:\.\d+)?$/;
 /** Some spreadsheets split at semicolons or tabs, where a formula could start a cell of its own. */
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
 
@@ -22,7 +21,7 @@ export function writeCsv(result: Result, output: Output, delimiter: ',' | '\t', 
     if (value === null || value === undefined) return '';
     const plain = plainText(value);
     const isText = typeof value === 'string' || Buffer.isBuffer(value);
-    const text = isText && !allowsFormulas && FORMULA.test(plain) && !SIGNED_NUMBER.test(plain) ? `'${plain}` : plain;
+    const text = isText && !allowsFormulas ? guardFormula(plain) : plain;
     return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   };
   const line = (cells: readonly string[]): string => `${cells.join(delimiter)}\n`;
