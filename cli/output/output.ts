@@ -8,16 +8,26 @@ const BUFFER_LENGTH = 65_536;
 /** Gathers text into large writes, and goes no faster than its reader. */
 export class Output {
   readonly #send: (text: string) => Promise<unknown>;
+  readonly #measure: () => number;
   #buffer = '';
 
-  constructor(send: (text: string) => Promise<unknown>) {
+  constructor(send: (text: string) => Promise<unknown>, measure = (): number => Infinity) {
     this.#send = send;
+    this.#measure = measure;
+  }
+
+  /** How many columns a line has room for. Only a terminal has a limit, which changes with its window. */
+  get width(): number {
+    return this.#measure();
   }
 
   /** No data reaches a terminal as control characters. */
   static standard(): Output {
     const { stdout } = process;
-    return new Output(async (text) => stdout.write(stdout.isTTY ? visibleLines(text) : text) || once(stdout, 'drain'));
+    return new Output(
+      async (text) => stdout.write(stdout.isTTY ? visibleLines(text) : text) || once(stdout, 'drain'),
+      () => (stdout.isTTY && stdout.columns) || Infinity,
+    );
   }
 
   static toFile(file: FileHandle): Output {

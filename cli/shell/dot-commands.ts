@@ -7,7 +7,8 @@ import { Source } from '../input/source.js';
 import { lowerCase } from '../names.js';
 import { FORMAT_NAMES } from '../output/formats.js';
 import { visible } from '../output/terminal-text.js';
-import { getTable } from '../schema.js';
+import { getTable, type SchemaObject } from '../schema.js';
+import { describeOpenFields } from './open-fields.js';
 import type { Shell } from './shell.js';
 
 interface DotCommand {
@@ -57,14 +58,8 @@ export const DOT_COMMANDS: Readonly<Record<string, DotCommand>> = {
   },
   schema: {
     usage: '[name]',
-    help: 'print the CREATE statements',
-    async run({ connection, output }, [name = '%']) {
-      const { rows } = await connection.query(`SELECT sql FROM ${OWN_OBJECTS} AND (name LIKE ? OR tbl_name LIKE ?)`, [
-        name,
-        name,
-      ]);
-      for (const { sql } of rows) await output.write(`${sql};\n`);
-    },
+    help: 'print the CREATE statements, and the fields of open tables',
+    run: printSchema,
   },
   tables: {
     usage: '[pattern]',
@@ -116,6 +111,18 @@ async function printLines({ connection, output }: Shell, sql: string, parameter:
   const { rows } = await connection.query<[string]>(sql, [parameter], { rowMode: 'array' });
   for (const [line] of rows) await output.write(`${visible(line)}\n`);
   return rows.length;
+}
+
+async function printSchema({ connection, output, signal }: Shell, [pattern = '%']: readonly string[]): Promise<void> {
+  const { rows } = await connection.query<SchemaObject>(
+    `SELECT type, name, sql FROM ${OWN_OBJECTS} AND (name LIKE ? OR tbl_name LIKE ?)`,
+    [pattern, pattern],
+  );
+  for (const { type, name, sql } of rows) {
+    await output.write(`${sql};\n`);
+    const isOpen = type === 'table' && (await getTable(connection, name)).isOpen;
+    if (isOpen) await output.write(await describeOpenFields(connection, name, signal));
+  }
 }
 
 async function describeFunctions(shell: Shell, [given = '']: readonly string[]): Promise<void> {

@@ -77,6 +77,22 @@ test('runs the dot commands', () => {
   expect(using('saved.sheaf', (db) => db.prepare('SELECT * FROM crowd').all())).toEqual([{ name: 'Ada' }]);
 });
 
+test("lists an open table's fields under its definition, as comments", () => {
+  const script = `CREATE TABLE t (id INTEGER PRIMARY KEY, ...); CREATE TABLE empty;
+    INSERT INTO t VALUES {n: 1, "ship to": {zip: '01'}, lines: [{qty: 1.5}, {qty: NULL}]}, {n: 'x', "a\\nb": x'00'};\n.schema`;
+  expect(sheaf([], script).stdout).toBe(`CREATE TABLE t (id INTEGER PRIMARY KEY, ...);
+-- Undeclared fields, from its 2 rows:
+--   n              integer or text
+--   "ship to"      document, in 1 row
+--   "ship to".zip  text, in 1 row
+--   lines          array, in 1 row
+--   lines[*]       document, in 1 row
+--   lines[*].qty   null or real, in 1 row
+--   "a\\nb"         blob, in 1 row
+CREATE TABLE empty;
+`);
+});
+
 test('is quiet when its reader goes away', async () => {
   const child = spawn(process.execPath, [MAIN, '--ndjson', ':memory:', `${ENDLESS} SELECT i FROM n`]);
   const errors = child.stderr.toArray();
@@ -109,6 +125,8 @@ describe.runIf(hasScript)('at a terminal', () => {
       await type('CREATE TABLE users;\r', 'sheaf> ');
       await type('INSERT INTO users\r', '... ');
       await type("VALUES {address: {city: 'Ly' || char(27) || 'on'}};\r", 'sheaf> ');
+      await type('\x1b[A', 'INSERT INTO users VALUES {address');
+      await type('\x15', 'sheaf> ');
       await type('SELECT address.ci', 'address.ci');
       await type('\t', 'ty');
       await type(' FROM use', 'use');
