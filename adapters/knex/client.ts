@@ -1,18 +1,24 @@
 import type { Transform } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import type { Knex } from 'knex';
+import { literal, type TransactionOptions } from '../../core/driver/index.js';
 import { SheafColumnCompiler } from './column-compiler.js';
-import { literal } from './literal.js';
-import { BEGIN, BEGIN_READ_ONLY, type Loan } from './loan.js';
+import { BEGIN, BEGIN_READ_ONLY, type KnexConnection } from './connection.js';
 import { DriverPool } from './pool.js';
-import { SheafQueryBuilder, SheafQueryCompiler } from './query-compiler.js';
+import { SheafQueryBuilder } from './query-builder.js';
+import { SheafQueryCompiler } from './query-compiler.js';
 import { type Query, SqliteClient, SqliteTransaction } from './sqlite-dialect.js';
+import { SheafTableBuilder } from './table-builder.js';
 import { SheafTableCompiler } from './table-compiler.js';
 
 class SheafTransaction extends SqliteTransaction {
+  constructor(client: unknown, container?: unknown, config?: TransactionOptions, outer?: unknown) {
+    super(client, container, config?.readonly ? { ...config, readOnly: true } : config, outer);
+  }
+
   /** Every transaction is serializable, which satisfies any isolation level. If this fails, the work never starts. */
-  begin(loan: Loan): Promise<unknown> {
-    return this.trxClient.query(loan, this.readOnly ? BEGIN_READ_ONLY : BEGIN);
+  begin(connection: KnexConnection): Promise<unknown> {
+    return this.trxClient.query(connection, this.readOnly ? BEGIN_READ_ONLY : BEGIN);
   }
 }
 
@@ -37,8 +43,8 @@ export class SheafClient extends SqliteClient {
     this.pool ??= new DriverPool(config);
   }
 
-  override transaction(...args: unknown[]): Knex.Transaction {
-    return new SheafTransaction(this, ...args);
+  override transaction(container?: unknown, config?: TransactionOptions, outer?: unknown): Knex.Transaction {
+    return new SheafTransaction(this, container, config, outer);
   }
 
   override queryBuilder(): Knex.QueryBuilder {
@@ -47,6 +53,10 @@ export class SheafClient extends SqliteClient {
 
   override queryCompiler(...args: unknown[]): unknown {
     return new SheafQueryCompiler(this, ...args);
+  }
+
+  override tableBuilder(...args: unknown[]): Knex.TableBuilder {
+    return new SheafTableBuilder(this, ...args);
   }
 
   override tableCompiler(...args: unknown[]): unknown {
@@ -71,11 +81,11 @@ export class SheafClient extends SqliteClient {
     return literal(value);
   }
 
-  async _query(loan: Loan, query: Query): Promise<Query> {
+  async _query(connection: KnexConnection, query: Query): Promise<Query> {
     if (!query.sql) throw new Error('The query is empty');
-    const step = loan.control(query);
+    const step = connection.control(query);
     if (step !== undefined) return step.then(() => query);
-    const { reader, rows, changes, lastInsertRowid } = await loan.query(query);
+    const { reader, rows, changes, lastInsertRowid } = await connection.query(query);
     query.response = reader ? rows : { changes, lastInsertRowid };
     query.context = { lastID: lastInsertRowid, changes };
     return query;
@@ -86,16 +96,16 @@ export class SheafClient extends SqliteClient {
   }
 
   /** Knex holds the connection until this settles. The stream's reader hears of any error from the stream. */
-  async _stream(loan: Loan, query: Query, stream: Transform): Promise<void> {
+  async _stream(connection: KnexConnection, query: Query, stream: Transform): Promise<void> {
     async function* rows(): AsyncIterable<unknown> {
       if (!query.sql) throw new Error('The query is empty');
-      yield* loan.stream(query);
+      yield* connection.stream(query);
     }
     await pipeline(rows(), stream);
     await finished(stream);
   }
 
-  override async cancelQuery(loan?: Loan): Promise<void> {
-    loan?.cancelOverdue();
+  override async cancelQuery(connection?: KnexConnection): Promise<void> {
+    connection?.cancelOverdue();
   }
 }

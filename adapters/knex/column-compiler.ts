@@ -1,4 +1,5 @@
-import { isDocument, literal } from './literal.js';
+import { literal } from '../../core/driver/index.js';
+import { isDocument } from './is-document.js';
 import { SqliteColumnCompiler } from './sqlite-dialect.js';
 
 export class SheafColumnCompiler extends SqliteColumnCompiler {

@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import { type PathStep, subscripts } from '../../core/driver/index.js';
 import { SheafClient } from './client.js';
+import { PATHS } from './query-builder.js';
 import { OPEN_TABLES } from './table-compiler.js';
 
 /** A column, a dotted path, or an expression such as `path` gives. */
@@ -17,8 +18,10 @@ const client = new SheafClient({ client: SheafClient });
  * await db('users').select({ first: path('tags', 0) }).where(path('address', 'city'), '=', 'Lyon');
  */
 export function path<T = unknown>(column: Operand, ...steps: readonly PathStep[]): Knex.Raw<T> {
-  if (steps.length === 0) return client.raw('??', [column]);
-  return client.raw('???', [column, client.raw(subscripts(steps))]);
+  const raw =
+    steps.length === 0 ? client.raw('??', [column]) : client.raw('???', [column, client.raw(subscripts(steps))]);
+  PATHS.add(raw);
+  return raw;
 }
 
 /**

@@ -1,50 +1,42 @@
 import { promisify } from 'node:util';
 import type { Knex } from 'knex';
-import { type Connection, createDriver, type Driver, SheafError } from '../../core/driver/index.js';
+import { createDriver, type Driver, SheafError, warnOfIgnoredOptions, withSetUp } from '../../core/driver/index.js';
 import type { SheafConnectionConfig } from './config.js';
-import { Loan } from './loan.js';
+import { KnexConnection } from './connection.js';
 
 /**
  * Stands in for Knex's pool. It has no limit, so transactions that wait never starve a reader of a connection.
- *
- * Connections come from the driver's pool and go straight back. Those that `afterCreate` has set up are kept here
- * instead, since the driver's cannot be told apart.
+ * Connections come from the driver's pool and go straight back.
  */
 export class DriverPool {
   readonly #config: Knex.Config;
-  readonly #loans = new Set<Loan>();
-  readonly #prepared: Connection[] = [];
+  readonly #acquired = new Set<KnexConnection>();
   #opening: Promise<Driver> | undefined;
   #ownDriver: Driver | undefined;
+  /** The pool whose connections `afterCreate` has set up. */
+  #setUpPool: Driver | undefined;
   #isDestroyed = false;
 
   constructor(config: Knex.Config) {
     this.#config = config;
   }
 
-  acquire(): { promise: Promise<Loan> } {
+  acquire(): { promise: Promise<KnexConnection> } {
     return { promise: this.#lend() };
   }
 
-  async #lend(): Promise<Loan> {
+  async #lend(): Promise<KnexConnection> {
     this.#checkOpen();
     this.#opening ??= this.#open().catch((error: unknown) => {
       this.#opening = undefined;
       throw error;
     });
     const driver = await this.#opening;
-    const afterCreate = this.#config.pool?.afterCreate;
-    const prepared = this.#prepared.pop();
-    const loan = new Loan(prepared ?? (await (afterCreate ? driver.connect() : driver.borrow())));
-    try {
-      if (afterCreate && !prepared) await promisify(afterCreate)(loan);
-      this.#checkOpen();
-    } catch (error) {
-      await loan.connection.close();
-      throw error;
-    }
-    this.#loans.add(loan);
-    return loan;
+    const acquired = new KnexConnection(await driver.borrow());
+    if (this.#isDestroyed) await acquired.connection.close();
+    this.#checkOpen();
+    this.#acquired.add(acquired);
+    return acquired;
   }
 
   get destroyed(): boolean {
@@ -53,11 +45,11 @@ export class DriverPool {
 
   // Health checks read these four from Knex's pool. Nobody waits for a connection, and the idle ones are the driver's.
   numUsed(): number {
-    return this.#loans.size;
+    return this.#acquired.size;
   }
 
   numFree(): number {
-    return this.#prepared.length;
+    return 0;
   }
 
   numPendingAcquires(): number {
@@ -73,12 +65,23 @@ export class DriverPool {
   }
 
   async #open(): Promise<Driver> {
+    const driver = await this.#openDriver();
+    const afterCreate = this.#config.pool?.afterCreate;
+    if (!afterCreate) return driver;
+    this.#setUpPool = withSetUp(driver, (connection) => promisify(afterCreate)(new KnexConnection(connection)));
+    return this.#setUpPool;
+  }
+
+  async #openDriver(): Promise<Driver> {
     const { connection } = this.#config;
     const settings: unknown = typeof connection === 'function' ? await connection() : connection;
     if (!isConnectionConfig(settings)) {
       throw new SheafError("Knex's `connection` needs either a `filename` or a `driver`", 'SQLITE_MISUSE');
     }
-    if ('driver' in settings) return settings.driver;
+    if ('driver' in settings) {
+      warnOfIgnoredOptions(settings, ['driver'], "Knex's connection with a driver");
+      return settings.driver;
+    }
     // Knex's better-sqlite3 dialect takes `readonly` and `safeIntegers` under `options`.
     const { filename, options, ...rest }: typeof settings & { options?: object } = settings;
     this.#ownDriver = createDriver(filename, { ...options, ...rest });
@@ -86,20 +89,21 @@ export class DriverPool {
   }
 
   /** Knex releases a stream's connection twice. */
-  release(loan: Loan): boolean {
-    if (!this.#loans.delete(loan)) return false;
-    if (this.#config.pool?.afterCreate && loan.isReusable) this.#prepared.push(loan.connection);
+  release(acquired: KnexConnection): boolean {
+    if (!this.#acquired.delete(acquired)) return false;
     // Nobody waits for this. If its rollback fails, the driver discards the connection.
-    else loan.connection.close().catch(() => {});
+    acquired.connection.close().catch(() => {});
     return true;
   }
 
   async destroy(): Promise<void> {
     this.#isDestroyed = true;
     await Promise.allSettled([this.#opening]);
-    const connections = [...this.#prepared.splice(0), ...[...this.#loans].map((loan) => loan.connection)];
-    this.#loans.clear();
-    await Promise.all(connections.map((connection) => connection.close())).finally(() => this.#ownDriver?.close());
+    const connections = [...this.#acquired].map((acquired) => acquired.connection);
+    this.#acquired.clear();
+    await Promise.all(connections.map((connection) => connection.close()))
+      .finally(() => this.#setUpPool?.close())
+      .finally(() => this.#ownDriver?.close());
   }
 }
 

@@ -9,6 +9,7 @@ import QueryBuilder from 'knex/lib/dialects/sqlite3/query/sqlite-querybuilder.js
 import QueryCompiler from 'knex/lib/dialects/sqlite3/query/sqlite-querycompiler.js';
 import ColumnCompiler from 'knex/lib/dialects/sqlite3/schema/sqlite-columncompiler.js';
 import TableCompiler from 'knex/lib/dialects/sqlite3/schema/sqlite-tablecompiler.js';
+import KnexTableBuilder from 'knex/lib/schema/tablebuilder.js';
 
 export type Names = string | readonly string[];
 export type Terms = string | Knex.Raw | readonly (string | Knex.Raw)[];
@@ -20,6 +21,8 @@ export interface Query {
   /** The builder's verb. Statements that Knex itself issues have none. */
   readonly method?: string;
   readonly returning?: Terms;
+  /** Picks the value of `pluck` from a row. */
+  readonly pluck?: (row: Record<string, unknown>) => unknown;
   readonly options?: { readonly safeIntegers?: boolean };
   readonly timeout?: number;
   readonly cancelOnTimeout?: boolean;
@@ -39,6 +42,7 @@ interface Formatter {
 }
 
 export interface DialectClient extends Knex.Client {
+  customWrapIdentifier(name: string, wrap: (name: string) => string, context: unknown): string;
   _escapeBinding(value: unknown): string;
   parameter(value: unknown, builder: unknown, bindingsHolder: unknown): string;
   parameterize(values: unknown, ifMissing: unknown, builder: unknown, bindingsHolder: unknown): string;
@@ -50,11 +54,28 @@ interface DialectTransaction extends Knex.Transaction {
   readonly readOnly?: boolean;
 }
 
+/** A part of an update whose target is an expression. */
+interface Assignment {
+  readonly target: Knex.Raw;
+  readonly value: unknown;
+}
+
 interface DialectQueryBuilder {
+  _method: string;
+  readonly _single: { assignments?: readonly Assignment[] };
   update(...args: unknown[]): unknown;
 }
 
-export interface JsonCondition {
+export interface Aggregate {
+  readonly alias?: string;
+}
+
+export interface OrderTerm {
+  readonly nulls?: string;
+}
+
+export interface Condition {
+  readonly column: unknown;
   readonly value: unknown;
   readonly not: boolean;
 }
@@ -67,11 +88,16 @@ export interface InsertedRows {
 
 interface DialectQueryCompiler {
   readonly client: DialectClient;
-  readonly builder: unknown;
+  readonly builder: { queryContext(): unknown };
   readonly formatter: Formatter;
   readonly tableName: string;
+  readonly grouped: { columns?: readonly { readonly type?: string; readonly value?: unknown }[] };
   readonly single: {
     readonly table?: unknown;
+    readonly schema?: string;
+    readonly pluck?: string | Knex.Raw;
+    readonly counter?: object;
+    readonly assignments?: readonly Assignment[];
     readonly insert?: object;
     readonly returning?: Terms;
     readonly onConflict?: Terms | true;
@@ -79,6 +105,11 @@ interface DialectQueryCompiler {
     readonly merge?: { readonly updates?: object };
   };
   with(): string;
+  select(): string;
+  pluck(): Query;
+  onlyUnions(): unknown;
+  whereIn(condition: Condition): string;
+  aggregateRaw(aggregate: Aggregate): string;
   where(): string | undefined;
   del(): string | Query;
   _prepInsert(rows: object): string | InsertedRows;
@@ -86,7 +117,11 @@ interface DialectQueryCompiler {
   _ignore(target: Terms | true): string;
   _merge(updates: object | undefined, target: Terms | true, rows: object | undefined): string;
   _returning(terms: Terms | undefined): string;
-  _columnClause(condition: JsonCondition): string;
+  _prepUpdate(columns?: object): string[];
+  _groupOrder(term: OrderTerm, clause: string): string;
+  _columnClause(condition: Condition): string;
+  _valueClause(condition: Condition): string;
+  _jsonValueClause(condition: Condition): string;
 }
 
 export interface DialectColumnCompiler {
@@ -110,6 +145,11 @@ export interface ForeignKey {
   readonly onDelete?: string;
   readonly onUpdate?: string;
   readonly deferrable?: string;
+}
+
+interface DialectTableBuilder {
+  /** The last is the key that `foreign` has just added. */
+  readonly _statements: readonly { readonly args: readonly [{ references?: Names }] }[];
 }
 
 export interface ColumnList {
@@ -142,6 +182,7 @@ export const SqliteTransaction: Class<DialectTransaction> = Transaction;
 export const SqliteQueryBuilder: Class<DialectQueryBuilder & Knex.QueryBuilder> = QueryBuilder;
 export const SqliteQueryCompiler: Class<DialectQueryCompiler> = QueryCompiler;
 export const SqliteColumnCompiler: Class<DialectColumnCompiler> = ColumnCompiler;
+export const TableBuilder: Class<Knex.TableBuilder & DialectTableBuilder> = KnexTableBuilder;
 export const SqliteTableCompiler: Class<DialectTableCompiler> = TableCompiler;
 
 export function isRaw(value: unknown): value is Knex.Raw {

@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import { SheafError } from '../../core/driver/index.js';
 import type { SheafColumnCompiler } from './column-compiler.js';
-import { Loan } from './loan.js';
+import { KnexConnection } from './connection.js';
 import { isMigrationTable } from './migration-tables.js';
 import { type ColumnList, type ForeignKey, type Names, SqliteTableCompiler, type Terms } from './sqlite-dialect.js';
 import { type Constraint, type Index, readConstraints, readIndexes, type TableAddress } from './table-parts.js';
@@ -48,11 +48,15 @@ export class SheafTableCompiler extends SqliteTableCompiler {
     this.pushQuery({
       sql: `pragma ${this.#schema}constraint_list(${table})`,
       statementsProducer: async (_, given) => {
-        const loan: Loan = given instanceof Loan ? given : await client.acquireConnection();
+        const acquired: KnexConnection = given instanceof KnexConnection ? given : await client.acquireConnection();
         try {
-          return { sql: await write({ connection: loan.connection, schema: this.#schema, table }), pre: [], post: [] };
+          return {
+            sql: await write({ connection: acquired.connection, schema: this.#schema, table }),
+            pre: [],
+            post: [],
+          };
         } finally {
-          if (loan !== given) client.releaseConnection(loan);
+          if (acquired !== given) client.releaseConnection(acquired);
         }
       },
     });

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Driver } from '../../core/driver/index.js';
+import { POOLED_SETTINGS } from './pooled-settings.js';
 import type { Capability, Scenario } from './scenario.js';
 
 /** Ada's account, which holds 100, and no cards. */
@@ -30,7 +31,7 @@ export interface Teller {
 /** Runs `work` with a teller on the driver, and then lets the tool go. */
 export type WithTeller = (driver: Driver, work: (bank: Teller) => Promise<void>) => Promise<void>;
 
-interface BankScenario {
+export interface BankScenario {
   readonly feature: string;
   readonly name: string;
   readonly needs?: readonly Capability[];
@@ -38,8 +39,11 @@ interface BankScenario {
 }
 
 /** What every tool promises alike. */
-export function bankScenarios(withTeller: WithTeller): Scenario[] {
-  return SCENARIOS.map((scenario) => ({
+export function bankScenarios(
+  withTeller: WithTeller,
+  scenarios: readonly BankScenario[] = [...SCENARIOS, ...POOLED_SETTINGS],
+): Scenario[] {
+  return scenarios.map((scenario) => ({
     ...scenario,
     async run(driver) {
       await driver.exec(OPEN_BANK);

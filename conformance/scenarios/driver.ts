@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Driver, Params, Queryable } from '../../core/driver/index.js';
+import { bankScenarios } from './bank.js';
+import { withDriverTeller } from './driver-teller.js';
+import { POOLED_SETTINGS } from './pooled-settings.js';
 import type { Scenario } from './scenario.js';
 
 async function column(handle: Queryable, sql: string, params?: Params): Promise<unknown[]> {
@@ -241,6 +244,7 @@ const VALUES: readonly Scenario[] = [
 ];
 
 export const DRIVER_SCENARIOS: readonly Scenario[] = [
+  ...bankScenarios(withDriverTeller, POOLED_SETTINGS),
   ...STATEMENTS,
   ...STREAMS,
   ...TRANSACTIONS,

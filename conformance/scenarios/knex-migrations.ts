@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import type { Knex } from 'knex';
+import { OPEN_BANK } from './bank.js';
 import { countOf, type KnexScenario, knexOn } from './knex-scenario.js';
 import { createLibrary, objectNames } from './knex-schema.js';
 
@@ -18,7 +19,53 @@ function migrations(...steps: readonly (readonly [up: Step, down?: Step])[]): Kn
   return { migrationSource };
 }
 
+/** A step that turns foreign keys off around these statements. */
+function withoutKeys(...statements: readonly string[]): Step {
+  return async (db) => {
+    for (const sql of ['PRAGMA foreign_keys = OFF', ...statements, 'PRAGMA foreign_keys = ON']) await db.raw(sql);
+  };
+}
+
+const REBUILD_ACCOUNTS = withoutKeys(
+  'CREATE TABLE rebuilt (id INTEGER PRIMARY KEY, owner TEXT, balance INTEGER)',
+  'INSERT INTO rebuilt SELECT * FROM accounts',
+  'DROP TABLE accounts',
+  'ALTER TABLE rebuilt RENAME TO accounts',
+);
+
 export const KNEX_MIGRATIONS: readonly KnexScenario[] = [
+  {
+    name: 'a migration that turns foreign keys off too late is refused before it loses a child row',
+    async run(db, driver) {
+      await driver.exec(`${OPEN_BANK} INSERT INTO cards (account) VALUES (1)`);
+      const losing = [
+        REBUILD_ACCOUNTS,
+        withoutKeys('DELETE FROM accounts'),
+        withoutKeys("REPLACE INTO accounts (id, owner) VALUES (1, 'Ada')"),
+      ];
+      for (const step of losing) {
+        await assert.rejects(db.migrate.latest(migrations([step])), /rows of cards.*transaction: false/);
+        assert.equal(await countOf(db, 'cards'), 1);
+      }
+      await db.migrate.latest({ ...migrations([REBUILD_ACCOUNTS]), disableTransactions: true });
+      assert.equal(await countOf(db, 'cards'), 1);
+      await db('accounts').del();
+      assert.equal(await countOf(db, 'cards'), 0);
+    },
+  },
+  {
+    name: 'a migration that turns foreign keys off runs if no child row is at stake',
+    async run(db, driver) {
+      await driver.exec(OPEN_BANK);
+      const harmless = withoutKeys(
+        'INSERT INTO cards (account) VALUES (1)',
+        'UPDATE accounts SET balance = 0',
+        'DELETE FROM accounts WHERE id > 1',
+      );
+      assert.deepEqual(await db.migrate.latest(migrations([REBUILD_ACCOUNTS], [harmless])), [1, ['0', '1']]);
+      assert.deepEqual([await db('accounts').pluck('balance'), await countOf(db, 'cards')], [[0], 1]);
+    },
+  },
   {
     name: 'a batch that fails leaves nothing behind, not even its lock',
     async run(db) {

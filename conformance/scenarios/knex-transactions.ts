@@ -75,6 +75,26 @@ export const KNEX_CONNECTIONS: readonly KnexScenario[] = [
     },
   },
   {
+    name: "a pragma through Knex overrides afterCreate's, on connections that open later too",
+    config: {
+      pool: {
+        afterCreate(connection: { run(sql: string, done: unknown): void }, done: unknown) {
+          connection.run('pragma recursive_triggers = on; pragma ignore_check_constraints = on', done);
+        },
+      },
+    },
+    async run(db) {
+      await db.raw('pragma recursive_triggers = off');
+      const both = 'select * from pragma_recursive_triggers, pragma_ignore_check_constraints';
+      for (const rows of await Promise.all([1, 2, 3].map(() => db.raw(both)))) {
+        assert.deepEqual(rows, [{ recursive_triggers: 0, ignore_check_constraints: 1 }]);
+      }
+      const streamed: unknown[] = [];
+      for await (const row of db.raw('select 1 as n union all select 2').stream()) streamed.push(row);
+      assert.deepEqual(streamed, [{ n: 1 }, { n: 2 }]);
+    },
+  },
+  {
     name: 'destroy rolls back what is open, and leaves a given driver to its owner',
     async run(db, driver) {
       await createCounter(db);

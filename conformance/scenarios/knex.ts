@@ -1,10 +1,12 @@
 import { bankScenarios } from './bank.js';
 import { KNEX_DOCUMENTS, KNEX_TYPES } from './knex-documents.js';
 import { KNEX_MIGRATIONS } from './knex-migrations.js';
+import { KNEX_PATHS } from './knex-paths.js';
 import { KNEX_STREAMS, KNEX_WRITES } from './knex-queries.js';
 import { throughKnex, withKnexTeller } from './knex-scenario.js';
 import { KNEX_SCHEMA } from './knex-schema.js';
 import { KNEX_CONNECTIONS, KNEX_TRANSACTIONS } from './knex-transactions.js';
+import { KNEX_VALUES } from './knex-values.js';
 import type { Scenario } from './scenario.js';
 
 /** What Sheaf promises to Knex's users, said with Knex's own builders. */
@@ -17,5 +19,5 @@ export const KNEX_SCENARIOS: readonly Scenario[] = [
   ...throughKnex('Schema', KNEX_SCHEMA),
   ...throughKnex('Migrations', KNEX_MIGRATIONS),
   ...throughKnex('Types', KNEX_TYPES),
-  ...throughKnex('Documents', KNEX_DOCUMENTS),
+  ...throughKnex('Documents', [...KNEX_DOCUMENTS, ...KNEX_PATHS, ...KNEX_VALUES]),
 ];

@@ -21,6 +21,8 @@ const DEFAULT_SETTINGS: Settings = {
 export interface DatabaseOptions {
   /** Refuses every write. The file must exist. */
   readonly readonly?: boolean;
+  /** Another spelling of `readonly`, as `node:sqlite` has it. */
+  readonly readOnly?: boolean;
   readonly fileMustExist?: boolean;
   /** How many milliseconds a write waits while no other writer finishes. The default is 5,000. */
   readonly timeout?: number;
@@ -36,8 +38,43 @@ export interface DatabaseOptions {
   readonly fileAccess?: boolean;
 }
 
+export const DATABASE_OPTIONS: readonly (keyof DatabaseOptions)[] = [
+  'readonly',
+  'readOnly',
+  'fileMustExist',
+  'timeout',
+  'types',
+  'engine',
+  'cacheBytes',
+  'workBytes',
+  'fileAccess',
+];
+
+/** Either spelling is enough. */
+export function isReadOnly(options: Pick<DatabaseOptions, 'readonly' | 'readOnly'>): boolean {
+  return Boolean(options.readonly || options.readOnly);
+}
+
+/**
+ * Emits a process warning for each option that has a value and is not among those that `owner` uses.
+ *
+ * @example
+ * warnOfIgnoredOptions({ timeOut: 10 }, ['timeout'], 'Database'); // Database ignores the option timeOut: did you mean timeout?
+ */
+export function warnOfIgnoredOptions(options: object, used: readonly string[], owner: string): void {
+  const simplified = (name: string): string => name.replaceAll('_', '').toLowerCase();
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined || used.includes(name)) continue;
+    const meant = used.find((known) => simplified(known) === simplified(name));
+    const hint = meant === undefined ? '' : `: did you mean ${meant}?`;
+    process.emitWarning(`${owner} ignores the option ${name}${hint}`, { code: 'SHEAF_IGNORED_OPTION' });
+  }
+}
+
 /** Checks the options, and returns the settings that a connection starts with. */
-export function settingsFor({ timeout, types, cacheBytes, workBytes, fileAccess }: DatabaseOptions): Settings {
+export function settingsFor(options: DatabaseOptions): Settings {
+  warnOfIgnoredOptions(options, DATABASE_OPTIONS, 'Database');
+  const { timeout, types, cacheBytes, workBytes, fileAccess } = options;
   if (types !== undefined && types !== 'native' && types !== 'sqlite') {
     throw new SheafError(`the option types must be 'native' or 'sqlite', not ${String(types)}`, 'SQLITE_MISUSE');
   }
@@ -51,6 +88,7 @@ export function settingsFor({ timeout, types, cacheBytes, workBytes, fileAccess 
   }
   return {
     ...DEFAULT_SETTINGS,
+    queryOnly: Boolean(options.readOnly),
     busyTimeout: timeout ?? DEFAULT_SETTINGS.busyTimeout,
     workBytes: workBytes ?? DEFAULT_SETTINGS.workBytes,
     fileAccess: fileAccess === undefined || fileAccess === true,

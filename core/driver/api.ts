@@ -24,6 +24,8 @@ export interface ArrayQueryOptions extends QueryOptions {
 export interface TransactionOptions extends AbortOptions {
   /** Reads a snapshot, refuses to write, and waits for nobody. */
   readonly readOnly?: boolean;
+  /** Another spelling of `readOnly`. */
+  readonly readonly?: boolean;
 }
 
 export interface Column {
@@ -162,13 +164,13 @@ export interface Connection extends Queryable, AsyncDisposable {
 
 /** A pool of connections to one database. Each of its own statements takes one for as long as it runs. */
 export interface Driver extends Queryable, AsyncDisposable {
-  /** A connection that nobody else uses until it is closed. This never waits for another. */
+  /** A connection that nobody else uses until it is closed. Pragmas that are set on it end then. This never waits. */
   connect(): Promise<Connection>;
 
   /**
    * The connection that the driver's own next statement would use, for a tool that takes one around each statement.
-   * It differs from `connect` only after a raw `BEGIN`: that transaction outlasts `close`, and the next borrower
-   * continues it. One started by `begin` is private, and `close` rolls it back.
+   * It differs from `connect` in what outlasts `close`. Its pragmas become the driver's. A raw `BEGIN` stays open, and
+   * the next borrower continues it. A transaction started by `begin` is private, and `close` rolls it back.
    */
   borrow(): Promise<Connection>;
 

@@ -39,6 +39,12 @@ export interface BackendConnection {
 
   exec(script: string, options: AbortOptions): Awaitable<void>;
 
+  /**
+   * Like `exec`, for the pragmas that the pool keeps in force. Each script replaces the last. Only a back end that can
+   * lose its connection and open another needs this method: it runs the script again on the new connection.
+   */
+  setPragmas?(script: string): Awaitable<void>;
+
   /** Unless it is read-only, the transaction has the right to write by the time that this answers. */
   begin(options: TransactionOptions): Awaitable<void>;
 

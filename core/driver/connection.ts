@@ -1,8 +1,9 @@
+import { isReadOnly } from '../database/options.js';
 import { quoteName } from '../sql/quote.js';
 import { SheafError } from '../values/error.js';
 import { eitherSignal, throwIfAborted, untilAborted } from './abort.js';
 import type { Connection, TransactionOptions } from './api.js';
-import { andFinally, promised } from './awaitable.js';
+import { andFinally, andThen, promised } from './awaitable.js';
 import type { Awaitable } from './backend.js';
 import { Handle } from './handle.js';
 import { closedError, type PhysicalConnection } from './physical-connection.js';
@@ -13,9 +14,8 @@ type Tenure = 'own' | 'borrowed' | 'scope';
 
 type Work<T> = (connection: Connection) => T | PromiseLike<T>;
 
-/** One loan of a physical connection. Once closed it is dead, so it can never disturb the next holder. */
+/** One holder's use of a physical connection. Once closed it is dead, so it can never disturb the next holder. */
 export class ConnectionHandle extends Handle implements Connection {
-  readonly #pool: Pool;
   readonly #physical: PhysicalConnection;
   readonly #tenure: Tenure;
   /** Whether the open transaction, if there is one, came from `begin` or `transaction` on this handle. */
@@ -26,8 +26,7 @@ export class ConnectionHandle extends Handle implements Connection {
 
   /** The caller has made it one of the connection's holders. */
   constructor(pool: Pool, physical: PhysicalConnection, tenure: Tenure, signal?: AbortSignal) {
-    super(signal);
-    this.#pool = pool;
+    super(pool, signal);
     this.#physical = physical;
     this.#tenure = tenure;
   }
@@ -59,7 +58,7 @@ export class ConnectionHandle extends Handle implements Connection {
   protected giveBack(): void {}
 
   begin(options: TransactionOptions = {}): Promise<void> {
-    return this.run(() => this.#begin(options), options.signal);
+    return this.run(() => this.#begin({ readOnly: isReadOnly(options), signal: options.signal }), options.signal);
   }
 
   #begin(options: TransactionOptions): Awaitable<void> {
@@ -92,8 +91,9 @@ export class ConnectionHandle extends Handle implements Connection {
     return this.run((physical) => physical.command(sql), this.signal);
   }
 
-  transaction<T>(work: Work<T>, { readOnly, signal: given }: TransactionOptions = {}): Promise<T> {
-    const signal = eitherSignal(this.signal, given);
+  transaction<T>(work: Work<T>, options: TransactionOptions = {}): Promise<T> {
+    const readOnly = isReadOnly(options);
+    const signal = eitherSignal(this.signal, options.signal);
     // A call made before the last one's work has started cannot be nested in it, so it follows it.
     const sibling = this.#opening;
     const start = (): Promise<T> => this.#transact(work, { readOnly, signal });
@@ -105,7 +105,7 @@ export class ConnectionHandle extends Handle implements Connection {
   async #transact<T>(work: Work<T>, options: TransactionOptions): Promise<T> {
     const physical = this.#physical;
     const { backend, scopes } = physical;
-    const scope = new ConnectionHandle(this.#pool, physical, 'scope', options.signal);
+    const scope = new ConnectionHandle(this.pool, physical, 'scope', options.signal);
     let savepoint: string | undefined;
     physical.holders++;
     try {
@@ -126,7 +126,7 @@ export class ConnectionHandle extends Handle implements Connection {
       await promised(() => scope.#undo(savepoint)).catch(() => {});
       throw error;
     } finally {
-      this.#pool.giveBack(physical);
+      this.pool.giveBack(physical);
     }
   }
 
@@ -180,9 +180,14 @@ export class ConnectionHandle extends Handle implements Connection {
     if (physical.isClosed) return;
     this.#stopStreams();
     const isPrivate = (): boolean => this.#tenure === 'own' || this.#hasBegun;
+    const leave = (): Awaitable<void> => {
+      physical.pragmas.publish();
+      const ending = isPrivate() ? physical.rollBack() : this.pool.keepIfInTransaction(physical);
+      return andThen(ending, () => physical.temp.refresh());
+    };
     return andFinally(
-      () => physical.run(() => (isPrivate() ? physical.rollBack() : this.#pool.keepIfInTransaction(physical))),
-      () => this.#pool.giveBack(physical),
+      () => physical.run(leave),
+      () => this.pool.giveBack(physical),
     );
   }
 

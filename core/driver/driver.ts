@@ -8,32 +8,35 @@ import { Pool } from './pool.js';
 
 /** The pooled handle: each statement takes a connection, and gives it back unless it leaves a transaction open. */
 export class PooledDriver extends Handle implements Driver {
-  readonly #pool: Pool;
-
   constructor(backend: Backend) {
-    super();
-    this.#pool = new Pool(backend);
+    super(new Pool(backend));
   }
 
   get inTransaction(): boolean {
-    return this.#pool.inTransaction;
+    return this.pool.inTransaction;
   }
 
   protected take(): PhysicalConnection {
-    return this.#pool.share();
+    return this.pool.share();
   }
 
   protected checkTurn(): void {}
 
   protected giveBack(connection: PhysicalConnection): Awaitable<void> {
+    connection.pragmas.publish();
     return andFinally(
-      () => this.#pool.keepIfInTransaction(connection),
-      () => this.#pool.giveBack(connection),
+      () => (connection.temp.isOutdated ? this.#keepAndRefresh(connection) : this.pool.keepIfInTransaction(connection)),
+      () => this.pool.giveBack(connection),
     );
   }
 
+  async #keepAndRefresh(connection: PhysicalConnection): Promise<void> {
+    await this.pool.keepIfInTransaction(connection);
+    if (!connection.isClosed) await connection.run(() => connection.temp.refresh());
+  }
+
   connect(): Promise<Connection> {
-    return promised(() => new ConnectionHandle(this.#pool, this.#pool.take(), 'own'));
+    return promised(() => new ConnectionHandle(this.pool, this.pool.take(false), 'own'));
   }
 
   borrow(): Promise<Connection> {
@@ -41,7 +44,7 @@ export class PooledDriver extends Handle implements Driver {
   }
 
   #borrow(): Connection {
-    return new ConnectionHandle(this.#pool, this.#pool.share(), 'borrowed');
+    return new ConnectionHandle(this.pool, this.pool.share(), 'borrowed');
   }
 
   async transaction<T>(work: (connection: Connection) => T | PromiseLike<T>, options?: TransactionOptions): Promise<T> {
@@ -54,7 +57,7 @@ export class PooledDriver extends Handle implements Driver {
   }
 
   close(): Promise<void> {
-    return this.#pool.close();
+    return this.pool.close();
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -1,5 +1,5 @@
 import { SheafError } from '../values/error.js';
-import { eitherSignal } from './abort.js';
+import { eitherSignal, throwIfAborted } from './abort.js';
 import type {
   AbortOptions,
   Column,
@@ -13,17 +13,36 @@ import type {
 import { andFinally, promised } from './awaitable.js';
 import type { Awaitable } from './backend.js';
 import type { PhysicalConnection } from './physical-connection.js';
+import { type Pool, tempOutOfReach } from './pool.js';
+import { mayBePragma } from './pragma-text.js';
 import { CursorStream } from './row-stream.js';
 
 const NO_PARAMS: Params = Object.freeze([]);
 const NO_OPTIONS: QueryOptions = Object.freeze({});
+
+/** What a script may leave behind on its connection. */
+const OUTLASTS_SCRIPT = /\b(?:begin|savepoint|pragma)\b/i;
+
+/** A statement that starts so sets no pragma and creates nothing, so the rest of its text is never searched. */
+const STARTS_ORDINARILY = /^\s*(?:select|insert|update|delete|with|replace|values)\b/i;
+
+type Call<T> = (connection: PhysicalConnection) => Awaitable<T>;
+
+/** The SQL that a call runs. */
+interface Text {
+  readonly sql: string;
+  readonly isScript: boolean;
+}
 
 /** Runs statements. A driver and a connection differ in which physical connection each statement gets. */
 export abstract class Handle {
   /** Aborts all that is done through this handle. */
   protected readonly signal: AbortSignal | undefined;
 
-  constructor(signal?: AbortSignal) {
+  constructor(
+    protected readonly pool: Pool,
+    signal?: AbortSignal,
+  ) {
     this.signal = signal;
   }
 
@@ -34,18 +53,30 @@ export abstract class Handle {
 
   protected abstract giveBack(connection: PhysicalConnection): Awaitable<void>;
 
-  protected run<T>(call: (connection: PhysicalConnection) => Awaitable<T>, signal?: AbortSignal): Promise<T> {
+  protected run<T>(call: Call<T>, signal?: AbortSignal, text?: Text): Promise<T> {
     return promised(() => {
       const connection = this.take();
-      const checkedCall = (): Awaitable<T> => {
-        this.checkTurn(connection);
-        return call(connection);
-      };
       return andFinally(
-        () => connection.run(checkedCall, signal),
+        () => this.#route(connection, call, signal, text),
         () => this.giveBack(connection),
       );
     });
+  }
+
+  /** A statement runs on its handle's connection, unless it needs the TEMP objects of another. */
+  #route<T>(connection: PhysicalConnection, call: Call<T>, signal?: AbortSignal, text?: Text): Awaitable<T> {
+    const owner = text && this.pool.tempOwnerFor(text.sql, connection);
+    if (text === undefined || owner === undefined) {
+      const checkedStart = (): Awaitable<T> => {
+        this.checkTurn(connection);
+        return start(connection, call, signal, text);
+      };
+      return connection.run(checkedStart, signal);
+    }
+    this.checkTurn(connection);
+    const needsOwnConnection = connection.inTransaction || (text.isScript && OUTLASTS_SCRIPT.test(text.sql));
+    if (needsOwnConnection) throw tempOutOfReach(owner, text.sql);
+    return this.pool.visit(owner, text.sql, () => start(owner, call, signal, text), signal);
   }
 
   #withSignal(options: QueryOptions): QueryOptions {
@@ -55,7 +86,9 @@ export abstract class Handle {
   query<Row>(sql: string | Statement, params?: Params, options?: QueryOptions): Promise<Result<Row>>;
   query(sql: string | Statement, params = NO_PARAMS, given = NO_OPTIONS): Promise<Result<unknown>> {
     const options = this.#withSignal(given);
-    return this.run((connection) => connection.statement(textOf(sql)).query(checked(params), options), options.signal);
+    const query: Call<Result<unknown>> = (connection) =>
+      connection.statement(textOf(sql)).query(checked(params), options);
+    return this.run(query, options.signal, describedText(sql, false));
   }
 
   stream<Row>(sql: string | Statement, params?: Params, options?: QueryOptions): RowStream<Row>;
@@ -67,7 +100,11 @@ export abstract class Handle {
       take: () => this.take(),
       open: (connection, signal) => {
         this.checkTurn(connection);
-        return connection.statement(textOf(sql)).open(checked(params), { ...options, signal });
+        const text = textOf(sql);
+        const owner = this.pool.tempOwnerFor(text, connection);
+        if (owner !== undefined) throw tempOutOfReach(owner, text);
+        const open = () => connection.statement(text).open(checked(params), { ...options, signal });
+        return start(connection, open, signal, { sql: text, isScript: false });
       },
       giveBack: (connection) => this.giveBack(connection),
     });
@@ -75,11 +112,19 @@ export abstract class Handle {
 
   exec(script: string, given: AbortOptions = NO_OPTIONS): Promise<void> {
     const options = this.#withSignal(given);
-    return this.run((connection) => connection.backend.exec(textOf(script), options), options.signal);
+    return this.run(
+      (connection) => connection.backend.exec(textOf(script), options),
+      options.signal,
+      describedText(script, true),
+    );
   }
 
   async prepare(sql: string): Promise<Statement> {
-    const description = await this.run((connection) => connection.statement(textOf(sql)).describe(), this.signal);
+    const description = await this.run(
+      (connection) => connection.statement(textOf(sql)).describe(),
+      this.signal,
+      describedText(sql, false),
+    );
     return new PreparedStatement(this, sql, description);
   }
 }
@@ -114,6 +159,25 @@ function textOf(sql: string | Statement): string {
   if (typeof sql === 'string') return sql;
   if (typeof sql?.sql === 'string') return sql.sql;
   throw new SheafError('the SQL must be a string or a prepared statement', 'SQLITE_MISUSE');
+}
+
+/** Gives nothing for what is not SQL, which `textOf` then refuses inside the call. */
+function describedText(given: string | Statement, isScript: boolean): Text | undefined {
+  const sql = typeof given === 'string' ? given : given?.sql;
+  return typeof sql === 'string' ? { sql, isScript } : undefined;
+}
+
+/** Starts a call whose turn has come, once the connection has the pool's pragmas. */
+function start<T>(connection: PhysicalConnection, call: Call<T>, signal?: AbortSignal, text?: Text): Awaitable<T> {
+  const isOrdinary = text === undefined || (!text.isScript && STARTS_ORDINARILY.test(text.sql));
+  if (isOrdinary && connection.pragmas.isReady()) return call(connection);
+  const unlessAborted = (): Awaitable<T> => {
+    throwIfAborted(signal);
+    return call(connection);
+  };
+  if (isOrdinary) return connection.pragmas.around(unlessAborted, undefined);
+  connection.temp.notice(text.sql);
+  return connection.pragmas.around(unlessAborted, text.isScript || mayBePragma(text.sql) ? text.sql : undefined);
 }
 
 function checked(params: Params): Params {

@@ -1,3 +1,4 @@
+export { warnOfIgnoredOptions } from '../database/options.js';
 export { quoteName, quoteString } from '../sql/quote.js';
 export { type ErrorCode, SheafError } from '../values/error.js';
 export { interrupted } from './abort.js';
@@ -22,4 +23,7 @@ export type { Awaitable, Backend, BackendConnection, BackendCursor, BackendState
 export { createDriver, type DriverSource } from './create-driver.js';
 export { type ElementOf, type PathIn, type PathStep, subscripts, type ValueAt } from './document-path.js';
 export { type SuspendedForeignKeys, suspendForeignKeys } from './foreign-keys.js';
+export { literal } from './literal.js';
 export type { DriverOptions } from './options.js';
+export { requestedForeignKeys } from './pragma-text.js';
+export { withSetUp } from './set-up-pool.js';

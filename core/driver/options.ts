@@ -1,4 +1,4 @@
-import type { DatabaseOptions } from '../database/options.js';
+import { DATABASE_OPTIONS, type DatabaseOptions } from '../database/options.js';
 import type { AggregateOptions, FunctionOptions, UserFunction } from '../database/user-functions.js';
 import type { Durability } from '../storage/engine.js';
 
@@ -24,3 +24,26 @@ export interface DriverOptions extends DatabaseOptions {
   /** Aggregates for SQL, by name. */
   readonly aggregates?: Readonly<Record<string, AggregateOptions>>;
 }
+
+const CONNECTION_OPTIONS: readonly (keyof DriverOptions)[] = ['safeIntegers', 'foreignKeys', 'synchronous'];
+
+/** The options that a driver uses on a database in this process. */
+export const EMBEDDED_OPTIONS: readonly (keyof DriverOptions)[] = [
+  ...DATABASE_OPTIONS,
+  ...CONNECTION_OPTIONS,
+  'functions',
+  'aggregates',
+];
+
+/** The options that hold on a server, which never creates a file for a client or lets its SQL name one. */
+export const REMOTE_OPTIONS: readonly (keyof DriverOptions)[] = [
+  ...CONNECTION_OPTIONS,
+  'readonly',
+  'readOnly',
+  'timeout',
+  'types',
+  'fileMustExist',
+  'fileAccess',
+  'token',
+  'ca',
+];

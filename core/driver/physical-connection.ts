@@ -3,6 +3,8 @@ import { SheafError } from '../values/error.js';
 import { onAbort, throwIfAborted } from './abort.js';
 import { andFinally, andThen, promised } from './awaitable.js';
 import type { Awaitable, BackendConnection, BackendStatement } from './backend.js';
+import { ConnectionPragmas, type SharedPragmas } from './shared-pragmas.js';
+import { TempObjects } from './temp-objects.js';
 
 const MAX_CACHED_STATEMENTS = 256;
 
@@ -28,12 +30,20 @@ export class PhysicalConnection {
   readonly streams = new Set<OpenStream>();
   /** The handles of the calls of `transaction` that are under way, outermost first. */
   readonly scopes: object[] = [];
+  readonly pragmas: ConnectionPragmas;
+  readonly temp: TempObjects;
   readonly #statements = new Map<string, BackendStatement>();
   readonly #waiting = new Queue<() => void>();
   #isBusy = false;
   #closing: Promise<void> | undefined;
 
-  constructor(readonly backend: BackendConnection) {}
+  constructor(
+    readonly backend: BackendConnection,
+    shared: SharedPragmas,
+  ) {
+    this.pragmas = new ConnectionPragmas(backend, shared);
+    this.temp = new TempObjects(backend);
+  }
 
   get isClosed(): boolean {
     return this.#closing !== undefined;

@@ -1,5 +1,5 @@
 import { Database, sessionOf, typesOf } from '../../database/database.js';
-import { settingsFor } from '../../database/options.js';
+import { type DatabaseOptions, isReadOnly, settingsFor } from '../../database/options.js';
 import { Session } from '../../database/session.js';
 import type { SharedStore } from '../../database/shared-store.js';
 import { userAggregate, userFunction } from '../../database/user-functions.js';
@@ -31,11 +31,11 @@ export class EmbeddedBackend implements Backend, ConnectionDefaults {
     this.types = options.types ?? (typeof source === 'string' ? 'native' : typesOf(source));
     this.safeIntegers = options.safeIntegers ?? false;
     this.#definitions = definitionsOf(options, this.types);
-    const database = typeof source === 'string' ? new Database(source, options) : source;
+    const database = typeof source === 'string' ? new Database(source, databaseOptionsIn(options)) : source;
     this.#model = sessionOf(database);
     this.#shared = this.#model.shared.retain();
     this.#settings = overridden(this.#model.settings, options);
-    this.#isReadOnly = database.readonly || options.readonly === true;
+    this.#isReadOnly = database.readonly || isReadOnly(options);
     if (database !== source) database.close();
   }
 
@@ -56,8 +56,13 @@ export class EmbeddedBackend implements Backend, ConnectionDefaults {
   }
 }
 
+function databaseOptionsIn(options: DriverOptions): DatabaseOptions {
+  const { fileMustExist, timeout, types, engine, cacheBytes, workBytes, fileAccess } = options;
+  return { readonly: isReadOnly(options), fileMustExist, timeout, types, engine, cacheBytes, workBytes, fileAccess };
+}
+
 function checkOptions(options: DriverOptions): void {
-  settingsFor(options);
+  settingsFor(databaseOptionsIn(options));
   const { synchronous = 'full', foreignKeys = true } = options;
   if (!['full', 'normal', 'off'].includes(synchronous)) {
     throw badOption('synchronous', "'full', 'normal' or 'off'", synchronous);
@@ -73,7 +78,7 @@ function overridden(settings: Settings, options: DriverOptions): Settings {
     durability: options.synchronous ?? settings.durability,
     busyTimeout: options.timeout ?? settings.busyTimeout,
     workBytes: options.workBytes ?? settings.workBytes,
-    fileAccess: settings.fileAccess && settingsFor(options).fileAccess,
+    fileAccess: settings.fileAccess && settingsFor(databaseOptionsIn(options)).fileAccess,
   };
 }
 

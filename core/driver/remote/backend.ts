@@ -65,6 +65,10 @@ class RemoteConnection implements BackendConnection {
     return this.#with((stream) => stream.call({ type: 'exec', sql }, signal));
   }
 
+  setPragmas(script: string): Promise<void> {
+    return this.#with((stream) => stream.setPragmas(script));
+  }
+
   begin({ readOnly, signal }: TransactionOptions): Promise<void> {
     return this.#with((stream) => stream.call({ type: 'begin', readOnly }, signal));
   }

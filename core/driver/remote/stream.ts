@@ -1,3 +1,4 @@
+import { isReadOnly } from '../../database/options.js';
 import { SheafError } from '../../values/error.js';
 import { interrupted, onAbort, throwIfAborted } from '../abort.js';
 import type { Params, QueryOptions, Result } from '../api.js';
@@ -19,6 +20,9 @@ import {
 /** An interrupt may overtake its call, so it is repeated until the call is answered. */
 const INTERRUPT_MILLISECONDS = 25;
 
+/** SQL that may make a TEMP object, or set a pragma. */
+const MAY_LEAVE_STATE = /\btemp(?:orary)?\b|\bpragma\b[^;]*[=(]/i;
+
 /** One connection on the server. If the server has let it go and nothing was lost with it, another takes its place. */
 export class RemoteStream {
   inTransaction = false;
@@ -27,12 +31,17 @@ export class RemoteStream {
   readonly #settings: StreamSettings;
   #baton: string | null = null;
   #hasState = false;
+  /** The pool's pragmas, with which each new connection on the server starts. */
+  #pragmas: string | undefined;
+  /** Whether any other call may have left a pragma or a TEMP object on this connection. */
+  #mayHaveOwnState = false;
+  #openCursors = 0;
 
   constructor(endpoint: Endpoint, options: DriverOptions) {
-    const { readonly, foreignKeys, synchronous, timeout } = options;
+    const { foreignKeys, synchronous, timeout } = options;
     this.#endpoint = endpoint;
     this.#defaults = options;
-    this.#settings = { readonly, foreignKeys, synchronous, timeout };
+    this.#settings = { readonly: isReadOnly(options), foreignKeys, synchronous, timeout };
   }
 
   async query(sql: string, params: Params, options: QueryOptions): Promise<Result<unknown>> {
@@ -58,6 +67,7 @@ export class RemoteStream {
       { type: 'open', ...this.#statement(sql, params, options) },
       signal,
     );
+    this.#openCursors++;
     return {
       columns,
       read: async () => {
@@ -67,7 +77,11 @@ export class RemoteStream {
         return batch;
       },
       close: async () => {
-        if (!isDone && this.#baton !== null) await this.call({ type: 'leave', cursor });
+        try {
+          if (!isDone && this.#baton !== null) await this.call({ type: 'leave', cursor });
+        } finally {
+          this.#openCursors--;
+        }
       },
     };
   }
@@ -82,11 +96,38 @@ export class RemoteStream {
     return { sql, params: encodeParams(params), rowMode, types, safeIntegers };
   }
 
+  async setPragmas(script: string): Promise<void> {
+    this.#pragmas = script;
+    if (this.#baton !== null) await this.#send({ type: 'exec', sql: script });
+  }
+
   async call<Given extends Call>(call: Given, signal?: AbortSignal): Promise<Results[Given['type']]> {
-    // Only a call that has a baton can be interrupted.
-    if (signal !== undefined && this.#baton === null) await this.call({ type: 'ping' });
+    try {
+      return await this.#send(call, signal);
+    } finally {
+      if (this.#baton !== null && 'sql' in call) this.#mayHaveOwnState ||= MAY_LEAVE_STATE.test(call.sql);
+    }
+  }
+
+  async #send<Given extends Call>(call: Given, signal?: AbortSignal): Promise<Results[Given['type']]> {
+    if (this.#baton === null) {
+      this.#mayHaveOwnState = false;
+      if (this.#pragmas !== undefined) await this.#exchange({ type: 'exec', sql: this.#pragmas });
+      // Only a call that has a baton can be interrupted.
+      else if (signal !== undefined) await this.#exchange({ type: 'ping' });
+    }
+    return this.#exchange(call, signal);
+  }
+
+  /** The server counts the pool's pragmas as state, but a new connection gets those again. */
+  #hasSomethingToLose(): boolean {
+    if (this.inTransaction) return true;
+    return this.#hasState && (this.#pragmas === undefined || this.#mayHaveOwnState || this.#openCursors > 0);
+  }
+
+  async #exchange<Given extends Call>(call: Given, signal?: AbortSignal): Promise<Results[Given['type']]> {
     throwIfAborted(signal);
-    const isReplaceable = this.#baton !== null && !this.inTransaction && !this.#hasState;
+    const isReplaceable = this.#baton !== null && !this.#hasSomethingToLose();
     const stopInterrupting = this.#interruptOn(signal);
     let answer: Answer<Results[Given['type']]>;
     try {
@@ -94,7 +135,7 @@ export class RemoteStream {
     } catch (error) {
       if (error instanceof Refusal && !error.isExpiry && error.code !== 'SQLITE_AUTH') throw error;
       [this.#baton, this.inTransaction, this.#hasState] = [null, false, false];
-      if (error instanceof Refusal && error.isExpiry && isReplaceable) return this.call(call, signal);
+      if (error instanceof Refusal && error.isExpiry && isReplaceable) return this.#send(call, signal);
       throw error;
     }
     [this.#baton, this.inTransaction, this.#hasState] = [answer.baton, answer.inTransaction, answer.hasState];

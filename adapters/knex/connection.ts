@@ -1,4 +1,11 @@
-import { type Connection, type Result, type RowStream, SheafError } from '../../core/driver/index.js';
+import {
+  type Connection,
+  type Result,
+  type RowStream,
+  requestedForeignKeys,
+  SheafError,
+} from '../../core/driver/index.js';
+import { runWithoutCascades } from './cascade-guard.js';
 import type { Query } from './sqlite-dialect.js';
 
 /** The text that Knex's listeners see for each step of a transaction. The last two are Knex's own spelling. */
@@ -7,23 +14,20 @@ export const BEGIN_READ_ONLY = 'BEGIN READ ONLY;';
 const COMMIT = 'COMMIT;';
 const ROLLBACK = 'ROLLBACK';
 
-let loanCount = 0;
+let connectionCount = 0;
 
 /** What Knex knows as a connection: one of the driver's, from when Knex acquires it until it releases it. */
-export class Loan {
-  readonly __knexUid = `__knexUid${++loanCount}`;
-  /** Knex sets this when it gives up on a statement that is still running. */
-  __knex__disposed: unknown;
+export class KnexConnection {
+  readonly __knexUid = `__knexUid${++connectionCount}`;
   /** When each statement that may be cancelled runs out of time. */
   readonly #deadlines = new Map<AbortController, number>();
   /** Whether Knex takes a transaction of its own to be open. */
   #hasBegun = false;
+  /** Whether that transaction has asked for foreign keys to be off, which is too late to have an effect. */
+  #wantsForeignKeysOff = false;
+  #lastGuarded: Promise<unknown> = Promise.resolve();
 
   constructor(readonly connection: Connection) {}
-
-  get isReusable(): boolean {
-    return !this.__knex__disposed && !this.#hasBegun;
-  }
 
   /** Runs a script for `pool.afterCreate`, as that is written for the sqlite3 package. */
   run(script: string, done: (error: unknown) => void): void {
@@ -41,6 +45,7 @@ export class Loan {
   async #begin(readOnly: boolean): Promise<void> {
     await this.connection.begin({ readOnly });
     this.#hasBegun = true;
+    this.#wantsForeignKeysOff = false;
   }
 
   /** A deferred foreign key fails the commit and leaves the transaction open, while Knex takes it for ended. */
@@ -73,13 +78,25 @@ export class Loan {
     if (canceller && timeout) this.#deadlines.set(canceller, performance.now() + timeout);
     try {
       const safeIntegers = options?.safeIntegers;
-      const result = await this.connection.query(sql, bindings, { safeIntegers, signal: canceller?.signal });
+      const run = () => this.connection.query(sql, bindings, { safeIntegers, signal: canceller?.signal });
+      const result = await (this.#hasBegun ? this.#inTransaction(sql, run) : run());
       // A raw COMMIT is the user's own doing.
       if (!result.reader && /^\s*(commit|end|rollback)\b/i.test(sql)) this.#hasBegun &&= this.connection.inTransaction;
       return result;
     } finally {
       if (canceller) this.#deadlines.delete(canceller);
     }
+  }
+
+  #inTransaction(sql: string, run: () => Promise<Result>): Promise<Result> {
+    const requested = requestedForeignKeys(sql);
+    const isGuarded = this.#wantsForeignKeysOff;
+    if (requested !== undefined) this.#wantsForeignKeysOff = !requested;
+    if (!isGuarded) return run();
+    // The guard takes several statements, between which no other may come.
+    const result = this.#lastGuarded.then(() => runWithoutCascades(this.connection, sql, run));
+    this.#lastGuarded = result.catch(() => {});
+    return result;
   }
 
   stream({ sql, bindings, options }: Query): RowStream {
