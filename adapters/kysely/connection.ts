@@ -3,12 +3,11 @@ import {
   type AbortOptions,
   type Connection,
   type Result,
+  requestedForeignKeys,
   SheafError,
   type SuspendedForeignKeys,
   suspendForeignKeys,
 } from '../../core/driver/index.js';
-
-const TURNS_FOREIGN_KEYS_OFF = /^\s*pragma\s+foreign_keys\s*[=(]\s*['"]?(0|off|false|no)\b/i;
 
 // Kysely logs what passes through `executeQuery`, so the steps of a transaction go that way too.
 const BEGIN = kysely.CompiledQuery.raw('begin');
@@ -16,7 +15,7 @@ const BEGIN_READ_ONLY = kysely.CompiledQuery.raw('begin read only');
 const COMMIT = kysely.CompiledQuery.raw('commit');
 const ROLLBACK = kysely.CompiledQuery.raw('rollback');
 
-/** One loan of a connection: for a statement, a stream, a transaction or `db.connection()`. */
+/** A connection that Kysely has acquired: for a statement, a stream, a transaction or `db.connection()`. */
 export class SheafConnection implements kysely.DatabaseConnection {
   readonly #connection: Connection;
   /** The transaction that Kysely believes is open. It is `empty` until its first statement. */
@@ -79,7 +78,7 @@ export class SheafConnection implements kysely.DatabaseConnection {
     if (!this.#connection.inTransaction) {
       throw new SheafError('the transaction has already ended, and this statement is no part of it', 'SQLITE_ABORT');
     }
-    if (this.#isMigrating && this.#foreignKeys === undefined && TURNS_FOREIGN_KEYS_OFF.test(sql)) {
+    if (this.#isMigrating && this.#foreignKeys === undefined && requestedForeignKeys(sql) === false) {
       throw new SheafError('a migration cannot turn foreign keys off in a transaction that began before it');
     }
   }

@@ -8,7 +8,7 @@ import {
   SqliteAdapter,
   SqliteIntrospector,
 } from 'kysely';
-import { type Driver, type DriverOptions, SheafError } from '../../core/driver/index.js';
+import { type Driver, type DriverOptions, SheafError, warnOfIgnoredOptions } from '../../core/driver/index.js';
 import { SheafConnection } from './connection.js';
 import { SheafDriver } from './driver.js';
 import { SheafQueryCompiler } from './query-compiler.js';
@@ -31,6 +31,7 @@ export class SheafDialect implements Dialect {
     if ((config?.filename === undefined) === (config?.driver === undefined)) {
       throw new SheafError('SheafDialect takes either a filename or a driver', 'SQLITE_MISUSE');
     }
+    if (config.driver !== undefined) warnOfIgnoredOptions(config, ['driver'], 'SheafDialect with a driver');
     this.#config = { ...config };
   }
 

@@ -6,9 +6,13 @@ import { addAccount, type Bank, type KyselyScenario, ownersIn } from './kysely-s
 /** Where Kysely 0.29 keeps the class that 0.28 exports with the rest. */
 const MIGRATION_ENTRY = 'kysely/migration';
 
-async function migratorOf(db: Kysely<Bank>, migrations: Record<string, Migration>): Promise<Migrator> {
+async function migratorOf(
+  db: Kysely<Bank>,
+  migrations: Record<string, Migration>,
+  settings: { disableTransactions?: boolean; allowUnorderedMigrations?: boolean } = {},
+): Promise<Migrator> {
   const entry: typeof kysely = 'Migrator' in kysely ? kysely : await import(MIGRATION_ENTRY);
-  return new entry.Migrator({ db, provider: { getMigrations: async () => migrations } });
+  return new entry.Migrator({ db, provider: { getMigrations: async () => migrations }, ...settings });
 }
 
 async function tablesIn(db: Kysely<Bank>): Promise<string[]> {
@@ -78,6 +82,25 @@ export const KYSELY_MIGRATIONS: readonly KyselyScenario[] = [
       assert.deepEqual(await db.selectFrom('cards').select('account').execute(), [{ account: 1 }]);
       await db.deleteFrom('accounts').execute();
       assert.deepEqual(await db.selectFrom('cards').select('account').execute(), []);
+    },
+  },
+  {
+    name: 'without transactions too, rebuilding a parent table keeps its children',
+    async run(db) {
+      await db.insertInto('cards').values({ account: 1 }).execute();
+      const migrator = await migratorOf(db, { a: rebuildAccounts('true') }, { disableTransactions: true });
+      assert.ifError((await migrator.migrateToLatest()).error);
+      assert.deepEqual(await db.selectFrom('cards').select('account').execute(), [{ account: 1 }]);
+    },
+  },
+  {
+    name: 'a migration that sorts before an applied one is refused, unless that is allowed',
+    async run(db) {
+      assert.ifError((await (await migratorOf(db, { b: NOTES })).migrateToLatest()).error);
+      const both: Record<string, Migration> = { a: { up: (trx) => addAccount(trx, 'Bo') }, b: NOTES };
+      assert.match(String((await (await migratorOf(db, both)).migrateToLatest()).error), /corrupted migrations/);
+      assert.ifError((await (await migratorOf(db, both, { allowUnorderedMigrations: true })).migrateToLatest()).error);
+      assert.deepEqual(await ownersIn(db), ['Ada', 'Bo']);
     },
   },
 ];

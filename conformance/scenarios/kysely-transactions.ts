@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Kysely } from 'kysely';
+import { Kysely, sql } from 'kysely';
 import { SheafDialect } from '../../adapters/kysely/index.js';
 import { addAccount, type Bank, type KyselyScenario, ownersIn } from './kysely-scenario.js';
 
@@ -36,6 +36,17 @@ export const KYSELY_TRANSACTIONS: readonly KyselyScenario[] = [
 ];
 
 export const KYSELY_CONNECTIONS: readonly KyselyScenario[] = [
+  {
+    name: 'a pragma inside db.connection() reaches other statements only once that has ended',
+    async run(db) {
+      const foreignKeys = async (handle: Kysely<Bank>) => (await sql`pragma foreign_keys`.execute(handle)).rows[0];
+      await db.connection().execute(async (held) => {
+        await sql`pragma foreign_keys = off`.execute(held);
+        assert.deepEqual([await foreignKeys(held), await foreignKeys(db)], [{ foreign_keys: 0 }, { foreign_keys: 1 }]);
+      });
+      assert.deepEqual(await Promise.all([db, db].map(foreignKeys)), [{ foreign_keys: 0 }, { foreign_keys: 0 }]);
+    },
+  },
   {
     name: 'destroy ends its own transactions and leaves a given driver open',
     async run(db, driver) {
