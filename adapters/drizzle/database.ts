@@ -5,10 +5,18 @@ import {
   type ExtractTablesWithRelations,
   entityKind,
   extractTablesRelationalConfig,
+  is,
+  Table,
 } from 'drizzle-orm';
 import type { BatchItem, BatchResponse } from 'drizzle-orm/batch';
 import { BaseSQLiteDatabase } from 'drizzle-orm/sqlite-core';
-import { createDriver, type Driver, type DriverOptions, SheafError } from '../../core/driver/index.js';
+import {
+  createDriver,
+  type Driver,
+  type DriverOptions,
+  SheafError,
+  warnOfIgnoredOptions,
+} from '../../core/driver/index.js';
 import { SheafDialect } from './dialect.js';
 import type { RunResult } from './prepared-query.js';
 import { Runner } from './runner.js';
@@ -42,12 +50,13 @@ export function drizzle<Full extends Schema>(
   config: SheafDrizzleConfig<Full> = {},
 ): SheafDatabase<Full> {
   if (typeof source === 'object' && source !== null && !isDriver(source)) {
-    const { client, connection, ...rest } = source;
+    const { client, connection, ...rest } = { ...config, ...source };
     // The path may be there under another name, and a database in memory would lose all that it is given.
     if (client === undefined && connection === undefined) throw notASource();
     if (typeof connection !== 'object') return drizzle<Full>(client ?? connection, rest);
     if (connection.source === undefined) throw notASource();
-    return drizzle<Full>(connection.source, { ...rest, ...connection });
+    const { source: path, ...options } = connection;
+    return drizzle<Full>(path, { ...rest, ...options });
   }
   if (typeof source !== 'string' && !isDriver(source)) throw notASource();
   if ('cache' in config && config.cache !== undefined) {
@@ -55,6 +64,7 @@ export function drizzle<Full extends Schema>(
     throw new SheafError(`Sheaf does not take Drizzle's cache: ${reason}`, 'SQLITE_MISUSE');
   }
   const { schema, logger, casing, ...options } = config;
+  if (typeof source !== 'string') warnOfIgnoredOptions(options, [], 'drizzle() with a driver');
   return new SheafDatabase(typeof source === 'string' ? createDriver(source, options) : source, config);
 }
 
@@ -80,7 +90,10 @@ export class SheafDatabase<Full extends Schema = Record<string, never>> extends 
   readonly #session: SheafSession<Full>;
 
   constructor(driver: Driver, { schema: fullSchema, logger, casing }: SheafDrizzleConfig<Full>) {
-    const dialect = new SheafDialect({ casing });
+    const dialect = new SheafDialect(
+      { casing },
+      Object.values(fullSchema ?? {}).filter((each) => is(each, Table)),
+    );
     const schema = fullSchema && relationalSchema(fullSchema);
     const runner = Runner.on(driver, logger === true ? new DefaultLogger() : logger || undefined);
     const session = new SheafSession<Full>(runner, dialect, schema);

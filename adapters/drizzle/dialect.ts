@@ -1,4 +1,4 @@
-import { type Column, entityKind, getTableColumns, Param, type Query, type SQL } from 'drizzle-orm';
+import { type Column, entityKind, getTableColumns, Param, type Query, type SQL, type Table } from 'drizzle-orm';
 import { CasingCache } from 'drizzle-orm/casing';
 import {
   SQLiteAsyncDialect,
@@ -19,11 +19,12 @@ export class SheafDialect extends SQLiteAsyncDialect {
   readonly #settings: RenderSettings;
   readonly #relational: RelationalBuilder;
 
-  constructor({ casing }: SQLiteDialectConfig) {
+  constructor({ casing }: SQLiteDialectConfig, tables: readonly Table[] = []) {
     super({ casing });
     const names = new CasingCache(casing);
     this.#settings = {
       columnName: (column) => (casing === undefined ? column.name : names.getColumnCasing(column)),
+      tables,
       fallback: (sql) => super.sqlToQuery(sql),
     };
     this.#relational = new RelationalBuilder(this);

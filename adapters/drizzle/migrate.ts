@@ -1,5 +1,6 @@
 import { type MigrationConfig, type MigrationMeta, readMigrationFiles } from 'drizzle-orm/migrator';
 import { type Connection, type Driver, quoteName, suspendForeignKeys } from '../../core/driver/index.js';
+import { pendingMigrations } from './pending-migrations.js';
 import { indexesKnownBefore, runMigration } from './table-rebuild.js';
 
 /**
@@ -33,14 +34,13 @@ async function runPending(
   await connection.exec(
     `CREATE TABLE IF NOT EXISTS ${log} (id SERIAL PRIMARY KEY, hash text NOT NULL, created_at numeric)`,
   );
-  const { rows } = await connection.query(`SELECT max(created_at) AS latest FROM ${log}`);
-  const latest = Number(rows[0].latest ?? -Infinity);
-  let hasRun = false;
-  for (const [position, { sql, hash, folderMillis }] of migrations.entries()) {
-    if (folderMillis <= latest) continue;
+  const { rows } = await connection.query(`SELECT hash, created_at FROM ${log}`);
+  const logged = rows.map(({ hash, created_at }) => ({ hash: String(hash), stamp: Number(created_at) }));
+  const pending = pendingMigrations(migrations, logged, log);
+  for (const position of pending) {
+    const { sql, hash, folderMillis } = migrations[position];
     await runMigration(connection, sql, () => indexesKnownBefore(migrationsFolder, position));
     await connection.query(`INSERT INTO ${log} (hash, created_at) VALUES (?, ?)`, [hash, folderMillis]);
-    hasRun = true;
   }
-  return hasRun;
+  return pending.length > 0;
 }

@@ -1,6 +1,25 @@
-import { type Column, getTableName, is, Name, Param, Placeholder, type Query, SQL, StringChunk } from 'drizzle-orm';
+import { isDate } from 'node:util/types';
+import {
+  Column,
+  getTableName,
+  is,
+  isSQLWrapper,
+  Name,
+  noopEncoder,
+  Param,
+  Placeholder,
+  type Query,
+  SQL,
+  type SQLWrapper,
+  StringChunk,
+  Subquery,
+  Table,
+  View,
+} from 'drizzle-orm';
 import { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { quoteName } from '../../core/driver/index.js';
+import { type BareValue, isPlainArray, settleBareValues } from './bare-values.js';
+import { NamedColumns } from './named-columns.js';
 import type { RowMapper } from './row-mapping.js';
 
 /** A piece of Sheaf's SQL, and the nearest to it for a back end that speaks only SQLite's. */
@@ -25,6 +44,8 @@ export class MappedSQL extends SQL {
 
 export interface RenderSettings {
   columnName(column: Column): string;
+  /** The tables of the database's schema, which raw SQL may name without Drizzle's help. */
+  readonly tables: readonly Table[];
   /** Drizzle's own rendering. */
   fallback(sql: SQL): Query;
 }
@@ -34,12 +55,13 @@ const SOURCES = new WeakMap<Query, { readonly sql: SQL; readonly settings: Rende
 
 /**
  * Writes what Drizzle's own rendering does, in one pass. That one copies the parameters at each level of the tree, which
- * is most of a small query's time and overflows the stack on a large insert.
+ * is most of a small query's time and overflows the stack on a large insert. The two differ only for arrays and dates that
+ * no column encodes: see `bare-arrays.ts` and `bare-dates.ts`.
  */
 export function render(sql: SQL, settings: RenderSettings): Query {
   const writer = new Writer(settings, 'native');
   writer.write(sql);
-  const query = { sql: writer.text, params: writer.params };
+  const query = writer.finish();
   if (writer.hasExtensions || sql instanceof MappedSQL) SOURCES.set(query, { sql, settings });
   return query;
 }
@@ -50,7 +72,7 @@ export function plainText(query: Query): string {
   if (source === undefined) return query.sql;
   const writer = new Writer(source.settings, 'plain');
   writer.write(source.sql);
-  return writer.text;
+  return writer.finish().sql;
 }
 
 export function rowMapperOf(query: Query): RowMapper | undefined {
@@ -58,10 +80,19 @@ export function rowMapperOf(query: Query): RowMapper | undefined {
   return sql instanceof MappedSQL ? sql.mapRow : undefined;
 }
 
+/** Whether it is a select or the like, and none of the kinds that Drizzle has a rule of its own for. */
+function isQueryBuilder(chunk: object): chunk is SQLWrapper {
+  const kinds = [SQL, SQL.Aliased, StringChunk, Name, Param, Table, Column, View, Subquery];
+  return isSQLWrapper(chunk) && !kinds.some((kind) => is(chunk, kind));
+}
+
 class Writer {
   text = '';
   readonly params: unknown[] = [];
   hasExtensions = false;
+  readonly #bareValues: BareValue[] = [];
+  /** What the statement names, which may tell the unit of a bare Date. */
+  readonly #named: (Table | Column | SQL.Aliased)[] = [];
   readonly #settings: RenderSettings;
   readonly #spelling: 'native' | 'plain';
 
@@ -78,9 +109,51 @@ class Writer {
     else if (chunk instanceof Name) this.text += quoteName(chunk.value);
     else if (chunk instanceof Param) this.#writeParam(chunk);
     else if (chunk instanceof SQLiteColumn) this.#writeColumn(chunk);
-    else if (chunk instanceof SQLiteTable) this.text += quoteName(getTableName(chunk));
-    else if (Array.isArray(chunk)) this.#writeList(chunk);
-    else this.#delegate(new SQL([chunk]));
+    else if (chunk instanceof SQLiteTable) this.#writeTable(chunk);
+    else if (Array.isArray(chunk)) this.#writeArray(chunk);
+    else if (isDate(chunk) || is(chunk, Placeholder)) this.#bindBare(chunk, false);
+    else this.#writeOther(chunk);
+  }
+
+  finish(): Query {
+    const query = { sql: this.text, params: this.params };
+    return this.#bareValues.length === 0 ? query : settleBareValues(query, this.#bareValues, this.#namedColumns());
+  }
+
+  #namedColumns(): NamedColumns {
+    const { columnName, tables } = this.#settings;
+    const columns = new NamedColumns(columnName);
+    for (const named of new Set(this.#named)) {
+      if (is(named, Table)) columns.addTable(named);
+      else if (is(named, Column)) columns.addColumn(named);
+      else columns.addAlias(named);
+    }
+    const words = new Set(
+      tables.length === 0 ? [] : this.text.toLowerCase().match(/(?<=(?:from|join|into|update)\s+["`]?)\w+/g),
+    );
+    for (const table of tables) if (words.has(getTableName(table).toLowerCase())) columns.addTable(table);
+    return columns;
+  }
+
+  /** Subqueries are written here, and not by Drizzle, so that the values inside them are treated like any other. */
+  #writeOther(chunk: object): void {
+    if (is(chunk, SQL.Aliased) || is(chunk, Table) || is(chunk, Column)) this.#named.push(chunk);
+    if (is(chunk, Subquery) && !chunk._.isWith) {
+      this.#writeList([chunk._.sql]);
+      this.text += ` ${quoteName(chunk._.alias)}`;
+    } else if (!isQueryBuilder(chunk)) this.#delegate(new SQL([chunk]));
+    else if (chunk.shouldOmitSQLParens?.()) this.write(chunk.getSQL());
+    else this.#writeList([chunk.getSQL()]);
+  }
+
+  #writeTable(table: Table): void {
+    this.#named.push(table);
+    this.text += quoteName(getTableName(table));
+  }
+
+  #writeArray(items: readonly unknown[]): void {
+    if (isPlainArray(items)) this.#bindBare(items, true);
+    else this.#writeList(items);
   }
 
   #writeSql(sql: SQL): void {
@@ -93,6 +166,10 @@ class Writer {
 
   #writeParam(param: Param): void {
     const { value, encoder } = param;
+    if (encoder === noopEncoder && (isDate(value) || is(value, Placeholder))) {
+      this.#bindBare(value, false);
+      return;
+    }
     if (is(value, Placeholder)) {
       this.#bind(param);
       return;
@@ -103,6 +180,7 @@ class Writer {
   }
 
   #writeColumn(column: Column): void {
+    this.#named.push(column);
     this.text += `${quoteName(getTableName(column.table))}.${quoteName(this.#settings.columnName(column))}`;
   }
 
@@ -118,6 +196,11 @@ class Writer {
   #bind(value: unknown): void {
     this.text += '?';
     this.params.push(value);
+  }
+
+  #bindBare(value: unknown, isArray: boolean): void {
+    this.#bareValues.push({ index: this.params.length, offset: this.text.length, isArray });
+    this.#bind(value);
   }
 
   #delegate(sql: SQL): void {

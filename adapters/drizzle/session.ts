@@ -59,14 +59,14 @@ export class SheafSession<Full extends Schema> extends SQLiteSession<
 
   transaction<T>(
     work: (tx: SheafTransaction<Full>) => Promise<T>,
-    { accessMode, readOnly = accessMode === 'read only', signal }: SheafTransactionConfig = {},
+    { accessMode, readOnly = accessMode === 'read only', readonly, signal }: SheafTransactionConfig = {},
   ): Promise<T> {
     return this.#runner.handle.transaction(
       (connection) => {
         const session = new SheafSession<Full>(this.#runner.within(connection), this.#dialect, this.#relations);
         return work(new SheafTransaction<Full>('async', this.#dialect, session, this.#relations));
       },
-      { readOnly, signal },
+      { readOnly, readonly, signal },
     );
   }
 

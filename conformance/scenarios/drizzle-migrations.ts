@@ -7,15 +7,20 @@ import { migrate } from '../../adapters/drizzle/index.js';
 import type { Driver } from '../../core/driver/index.js';
 import { accounts, addAccount, cards, type DrizzleScenario, ownersIn } from './drizzle-scenario.js';
 
-/** Migrates from a folder laid out as drizzle-kit's, whose snapshots each list `indexes`. */
-async function migrateWith(db: { $client: Driver }, migrations: string[][], indexes: string[] = []): Promise<void> {
+/** Migrates from a folder laid out as drizzle-kit's, whose snapshots each list `indexes`. `stamps` order them in time. */
+async function migrateWith(
+  db: { $client: Driver },
+  migrations: string[][],
+  indexes: string[] = [],
+  stamps: number[] = [],
+): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), 'sheaf-migrations-'));
   const snapshot = { tables: { accounts: { indexes: Object.fromEntries(indexes.map((name) => [name, { name }])) } } };
   mkdirSync(join(folder, 'meta'));
   const entries = migrations.map((statements, idx) => {
     writeFileSync(join(folder, `000${idx}_step.sql`), statements.join('--> statement-breakpoint\n'));
     writeFileSync(join(folder, 'meta', `000${idx}_snapshot.json`), JSON.stringify(snapshot));
-    return { idx, when: 1_700_000_000_000 + idx, tag: `000${idx}_step`, breakpoints: true };
+    return { idx, when: 1_700_000_000_000 + (stamps[idx] ?? idx), tag: `000${idx}_step`, breakpoints: true };
   });
   writeFileSync(join(folder, 'meta', '_journal.json'), JSON.stringify({ entries }));
   await migrate(db, { migrationsFolder: folder }).finally(() => rmSync(folder, { recursive: true }));
@@ -53,6 +58,38 @@ export const DRIZZLE_MIGRATIONS: readonly DrizzleScenario[] = [
       await migrateWith(db, [ADD_BO, ADD_CY]);
       assert.deepEqual(await ownersIn(db), ['Ada', 'Bo', 'Cy']);
       assert.equal(await db.$count(sql`__drizzle_migrations`), 2);
+    },
+  },
+  {
+    name: 'a migration that follows the applied ones runs, whatever its stamp',
+    async run(db) {
+      const addDi = ["INSERT INTO accounts (owner) VALUES ('Di');"];
+      await migrateWith(db, [ADD_BO], [], [5]);
+      await migrateWith(db, [ADD_BO, ADD_CY], [], [5, 1]);
+      await migrateWith(db, [ADD_BO, ADD_CY, addDi], [], [5, 1, 5]);
+      await migrateWith(db, [ADD_BO, ADD_CY, addDi], [], [5, 1, 5]);
+      assert.deepEqual(await ownersIn(db), ['Ada', 'Bo', 'Cy', 'Di']);
+    },
+  },
+  {
+    name: 'a migration that was left out before an applied one is refused, until it is recorded',
+    async run(db, driver) {
+      await migrateWith(db, [ADD_CY], [], [5]);
+      const merged = () => migrateWith(db, [ADD_BO, ADD_CY], [], [1, 5]);
+      const message = await merged().then(() => '', String);
+      assert.match(message, /position 0 .* has not been applied/);
+      await driver.exec(message.slice(message.indexOf('INSERT')));
+      await merged();
+      assert.deepEqual(await ownersIn(db), ['Ada', 'Cy']);
+    },
+  },
+  {
+    name: 'a migration that was edited or stamped anew does not run again',
+    async run(db) {
+      await migrateWith(db, [ADD_BO]);
+      await migrateWith(db, [[...ADD_BO, '-- A note.']]);
+      await migrateWith(db, [ADD_BO], [], [9]);
+      assert.equal(await db.$count(sql`__drizzle_migrations`), 1);
     },
   },
   {

@@ -1,0 +1,128 @@
+import assert from 'node:assert/strict';
+import { gt, inArray, lt, max, type SQL, sql } from 'drizzle-orm';
+import { alias, customType, integer, sqliteTable } from 'drizzle-orm/sqlite-core';
+import { document, drizzle, path, timestamp } from '../../adapters/drizzle/index.js';
+import { createTable, type DrizzleScenario } from './drizzle-scenario.js';
+
+const PAST = new Date('2001-01-01');
+const NOW = new Date('2050-01-01');
+const FUTURE = new Date('2099-01-01');
+
+const minutes = customType<{ data: Date; driverData: number }>({
+  dataType: () => 'integer',
+  toDriver: (date) => date.getTime() / 60_000,
+  fromDriver: (count) => new Date(count * 60_000),
+});
+
+const passes = sqliteTable('passes', {
+  id: integer(),
+  until: integer({ mode: 'timestamp' }),
+  untilMs: integer({ mode: 'timestamp_ms' }),
+  untilMinutes: minutes(),
+});
+const PASSES = [PAST, FUTURE].map((until, index) => ({ id: index + 1, until, untilMs: until, untilMinutes: until }));
+
+export const DRIZZLE_DATES: readonly DrizzleScenario[] = [
+  {
+    name: 'a bare Date takes the unit of the column that it is compared with',
+    async run(db, driver) {
+      await createTable(driver, passes);
+      await db.insert(passes).values(PASSES);
+      const other = alias(passes, 'other');
+      const { until } = passes;
+      const expired: SQL[] = [
+        sql`${until} < ${NOW}`,
+        sql`${NOW} >= ${until}`,
+        sql`until < ${sql.param(NOW)}`,
+        sql`${until} not between ${NOW} and ${FUTURE}`,
+        sql`${PAST} between ${until} and ${until}`,
+        sql`${until} in ${[PAST, NOW]}`,
+        sql`${until} in (${NOW}, ${PAST})`,
+        sql`case when ${until} < ${NOW} then 1 end`,
+        sql`${passes.untilMs} < ${NOW}`,
+        sql`${passes.untilMinutes} < ${NOW}`,
+        sql`${until} < unixepoch(${NOW})`,
+        sql`datetime(${until}, 'unixepoch') < ${NOW}`,
+        inArray(passes.id, db.select({ id: other.id }).from(other).where(sql`${other.until} < ${NOW}`)),
+      ];
+      for (const condition of expired) {
+        const query = db.select({ id: passes.id }).from(passes).where(condition);
+        assert.deepEqual(await query, [{ id: 1 }], query.toSQL().sql);
+      }
+      const grouped = db
+        .select({ id: passes.id, last: max(until).as('last') })
+        .from(passes)
+        .groupBy(passes.id)
+        .as('grouped');
+      assert.deepEqual(await db.select({ id: grouped.id }).from(grouped).where(lt(grouped.last, NOW)), [{ id: 1 }]);
+      const valid = db
+        .select({ id: passes.id })
+        .from(passes)
+        .groupBy(passes.id)
+        .having(gt(max(until), NOW));
+      assert.deepEqual(await valid, [{ id: 2 }]);
+      const withSchema = drizzle(driver, { schema: { passes } });
+      assert.deepEqual(await withSchema.all(sql`select id from passes p where p.until < ${NOW}`), [{ id: 1 }]);
+      assert.deepEqual(await withSchema.query.passes.findMany({ where: sql`${until} < ${NOW}` }), [PASSES[0]]);
+    },
+  },
+  {
+    name: "a placeholder's Date, and one that is stored through sql, take their column's unit",
+    async run(db, driver) {
+      await createTable(driver, passes);
+      await db.insert(passes).values(PASSES);
+      const expire = db
+        .delete(passes)
+        .where(lt(passes.until, sql.placeholder('now')))
+        .prepare();
+      assert.equal((await expire.run({ now: NOW })).changes, 1);
+      assert.equal((await expire.run({ now: NOW.getTime() / 1000 })).changes, 0);
+      await db.update(passes).set({ until: sql`${NOW}` });
+      await db.insert(passes).values({ until: sql`${NOW}` });
+      await db.run(sql`insert into ${passes} (id, until) values (4, ${NOW}), (5, ${NOW})`);
+      assert.deepEqual(await db.selectDistinct({ until: passes.until }).from(passes), [{ until: NOW }]);
+    },
+  },
+  {
+    name: 'a bare Date that meets an expression on seconds is refused',
+    async run(db, driver) {
+      await createTable(driver, passes);
+      await db.insert(passes).values(PASSES);
+      const { until } = passes;
+      const unclear = [
+        () => db.delete(passes).where(sql`${until} + 60 < ${NOW}`),
+        () => db.delete(passes).where(sql`coalesce(${until}, 0) < ${NOW}`),
+        () => db.delete(passes).where(sql`${NOW} - ${until} > 0`),
+        () => db.delete(passes).where(sql`(select max(${until}) from ${passes}) < ${NOW}`),
+        () => db.update(passes).set({ until: sql`coalesce(null, ${NOW})` }),
+        () => db.update(passes).set({ until: sql`case when id = 1 then ${NOW} end` }),
+        () => db.select({ at: sql`max(${until}, ${NOW})` }).from(passes),
+      ];
+      for (const query of unclear)
+        await assert.rejects(async () => query(), /passes.until, which holds seconds/, String(query));
+      assert.deepEqual(await db.select().from(passes), PASSES);
+    },
+  },
+  {
+    name: 'a bare Date stays a Date for a timestamp column and a path, beside a column of seconds',
+    needs: ['types', 'documents'],
+    async run(db, driver) {
+      const visits = sqliteTable('visits', {
+        until: integer({ mode: 'timestamp' }),
+        at: timestamp(),
+        card: document<{ until: Date }>(),
+      });
+      await createTable(driver, visits);
+      await db.insert(visits).values([PAST, FUTURE].map((at) => ({ until: at, at: sql`${at}`, card: { until: at } })));
+      const expired = [
+        sql`${visits.at} < ${NOW} and ${visits.until} < ${NOW}`,
+        sql`coalesce(${visits.at}, ${NOW}) < ${NOW} and ${visits.until} > 0`,
+        lt(path(visits.card, 'until'), NOW),
+        sql`card.until < ${NOW}`,
+      ];
+      for (const condition of expired) {
+        assert.deepEqual(await db.select({ at: visits.at }).from(visits).where(condition), [{ at: PAST }]);
+      }
+    },
+  },
+];
