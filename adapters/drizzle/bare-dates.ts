@@ -25,7 +25,7 @@ import {
 } from './terms.js';
 
 const GIVES_DATE_TEXT = wordSet('date time datetime');
-const READS_DATES = new Set([...GIVES_DATE_TEXT, ...wordSet('unixepoch julianday strftime timediff')]);
+const READS_DATES = wordSet('unixepoch julianday strftime timediff');
 const BEFORE_RESULT = wordSet('then else');
 const EXTREMES = wordSet('min max');
 const WEIGHS_ARGUMENTS = wordSet('min max coalesce ifnull nullif');
@@ -44,7 +44,11 @@ export function conversionFor(parameter: Term, columns: NamedColumns): DateConve
     const expression = expressionAround(term);
     const isCompared = expression.some((part) => isOneOf(part, OPERATORS));
     if (isCompared) return inComparison(term, expression, isDirect, columns);
+    if (givesDateText(term.parent))
+      return refusing(operandsOf(expressionAround(term.parent)).flatMap((operand) => plainColumn(operand, columns)));
     if (READS_DATES.has(calledFunction(term.parent) ?? '')) return undefined;
+    const subject = caseSubject(expression[0], columns);
+    if (subject.length > 0) return isDirect && expression.length === 1 ? converting(subject) : refusing(subject);
     isDirect &&= expression.length === 1;
     const inserted = insertedColumns(term, columns);
     if (inserted !== undefined) return isDirect ? converting(inserted) : refusing(inserted);
@@ -85,12 +89,7 @@ function inComparison(
   isDirect: boolean,
   columns: NamedColumns,
 ): DateConversion | undefined {
-  const operands: Term[][] = [[]];
-  for (const part of expression) {
-    if (isOneOf(part, OPERATOR_PARTS) || isOneOf(part, 'and')) operands.push([]);
-    else operands[operands.length - 1].push(part);
-  }
-  const [left, ...others] = operands.filter((operand) => operand.length > 0);
+  const [left, ...others] = operandsOf(expression);
   const own = [left, ...others].find((operand) => operand.includes(term)) ?? [];
   const opposite = own === left ? others : [left];
   const plain = opposite.map((operand) => plainColumn(operand, columns));
@@ -98,9 +97,34 @@ function inComparison(
   return refusing(columnsIn([...own.filter((part) => part !== term), ...opposite.flat()], columns));
 }
 
+function operandsOf(expression: readonly Term[]): Term[][] {
+  const operands: Term[][] = [[]];
+  for (const part of expression) {
+    if (isOneOf(part, OPERATOR_PARTS) || isOneOf(part, 'and')) operands.push([]);
+    else operands[operands.length - 1].push(part);
+  }
+  return operands.filter((operand) => operand.length > 0);
+}
+
+function givesDateText(call: Term): boolean {
+  const name = calledFunction(call) ?? '';
+  return GIVES_DATE_TEXT.has(name) || (name === 'strftime' && call.children[0]?.text !== "'%s'");
+}
+
+function caseKeywordOf(term: Term): Term | undefined {
+  let keyword: Term | undefined = term;
+  while (keyword !== undefined && !isOneOf(keyword, 'case')) keyword = neighbour(keyword, -1);
+  return keyword;
+}
+
+/** The column `x`, if the term follows a WHEN of `CASE x`. */
+function caseSubject(term: Term, columns: NamedColumns): readonly Column[] {
+  const first = isOneOf(neighbour(term, -1), 'when') ? neighbour(caseKeywordOf(term), 1) : undefined;
+  return isOneOf(neighbour(first, 1), 'when') ? columns.named(first) : [];
+}
+
 function inCase(term: Term, columns: NamedColumns): DateConversion | undefined {
-  let start: Term | undefined = term;
-  while (start !== undefined && !isOneOf(start, 'case')) start = neighbour(start, -1);
+  const start = caseKeywordOf(term);
   if (start === undefined) return undefined;
   const before = expressionAround(start).filter(({ index }) => index < start.index);
   const siblings = term.parent?.children ?? [];
@@ -117,7 +141,7 @@ function conversionOfGroup({ parent }: Term, columns: NamedColumns): DateConvers
 
 /** The columns that the terms may be, if they are only a name, or its least or greatest value. */
 function plainColumn(terms: readonly Term[], columns: NamedColumns): readonly Column[] {
-  if (terms.length === 1) return columns.named(terms[0]);
+  if (terms.length === 1) return columns.isComputed(terms[0]) ? [] : columns.named(terms[0]);
   const isExtreme = terms.length === 2 && isOneOf(terms[0], EXTREMES);
   return isExtreme ? plainColumn(terms[1].children, columns) : [];
 }
@@ -126,7 +150,7 @@ function plainColumn(terms: readonly Term[], columns: NamedColumns): readonly Co
 function columnsIn(terms: readonly Term[], columns: NamedColumns): Column[] {
   return terms.flatMap((term) => {
     if (term.kind !== 'group') return columns.named(term);
-    if (GIVES_DATE_TEXT.has(calledFunction(term) ?? '')) return [];
+    if (givesDateText(term)) return [];
     // A subquery's value comes from what it selects, whatever its conditions name.
     const from = isOneOf(term.children[0], 'select') ? term.children.findIndex((part) => isOneOf(part, 'from')) : -1;
     return columnsIn(from < 0 ? term.children : term.children.slice(0, from), columns);

@@ -16,6 +16,7 @@ export class NamedColumns {
   hasDateColumns = false;
   readonly #byName = new Map<string, Column[]>();
   readonly #byTable = new Map<string, Column[]>();
+  readonly #computed = new Set<string>();
   readonly #nameOf: (column: Column) => string;
 
   constructor(nameOf: (column: Column) => string) {
@@ -35,10 +36,19 @@ export class NamedColumns {
     this.#add(`${getTableName(column.table)}.${this.#nameOf(column)}`, column);
   }
 
-  /** An alias stands for a column if its expression is that column alone, or is read as that column is, as with `max`. */
+  /**
+   * An alias stands for a column if its expression is that column alone, or is read as that column is, as with `max`.
+   * Any other expression is only computed from its columns.
+   */
   addAlias({ fieldAlias, sql }: SQL.Aliased): void {
     const column = columnOf(sql);
-    if (column !== undefined) this.#add(fieldAlias, column);
+    if (column === undefined) this.#computed.add(fieldAlias.toLowerCase());
+    for (const each of column === undefined ? secondsWithin(sql) : [column]) this.#add(fieldAlias, each);
+  }
+
+  /** Whether the term is the alias of an expression, whose unit may differ from that of its columns. */
+  isComputed(term: Term): boolean {
+    return this.#computed.has(term.text);
   }
 
   #add(name: string, column: Column): void {
@@ -60,13 +70,26 @@ export class NamedColumns {
   }
 }
 
+/** The columns of seconds in an expression, unless it turns them into date-time text. */
+function secondsWithin(sql: SQL): Column[] {
+  if (/\b(?:date|time|datetime|strftime)\s*\(/i.test(textOf(sql))) return [];
+  return sql.queryChunks.flatMap((chunk) => {
+    if (is(chunk, SQL)) return secondsWithin(chunk);
+    return is(chunk, Column) && holdsSeconds(chunk) ? [chunk] : [];
+  });
+}
+
+/** With a `?` for each part that is not text. */
+function textOf(sql: SQL): string {
+  return sql.queryChunks.map((chunk) => (is(chunk, StringChunk) ? chunk.value.join('') : '?')).join('');
+}
+
 function columnOf(sql: SQL): Column | undefined {
   // Drizzle leaves an expression's decoder out of its types.
   const decoder: unknown = Reflect.get(sql, 'decoder');
   if (is(decoder, Column)) return decoder;
-  const text = sql.queryChunks.map((chunk) => (is(chunk, StringChunk) ? chunk.value.join('') : '?')).join('');
   const part = sql.queryChunks.find((chunk) => !is(chunk, StringChunk));
-  if (!/^\s*(?:\?|(?:min|max)\(\?\))\s*$/i.test(text)) return undefined;
+  if (!/^\s*(?:\?|(?:min|max)\(\?\))\s*$/i.test(textOf(sql))) return undefined;
   if (is(part, SQL)) return columnOf(part);
   return is(part, Column) ? part : undefined;
 }

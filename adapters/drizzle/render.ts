@@ -166,7 +166,7 @@ class Writer {
 
   #writeParam(param: Param): void {
     const { value, encoder } = param;
-    if (encoder === noopEncoder && (isDate(value) || is(value, Placeholder))) {
+    if (encoder === noopEncoder && (isDate(value) || Array.isArray(value) || is(value, Placeholder))) {
       this.#bindBare(value, false);
       return;
     }

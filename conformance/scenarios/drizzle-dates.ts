@@ -39,6 +39,8 @@ export const DRIZZLE_DATES: readonly DrizzleScenario[] = [
         sql`${until} in ${[PAST, NOW]}`,
         sql`${until} in (${NOW}, ${PAST})`,
         sql`case when ${until} < ${NOW} then 1 end`,
+        sql`case ${until} when ${PAST} then 1 end`,
+        sql`strftime('%Y-%m-%d', ${until}, 'unixepoch') < date(${NOW})`,
         sql`${passes.untilMs} < ${NOW}`,
         sql`${passes.untilMinutes} < ${NOW}`,
         sql`${until} < unixepoch(${NOW})`,
@@ -89,7 +91,13 @@ export const DRIZZLE_DATES: readonly DrizzleScenario[] = [
       await createTable(driver, passes);
       await db.insert(passes).values(PASSES);
       const { until } = passes;
+      const later = db
+        .select({ at: sql`${until} + 60`.as('at') })
+        .from(passes)
+        .as('later');
       const unclear = [
+        () => db.select().from(later).where(lt(later.at, NOW)),
+        () => db.delete(passes).where(sql`${until} < date(${NOW})`),
         () => db.delete(passes).where(sql`${until} + 60 < ${NOW}`),
         () => db.delete(passes).where(sql`coalesce(${until}, 0) < ${NOW}`),
         () => db.delete(passes).where(sql`${NOW} - ${until} > 0`),
