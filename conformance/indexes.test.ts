@@ -9,7 +9,21 @@ const RUNS = Number(process.env.RUNS ?? 12);
 // Few enough values that most conditions find rows, chosen where equality and order part ways.
 const MOMENTS = ['2024-03-01 00:30:00', '2024-03-01T00:30Z', '2024-02-29 23:30-01:00', '2024-02-29 23:45:00.500'];
 const scalar = fc.oneof(
-  fc.constantFrom('NULL', '(NOT 0)', '(NOT 1)', '0', '1', '1.0', '1.5', '12', '-3', '9007199254740993', "x''", "x'61'"),
+  fc.constantFrom(
+    'NULL',
+    '(NOT 0)',
+    '(NOT 1)',
+    '0',
+    '1',
+    '1.0',
+    '1.5',
+    '12',
+    '-3',
+    '1709253000000',
+    '9007199254740993',
+    "x''",
+    "x'61'",
+  ),
   fc.constantFrom('', 'a', 'A', 'ab', 'aB', 'ab ', 'b', 'é', '1', '12', '[1]', '2024-03-01').map((text) => `'${text}'`),
   fc.constantFrom(...MOMENTS).map((text) => `'${text}'`),
   fc.constantFrom(...MOMENTS, '2024-03-01').map((text) => `CAST('${text}' AS TIMESTAMP)`),
@@ -121,12 +135,25 @@ function statementFor(terms: string[]): fc.Arbitrary<string> {
 
 const answer = (db: Database, sql: string) => {
   const statement = db.prepare(sql);
-  return statement.reader
-    ? statement
-        .raw()
-        .all()
-        .map((each) => writeRow(each as unknown[]))
-    : [statement.run().changes];
+  if (!statement.reader) return [statement.run().changes];
+  return statement
+    .raw()
+    .all()
+    .map((each) => writeRow(each as unknown[]));
+};
+
+/** A write is refused when it meets an array that it would order against another type. An index may lead past that row. */
+const isRefused = (db: Database, sql: string) => {
+  if (!/^(UPDATE|DELETE)/.test(sql)) return false;
+  try {
+    db.exec(`BEGIN; ${sql}`);
+    return false;
+  } catch (error) {
+    if (!/a write cannot compare/.test(String(error))) throw error;
+    return true;
+  } finally {
+    db.exec('ROLLBACK');
+  }
 };
 
 describe.each([
@@ -149,6 +176,7 @@ describe.each([
         plain.exec(`${TABLE}; ${fill}`);
         indexed.exec([TABLE, ...(isIndexFirst ? steps.reverse() : steps)].join('; '));
         for (const sql of [...script, 'SELECT * FROM t ORDER BY id']) {
+          if (isRefused(plain, sql.replace('@', ''))) continue;
           expect(answer(indexed, sql.replace('@', 'INDEXED BY i')), sql).toEqual(answer(plain, sql.replace('@', '')));
         }
         expect(indexed.pragma('integrity_check', { simple: true })).toBe('ok');

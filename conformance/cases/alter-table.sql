@@ -30,8 +30,6 @@ ALTER TABLE t ADD c AS (b || a);
 ALTER TABLE t ADD d;
 ALTER TABLE t ADD e NOT NULL;
 -- error: Cannot add a NOT NULL column with default value NULL
-ALTER TABLE t ADD e DEFAULT CURRENT_TIME;
--- error: Cannot add a column with non-constant default
 SELECT * FROM t;
 /* result: (1, '5', '51', NULL) */
 
@@ -259,3 +257,13 @@ DROP INDEX i;
 ALTER TABLE t DROP a, DROP b;
 SELECT * FROM t;
 /* result: {c: 3} */
+
+-- test: ADD COLUMN computes a default for each row that is already there
+-- needs: extensions
+CREATE TABLE filled (id INTEGER PRIMARY KEY);
+INSERT INTO filled VALUES (1), (2);
+ALTER TABLE filled ADD created INTEGER DEFAULT (unixepoch()) NOT NULL;
+ALTER TABLE filled ADD token TEXT DEFAULT (hex(randomblob(16)));
+ALTER TABLE filled ADD at TEXT DEFAULT CURRENT_TIMESTAMP;
+SELECT min(created) > 1700000000 AS is_recent, count(DISTINCT token) AS tokens, count(at) AS times FROM filled;
+/* result: (true, 2, 2) */

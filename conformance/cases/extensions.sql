@@ -102,3 +102,11 @@ UPDATE t SET (name, n) = ('b', DEFAULT) RETURNING name, n;
 -- test: a table function cannot use the other side of a right join
 SELECT value FROM t RIGHT JOIN generate_series(1, t.n) ON TRUE;
 -- error: ^SQLITE_ERROR: a table function on one side of a RIGHT JOIN
+
+-- test: a pragma that asks for encryption is refused
+PRAGMA key = 'secret';
+-- error: Sheaf does not encrypt
+PRAGMA rekey('secret');
+-- error: Sheaf does not encrypt
+PRAGMA cipher_compatibility = 4;
+-- error: Sheaf does not encrypt

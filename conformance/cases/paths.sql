@@ -28,7 +28,7 @@ SELECT tags[id], at['ci' || 'ty'], [[1, 2]][0][1] FROM t WHERE id = 1;
 /* result: ('b', 'Lyon', 2) */
 
 -- test: what is missing reads as NULL, is found by IS NULL and sorts first
-SELECT at.city.name, tags[9], tags[-1], tags.name, at[0], absent.deep[1] FROM t WHERE id = 1;
+SELECT at.city.name, tags[9], tags[-9], tags.name, at[0], absent.deep[1] FROM t WHERE id = 1;
 /* result: (NULL, NULL, NULL, NULL, NULL, NULL) */
 SELECT id FROM t WHERE at.city IS NULL;
 /* sorted-result: (4) (5) */

@@ -53,3 +53,26 @@ SELECT b.id FROM t a JOIN t b ON b.words = a.at WHERE a.id = 2;
 -- test: timestamps sort and group by instant
 SELECT min(id), count(*) FROM t GROUP BY at ORDER BY at DESC;
 /* result: (6, 1) (1, 3) (4, 1) (5, 1) (7, 1) */
+
+-- test: epoch milliseconds beside a timestamp are that instant
+INSERT INTO t (id, at, mixed) VALUES (8, 1709253000000, 1709253000000), (9, 4102444800000, 4102444800000);
+SELECT id FROM t WHERE at = CAST('2024-03-01 00:30' AS TIMESTAMP);
+/* sorted-result: (1) (2) (3) (8) */
+SELECT id FROM t WHERE at IN (1709253000000, 5);
+/* sorted-result: (1) (2) (3) (8) */
+SELECT id FROM t WHERE at > '2024-03-02 00:00';
+/* sorted-result: (6) (9) */
+SELECT id FROM t WHERE at < 1709253000000;
+/* sorted-result: (4) (5) */
+SELECT id FROM t WHERE mixed > CAST('2024-03-02' AS TIMESTAMP);
+/* sorted-result: (6) (9) */
+SELECT id FROM t WHERE mixed BETWEEN 1709250000000 AND 1709253000000;
+/* sorted-result: (2) (4) (8) */
+SELECT at FROM t WHERE id = 8;
+/* result: (1709253000000) */
+
+-- test: an update may not turn a timestamp into the number of its year
+UPDATE t SET at = at + 86400000;
+-- error: would turn timestamp .* into integer
+UPDATE t SET mixed = mixed + 86400000 WHERE id = 2;
+-- error: cannot use timestamp .* as a number

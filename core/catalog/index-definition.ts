@@ -54,3 +54,14 @@ export function defineKeyIndex(tree: number, table: Table, key: UniqueKey): Inde
 export function entryOrder(table: Table, terms: readonly IndexTerm[]): Ordering[] {
   return [...terms.map(({ collation, descending }) => ({ collation, descending })), ...table.key];
 }
+
+/** Whether its entries depend on what an expression means, and not only on the values in the rows. */
+export function isComputed({ terms, where }: Index): boolean {
+  return where !== undefined || terms.some(({ place, expression }) => place === undefined && !isPlainPath(expression));
+}
+
+/** Names, `[*]` and positions from the start. */
+function isPlainPath(expression: Expression): boolean {
+  if (expression.kind !== 'path' || expression.base.kind !== 'reference') return false;
+  return expression.steps.every((step) => step.kind !== 'element' || step.index.kind === 'literal');
+}

@@ -89,7 +89,9 @@ export interface Place {
   readonly field?: Field;
 }
 
+/** `start` is where a constraint is written in its table's text, by which `constraintNameAt` finds its name. */
 export interface UniqueKey {
+  readonly start: number;
   readonly constraintName?: string;
   readonly isPrimary: boolean;
   readonly terms: readonly (IndexTerm & { readonly place: Place })[];
@@ -97,6 +99,7 @@ export interface UniqueKey {
 }
 
 export interface Check extends WrittenExpression {
+  readonly start: number;
   readonly constraintName?: string;
   /** For a check among nested fields, the path to their document. A bare name may mean one of them. */
   readonly within: readonly string[];
@@ -104,6 +107,7 @@ export interface Check extends WrittenExpression {
 
 /** The parent need not exist yet, so its columns stay as they were written. */
 export interface ForeignKey extends References {
+  readonly start: number;
   readonly constraintName?: string;
   readonly from: readonly Place[];
 }

@@ -26,6 +26,17 @@ export interface SchemaRow {
 export const SCHEMA_COOKIE = 'schema_cookie';
 export const SCHEMA_VERSION = 'schema_version';
 
+/**
+ * The setting that says which meanings of SQL's expressions the stored indexes and generated columns were computed
+ * under. `CURRENT_MEANINGS` rises with each release that corrects the answer of an expression.
+ */
+export const MEANINGS = 'meanings';
+export const CURRENT_MEANINGS = 1;
+
+export function hasOlderMeanings(stored: View): boolean {
+  return stored.setting(MEANINGS) < CURRENT_MEANINGS && stored.setting(SCHEMA_COOKIE) !== 0;
+}
+
 const OBJECT_TYPES: readonly ObjectType[] = ['table', 'index', 'view', 'trigger', 'sequence'];
 
 export function readSchemaRows(view: View): SchemaRow[] {
@@ -57,7 +68,14 @@ export function putSchemaRow(transaction: Transaction, { rowid, type, name, tabl
   transaction.tree(FIRST_TREE).insert([rowid, type, name, tableName, tree, sql]);
 }
 
-export function removeSchemaRow(transaction: Transaction, rowid: number): void {
+/** Makes every connection read the schema, and plan its statements, again. */
+export function renewSchemaCookie(transaction: Transaction): void {
+  // A new database has nothing that was computed under older meanings.
+  if (transaction.setting(SCHEMA_COOKIE) === 0) transaction.changeSetting(MEANINGS, CURRENT_MEANINGS);
   transaction.changeSetting(SCHEMA_COOKIE, randomInt(1, 2 ** 48));
+}
+
+export function removeSchemaRow(transaction: Transaction, rowid: number): void {
+  renewSchemaCookie(transaction);
   transaction.tree(FIRST_TREE).delete([rowid]);
 }

@@ -169,6 +169,7 @@ function defineKey(layout: Layout, key: KeyConstraint, isClustered: boolean): Un
   const isFirstOfItsSlot = ({ place }: (typeof terms)[number], index: number): boolean =>
     terms.findIndex((term) => term.place.slot === place.slot) === index;
   return {
+    start: key.start,
     constraintName: key.name?.text,
     isPrimary,
     terms: isPrimary && isClustered ? terms.filter(isFirstOfItsSlot) : terms,
@@ -192,7 +193,12 @@ function withoutRepeats(keys: readonly UniqueKey[]): UniqueKey[] {
       throw new SheafError('conflicting ON CONFLICT clauses specified');
     }
     const isPrimary = earlier.isPrimary || key.isPrimary;
-    distinct.set(identity, { ...earlier, isPrimary, onConflict: earlier.onConflict ?? key.onConflict });
+    distinct.set(identity, {
+      ...earlier,
+      start: key.isPrimary ? key.start : earlier.start,
+      isPrimary,
+      onConflict: earlier.onConflict ?? key.onConflict,
+    });
   }
   return [...distinct.values()];
 }
@@ -211,5 +217,5 @@ function defineForeignKey(layout: Layout, constraint: Constraint & { readonly ki
     if (place === undefined) throw new SheafError(`unknown column "${target.name.text}" in foreign key definition`);
     return place;
   });
-  return { ...references, constraintName: constraint.name?.text, from };
+  return { ...references, start: constraint.start, constraintName: constraint.name?.text, from };
 }

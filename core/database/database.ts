@@ -96,8 +96,7 @@ export class Database implements Disposable {
     this.#host = collectionHost(this.#session, (work) => this.transaction(work).immediate());
     this.kv = new KeyValueStore(this.#host);
     try {
-      // A file that is not a database is refused now, and not at the first statement.
-      this.#session.prepare('SELECT 1');
+      this.#session.open();
     } catch (error) {
       this.#session.close();
       throw error;

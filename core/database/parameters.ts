@@ -30,11 +30,14 @@ export class ParameterList {
     return this.#names.length;
   }
 
-  /** The arguments of `run`, `get` and the like. A sole array is the list itself; better-sqlite3 spreads every array. */
+  /**
+   * The arguments of `run`, `get` and the like. A sole array is the list itself. With SQLite's types every array is spread
+   * into the list, as in better-sqlite3.
+   */
   bindArguments(args: readonly unknown[], types: Types): readonly Value[] {
     const first = args[0];
     if (args.length === 1 && Array.isArray(first)) return this.bind(first, types);
-    return this.bind(args.length !== this.count && types === 'sqlite' ? args.flat() : args, types);
+    return this.bind(types === 'sqlite' && args.some(Array.isArray) ? args.flat() : args, types);
   }
 
   /** An object in the list supplies the named parameters if there are any, and is otherwise a document. */

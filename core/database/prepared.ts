@@ -4,12 +4,20 @@ import type { Results, RowFormat } from '../executor/compile/compiler.js';
 import { type Program, planStatement } from '../executor/program.js';
 import type { ExecutionContext, Settings } from '../executor/run.js';
 import type { FunctionRegistry } from '../functions/registry.js';
+import type { Shape } from '../planner/bind/shape.js';
+import { shapeOfValue } from '../planner/bind/shape.js';
 import { hasDrifted } from '../planner/optimize/statistics.js';
 import type { ParsedStatement, TransactionStatement } from '../sql/syntax.js';
 import { SheafError } from '../values/error.js';
+import type { Value } from '../values/value.js';
 import { ParameterList } from './parameters.js';
 
-const NO_PROGRAM: Program = { writes: [], rowCounts: new Map(), compile: () => () => undefined };
+const NO_PROGRAM: Program = {
+  writes: [],
+  rowCounts: new Map(),
+  parameterShapes: new Map(),
+  compile: () => () => undefined,
+};
 
 /** A parsed statement, with its latest plan and the forms that it has been compiled to. It belongs to one connection. */
 export class Prepared {
@@ -23,6 +31,7 @@ export class Prepared {
   #functions: FunctionRegistry | undefined;
   #settings: Settings | undefined;
   #rowCounts: readonly (readonly [Table, number])[] = [];
+  #parameterShapes: readonly (readonly [number, Shape])[] = [];
   #variants: { readonly format: RowFormat; readonly isPausable: boolean; readonly execute: Results }[] = [];
 
   constructor(parsed: ParsedStatement) {
@@ -32,16 +41,29 @@ export class Prepared {
     this.control = isControl(statement) ? statement : undefined;
   }
 
-  /** Plans it again if the schema, the functions, the settings or the sizes of its tables call for that. Says whether it did. */
-  refresh(context: ExecutionContext): boolean {
+  /**
+   * Plans it again if the schema, the functions, the settings, the sizes of its tables or the shapes of the parameters
+   * that it is about to run with call for that. Says whether it did.
+   */
+  refresh(context: ExecutionContext, parameters?: readonly Value[]): boolean {
     const { catalog, functions, settings } = context;
     const { statement, source } = this.#parsed;
     const isSame = catalog === this.#catalog && functions === this.#functions && settings === this.#settings;
-    if ((isSame && !this.#hasDrifted(context)) || isControl(statement)) return false;
-    this.program = withinStack(() => planStatement(statement, source, context));
+    if ((isSame && this.#suits(parameters) && !this.#hasDrifted(context)) || isControl(statement)) return false;
+    this.program = withinStack(() => planStatement(statement, source, context, parameters ?? []));
     [this.#catalog, this.#functions, this.#settings] = [catalog, functions, settings];
     this.#rowCounts = [...this.program.rowCounts];
+    this.#parameterShapes = [...this.program.parameterShapes];
     this.#variants = [];
+    return true;
+  }
+
+  #suits(parameters: readonly Value[] | undefined): boolean {
+    if (parameters === undefined) return true;
+    for (let i = 0; i < this.#parameterShapes.length; i++) {
+      const entry = this.#parameterShapes[i];
+      if (shapeOfValue(parameters[entry[0]]) !== entry[1]) return false;
+    }
     return true;
   }
 

@@ -2,10 +2,11 @@ import { Catalog } from '../catalog/catalog.js';
 import { nameKey } from '../catalog/names.js';
 import type { DatabaseName } from '../catalog/objects.js';
 import { Schema } from '../catalog/schema.js';
-import { SCHEMA_COOKIE, SCHEMA_VERSION } from '../catalog/schema-rows.js';
+import { hasOlderMeanings, SCHEMA_COOKIE, SCHEMA_VERSION } from '../catalog/schema-rows.js';
 import type { Emit, RowFormat } from '../executor/compile/compiler.js';
 import { findPragmaFunction } from '../executor/pragmas/pragma.js';
 import { type ExecutionContext, type Pausable, Run, type Settings } from '../executor/run.js';
+import { storesExpressions, upgradeMeanings } from '../executor/schema/upgrade.js';
 import { advanceSequence, readSequence, setSequence } from '../executor/sequences.js';
 import type { ViolationCounts, Violations } from '../executor/write/violations.js';
 import type { TableFunction } from '../functions/definition.js';
@@ -228,7 +229,7 @@ export class Session implements ExecutionContext {
         if (writes.length > 0) this.#checkNotNested();
         for (let i = 0; i < writes.length; i++) this.#write(writes[i]);
         if (this.#run === undefined) this.reloadCatalog();
-      } while (prepared.refresh(this) && this.#needsMoreWrites(prepared));
+      } while (prepared.refresh(this, parameters) && this.#needsMoreWrites(prepared));
     } catch (error) {
       if (control.mode === undefined && this.#run === undefined) control.rollBack();
       throw error;
@@ -259,7 +260,42 @@ export class Session implements ExecutionContext {
     const isRefused =
       this.settings.queryOnly || (database === 'main' && (this.isReadOnly || this.#control.mode === 'read only'));
     if (isRefused) throw readOnlyError();
-    return this.#control[database].write(this.settings);
+    const transaction = this.#control[database].write(this.settings);
+    if (database === 'main' && hasOlderMeanings(transaction)) this.#upgrade(transaction);
+    return transaction;
+  }
+
+  #upgrade(transaction: Transaction): void {
+    this.reloadCatalog();
+    const before = transaction.savepoint();
+    const run = new Run(this, [], transaction, this.#control.temp.view());
+    try {
+      upgradeMeanings(run);
+    } catch (error) {
+      transaction.rollBackTo(before);
+      throw error;
+    } finally {
+      run.close();
+    }
+  }
+
+  /**
+   * Refuses a file that is not a database, and computes again what an older release stored of expressions. If the
+   * database cannot be written now, that waits for its first write.
+   */
+  open(): void {
+    this.prepare('SELECT 1');
+    if (this.isReadOnly || !storesExpressions(this.catalog.main)) return;
+    const control = this.#control;
+    try {
+      const isStale = hasOlderMeanings(control.main.view());
+      control.rollBack();
+      if (isStale) this.#write('main');
+      control.commit();
+    } catch (error) {
+      control.rollBack();
+      if (!(error instanceof SheafError)) throw error;
+    }
   }
 
   #succeed(prepared: Prepared, run: Run): void {

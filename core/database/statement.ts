@@ -1,4 +1,6 @@
+import { REST_NAME } from '../catalog/names.js';
 import { DISCARD, type RowFormat } from '../executor/compile/compiler.js';
+import { quoteName } from '../sql/quote.js';
 import { SheafError } from '../values/error.js';
 import { exporterFor, type Types } from '../values/javascript.js';
 import type { Value } from '../values/value.js';
@@ -136,6 +138,27 @@ export class Statement<Row = unknown> {
   /** The result columns. An open table's undeclared fields are the one column `...`. */
   columns(): ColumnDefinition[] {
     return describeColumns(this.#session.check(this.#prepared));
+  }
+
+  /**
+   * The undeclared fields that it reads and that no row of their table has. Such a field reads as NULL, and is often a
+   * misspelling. To find them may take a scan of each table.
+   *
+   * @example
+   * db.prepare('SELECT * FROM users WHERE nmae = ?').unknownFields(); // [{ table: 'users', field: 'nmae' }]
+   */
+  unknownFields(): { table: string; field: string }[] {
+    const session = this.#session;
+    const read = session.check(this.#prepared).program.undeclaredFields ?? [];
+    const distinct = read.filter(
+      (a, index) => read.findIndex((b) => a.table === b.table && a.field === b.field) === index,
+    );
+    return distinct
+      .filter(({ table, field }) => {
+        const sql = `SELECT 1 FROM ${table.database}.${quoteName(table.name)} WHERE has_field("${REST_NAME}", ?)`;
+        return new Statement(sql, session, 'native', false).get(field) === undefined;
+      })
+      .map(({ table, field }) => ({ table: table.name, field }));
   }
 
   /** Makes each row an array, in the order of `columns()`. */

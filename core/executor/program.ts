@@ -1,5 +1,7 @@
 import type { DatabaseName, Table } from '../catalog/objects.js';
 import type { BoundColumn } from '../planner/bind/result-columns.js';
+import type { UndeclaredField } from '../planner/bind/scope.js';
+import type { Shape } from '../planner/bind/shape.js';
 import { explainRows, explainWrite, type PlanLine } from '../planner/explain.js';
 import type { Explain, Statement, TransactionStatement } from '../sql/syntax.js';
 import { SheafError } from '../values/error.js';
@@ -27,6 +29,10 @@ export interface Program {
   readonly writes: readonly DatabaseName[];
   /** The row counts that its plans were chosen for. */
   readonly rowCounts: ReadonlyMap<Table, number>;
+  /** The shapes that its plans take parameters to have, by their positions. */
+  readonly parameterShapes: ReadonlyMap<number, Shape>;
+  /** The fields that it reads and their tables do not declare. */
+  readonly undeclaredFields?: readonly UndeclaredField[];
   /** Whether it is an INSERT, UPDATE or DELETE, which set the connection's count of changes. */
   readonly countsChanges?: boolean;
   /** Only a query that writes nothing heeds what its `emit` returns. */
@@ -38,10 +44,11 @@ export function planStatement(
   statement: Exclude<Statement, TransactionStatement>,
   source: string,
   context: ExecutionContext,
+  parameters: readonly Value[],
 ): Program {
-  const linker = new Linker(context);
+  const linker = new Linker(context, parameters);
   const { planner, compiler } = linker;
-  const { rowCounts } = planner;
+  const { rowCounts, parameterShapes } = planner;
   const formatted = (
     execute: Executable<readonly Value[]>,
     columns: readonly ResultColumn[] | undefined,
@@ -58,11 +65,14 @@ export function planStatement(
       columns,
       writes: linker.writes,
       rowCounts,
+      parameterShapes,
+      undeclaredFields: planner.undeclaredFields,
       compile: (format, isPausable) => compiler.results(rows, columns, format, isPausable),
     };
   }
   if (statement.kind === 'insert' || statement.kind === 'update' || statement.kind === 'delete') {
     const plan = planner.write(statement);
+    const { undeclaredFields } = planner;
     const link = (isPausable: boolean): Executable<Value[]> => {
       const execute = compileWrite(plan, linker, isPausable);
       linker.finish();
@@ -73,7 +83,15 @@ export function planStatement(
     const columns = plan.returning?.columns;
     const compile: Program['compile'] = (format, isPausable) =>
       formatted(isPausable ? link(true) : plain, columns, format);
-    return { columns, writes: linker.writes, rowCounts, countsChanges: true, compile };
+    return {
+      columns,
+      writes: linker.writes,
+      rowCounts,
+      parameterShapes,
+      undeclaredFields,
+      countsChanges: true,
+      compile,
+    };
   }
 
   const command = planCommand(statement, source, linker);
@@ -84,7 +102,7 @@ export function planStatement(
   };
   const compile: Program['compile'] = (format, isPausable) =>
     formatted(isPausable ? (run, emit) => command.execute(run, emit) : plain, columns, format);
-  return { columns, writes: command.writes, rowCounts, compile };
+  return { columns, writes: command.writes, rowCounts, parameterShapes, compile };
 }
 
 function planCommand(statement: Statement, source: string, linker: Linker): Command {

@@ -52,7 +52,22 @@ export interface ScalarFunction extends Described {
  * from one such function to the next: everywhere else the planner unwraps it to plain text.
  */
 export class JsonText {
-  constructor(readonly text: string) {}
+  readonly #build: (() => Value) | undefined;
+
+  constructor(
+    readonly text: string,
+    build?: () => Value,
+  ) {
+    this.#build = build;
+  }
+
+  /**
+   * The same JSON as a value, in which the timestamps and blobs of the function's inputs are still timestamps and blobs.
+   * It is built only when the JSON is stored. It is `undefined` if the text says all that is known.
+   */
+  toValue(): Value | undefined {
+    return this.#build?.();
+  }
 }
 
 export type JsonArgument = Value | JsonText;
@@ -79,6 +94,8 @@ export interface AggregateFunction extends Described {
   /** Its arguments may be `JsonText`, and its result is text that holds JSON. */
   readonly json?: boolean;
 
+  /** For a JSON aggregate, the one that gives the same JSON as an array or a document. */
+  readonly asValue?: AggregateFunction;
   /** Returns what starts each group. */
   create(site: CallSite): () => Accumulator<Value> | Accumulator<JsonArgument>;
 }
@@ -117,9 +134,14 @@ export interface TableFunction {
   readonly parameters: readonly string[];
   /** A column holds JSON, for the JSON functions, on the rows where `typeColumn` says `array` or `object`. */
   readonly json?: { readonly column: string; readonly typeColumn: string };
+  /** Whether `alias.name` reads a field of the column `value`, where `name` is none of the columns. */
+  readonly hasFields?: boolean;
   /** Set if its rows have rowids, which count up from this. */
   readonly firstRowid?: number;
-  /** Each row has a value for every one of `columns`. An argument that was not supplied is `undefined`. */
+  /**
+   * Each row has a value for every one of `columns`. With `json`, one more may follow: that JSON as the array or
+   * document that it came from. An argument that was not supplied is `undefined`.
+   */
   rows(args: readonly (Value | undefined)[]): Iterable<readonly Value[]>;
 }
 

@@ -95,6 +95,7 @@ export const DOCUMENT_TABLE_FUNCTIONS: readonly TableFunction[] = [
     help: 'unnest(array): a row for each element, with its position from 0',
     columns: ['value', 'position'],
     parameters: ['array'],
+    hasFields: true,
     *rows([array = null]) {
       const elements = elementsOf(array);
       for (let position = 0; position < elements.length; position++) yield [elements[position], position];

@@ -3,7 +3,6 @@ import { compareOperands } from '../values/comparison.js';
 import { toInteger, toText } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
 import { checkValueLength, LIMITS } from '../values/limits.js';
-import { compare } from '../values/order.js';
 import { dataTypeOf, integer, MIN_INTEGER, type Value } from '../values/value.js';
 import { type FunctionContext, type ScalarFunction, scalar } from './definition.js';
 import { DIALECT_FUNCTIONS } from './dialect.js';
@@ -27,7 +26,7 @@ function extreme(name: string, which: string, beats: (order: number) => boolean)
       (...values) => {
         let best = values[0];
         for (let i = 1; i < values.length && best !== null; i++) {
-          if (values[i] === null || beats(compare(values[i], best, collation))) best = values[i];
+          if (values[i] === null || beats(compareOperands(values[i], best, collation))) best = values[i];
         }
         return best;
       },

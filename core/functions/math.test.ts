@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toDouble } from '../values/convert.js';
 import { askOracle, samples } from '../values/oracle.fixture.js';
-import { anyValue, realValue } from '../values/value.fixture.js';
+import { anyValue, realValue, sqliteValue } from '../values/value.fixture.js';
 import { real } from '../values/value.js';
 import { MATH_FUNCTIONS } from './math.js';
 import { harnessFor, mostly } from './scalar.fixture.js';
@@ -46,7 +46,7 @@ describe('math functions agree with SQLite', () => {
 
 // V8 and the C library may round the last bits of a transcendental function differently.
 describe('transcendental functions come within rounding of SQLite', () => {
-  const argument = fc.oneof(anyValue, fc.double({ min: -2, max: 2, noNaN: true }).map(real));
+  const argument = fc.oneof(sqliteValue, fc.double({ min: -2, max: 2, noNaN: true }).map(real));
   const unary = 'exp ln log log10 log2 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh'.split(' ');
   const calls = [...unary.map((name) => [name, 1]), ...['pow', 'power', 'atan2', 'log'].map((name) => [name, 2])];
 

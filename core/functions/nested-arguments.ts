@@ -1,4 +1,4 @@
-import { describeValue } from '../values/column-type.js';
+import { describeValue } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
 import { checkValueLength } from '../values/limits.js';
 import { Document, isArray, type Value, weigh } from '../values/value.js';

@@ -1,5 +1,4 @@
-import { describeValue } from '../values/column-type.js';
-import { toText } from '../values/convert.js';
+import { describeValue, toText } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
 import { LIMITS } from '../values/limits.js';
 import type { Value } from '../values/value.js';

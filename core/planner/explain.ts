@@ -1,7 +1,6 @@
 import { quoteString } from '../sql/quote.js';
 import { BINARY } from '../values/collation.js';
-import { describeValue } from '../values/column-type.js';
-import { toText } from '../values/convert.js';
+import { describeValue, toText } from '../values/convert.js';
 import { isNumeric } from '../values/value.js';
 import { correlations } from './analysis.js';
 import { argsOf, type Expr, type Subquery } from './expr.js';

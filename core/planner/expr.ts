@@ -56,8 +56,15 @@ export interface Operator {
   readonly isStrict?: boolean;
   /** It gives only true, false or NULL. */
   readonly isPredicate?: boolean;
-  /** What else the planner may make of it: a test of a pattern, or a conversion that can turn text into a number. */
-  readonly role?: 'like' | 'glob' | 'numeric';
+  /** It never gives an array or a document. */
+  readonly givesScalar?: boolean;
+  /** It reads an array or a document as JSON text. */
+  readonly readsText?: boolean;
+  /**
+   * What else the planner may make of it: a test of a pattern, a conversion that can turn text into a number, or a
+   * check that is true unless it throws.
+   */
+  readonly role?: 'like' | 'glob' | 'numeric' | 'check';
   /** For a conversion, the operator that makes it on each element of an array. */
   readonly forEach?: Operator;
   /** Set if all that it does is read this path. */

@@ -1,10 +1,11 @@
 import { type JsonArgument, JsonText } from '../functions/definition.js';
+import { storedValue } from '../functions/json/values.js';
 import type { BinaryOperator } from '../sql/syntax.js';
 import { type Affinity, COMPARING, STORING } from '../values/affinity.js';
 import * as arithmetic from '../values/arithmetic.js';
-import { isTrue } from '../values/convert.js';
+import { isTrue, toSqlite } from '../values/convert.js';
 import { checkNesting, EACH, elementsOf, formatPath, readPath, readStep, type Step, stepOf } from '../values/path.js';
-import { Document, isInteger, type Value } from '../values/value.js';
+import { Document, isArray, isInteger, type Value } from '../values/value.js';
 import { call, type Expr, type Operator } from './expr.js';
 
 // The operators that SQL's syntax stands for. Functions that are called by name become operators in `bind/call.ts`.
@@ -98,10 +99,42 @@ export const UNWRAP_JSON: Operator = {
   apply: (value: JsonArgument) => (value instanceof JsonText ? value.text : value),
 };
 
-/** Marks text as JSON: always, or if a second argument says that it is an array or object. */
+/** Marks text as JSON: always, or if a second argument says that it is an array or object. A third is the same JSON as a value. */
 export const MARK_JSON: Operator = {
   name: 'as_json',
   key: 'mark json',
-  apply: (value: Value, type: Value = 'array') =>
-    typeof value === 'string' && (type === 'array' || type === 'object') ? new JsonText(value) : value,
+  apply(text: Value, type: Value = 'array', value: Value = null) {
+    if (typeof text !== 'string' || (type !== 'array' && type !== 'object')) return text;
+    return new JsonText(text, value === null ? undefined : () => value);
+  },
 };
+
+/** A JSON function's result as a value: the text of an array or object becomes an array or document. */
+export const JSON_TO_VALUE: Operator = { name: 'as_value', key: 'json to value', isStrict: true, apply: storedValue };
+
+/** The same for a JSON column, where a JSON string or number stays the text that SQLite would store. */
+export const JSON_TO_NESTED: Operator = {
+  name: 'as_value',
+  key: 'json to nested',
+  isStrict: true,
+  apply: (result: JsonArgument) =>
+    result instanceof JsonText && !/^[[{]/.test(result.text) ? result.text : storedValue(result),
+};
+
+/** A value as SQLite would hold it. */
+export const TO_SQLITE: Operator = strict('as_sqlite', toSqlite);
+
+export const IS_ARRAY: Operator = pure('is_array', isArray, { isPredicate: true });
+
+export const HAS_FIELD: Operator = pure(
+  'has_field',
+  (document, name) => document instanceof Document && typeof name === 'string' && document.names.includes(name),
+  { isPredicate: true },
+);
+
+/** `||` after a JSON column. SQLite holds its values as text, so all but two arrays are joined as text. */
+export const CONCATENATE_JSON: Operator = strict(
+  '||',
+  (a, b) => arithmetic.concatenate(isArray(a) && isArray(b) ? a : toSqlite(a), b),
+  { key: '|| json' },
+);

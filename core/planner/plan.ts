@@ -80,8 +80,11 @@ export interface SeekTerm {
   readonly args: readonly Expr[];
   readonly low?: '>' | '>=';
   readonly high?: '<' | '<=';
-  /** Which arguments can equal a value that sorts elsewhere, as a timestamp equals date-time text. */
-  readonly inexact: 'none' | 'timestamps' | 'instants';
+  /**
+   * Which other forms of an instant the key can hold. A timestamp equals both its date-time text and its epoch
+   * milliseconds, which sort elsewhere, so a seek for one form may have to look for the others too.
+   */
+  readonly inexact: 'none' | 'text' | 'milliseconds' | 'both';
 }
 
 export interface Values {

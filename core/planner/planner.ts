@@ -1,11 +1,14 @@
 import type { DatabaseName, Index, Table, View } from '../catalog/objects.js';
 import type { Expression, Query, Write } from '../sql/syntax.js';
+import type { Value } from '../values/value.js';
 import { bindExpression } from './bind/expression.js';
 import { bindInsert } from './bind/insert.js';
 import { bindQuery, rowsOf } from './bind/query.js';
 import type { BoundColumn } from './bind/result-columns.js';
 import { bindIndex, bindSchemaExpression } from './bind/schema-expression.js';
+import type { UndeclaredField } from './bind/scope.js';
 import { type Restriction, Scope, StatementBinding, type Surroundings } from './bind/scope.js';
+import type { Shape } from './bind/shape.js';
 import { bindView } from './bind/source.js';
 import { bindDelete, bindUpdate } from './bind/update.js';
 import { type Frame, frameScope, tableOfView } from './bind/write-target.js';
@@ -26,14 +29,28 @@ export class Planner {
   readonly #binding: StatementBinding;
   readonly #optimizer: Optimizer;
 
-  constructor(readonly context: PlanningContext) {
-    this.#binding = new StatementBinding(context);
+  /** `parameters` are the values that the statement is about to run with. Without them, its plans suit any values. */
+  constructor(
+    readonly context: PlanningContext,
+    parameters?: readonly Value[],
+  ) {
+    this.#binding = new StatementBinding(context, parameters);
     this.#optimizer = new Optimizer(new Statistics(context));
   }
 
   /** The databases whose sequences the plans may advance. */
   get advances(): ReadonlySet<DatabaseName> {
     return this.#binding.advances;
+  }
+
+  /** The shapes that the plans take parameters to have, by their positions. */
+  get parameterShapes(): ReadonlyMap<number, Shape> {
+    return this.#binding.parameterShapes;
+  }
+
+  /** The fields that the statement reads and their tables do not declare. */
+  get undeclaredFields(): UndeclaredField[] {
+    return [...this.#binding.undeclared.values()];
   }
 
   /** The row counts that the plans were chosen for. */

@@ -1,17 +1,16 @@
-import { unescapeJsonString } from '../values/json-text.js';
+import { jsonNumber, unescapeJsonString } from '../values/json-text.js';
 import type { Cursor } from './cursor.js';
 import { Fault, LimitFault } from './fault.js';
 import { jsonStringEnd, type Token } from './lexer.js';
 import { parseExpression } from './parse-expression.js';
 import { literal } from './parse-literal.js';
-import { nameOf } from './parse-name.js';
+import { isWord, nameOf } from './parse-name.js';
 import { cite } from './position.js';
 import type { ArrayLiteral, Bracket, DocumentLiteral, Expression, Name } from './syntax.js';
 
 /** What double-quoted text means when it is a whole item: a string with JSON's escapes, or a name. */
 export type Quoting = 'json' | 'sql';
 
-const WORD = /^[A-Za-z_\u0080-\uffff][\w$\u0080-\uffff]*$/;
 const BRACKETED_WORD = /^\[(?!(?:true|false|null)\])[a-z_#\u0080-\uffff][\w$\u0080-\uffff]*\]$/i;
 const OPENER_INSIDE = /.\[|\W(?:["'`]|--|\/\*)/s;
 
@@ -23,7 +22,7 @@ export function parseDocument(cursor: Cursor): DocumentLiteral {
   const fields: DocumentLiteral['fields'][number][] = [];
   cursor.nesting.literals++;
   if (!cursor.at('}')) {
-    do fields.push({ name: parseKey(cursor), value: parseJsonString(cursor) ?? parseExpression(cursor) });
+    do fields.push({ name: parseKey(cursor), value: parseItem(cursor, 'json') });
     while (cursor.accept(','));
   }
   cursor.nesting.literals--;
@@ -36,11 +35,23 @@ export function parseArray(cursor: Cursor, start: number, open: number, quoting:
   const items: Expression[] = [];
   cursor.nesting.literals++;
   if (!cursor.at(']')) {
-    do items.push((quoting === 'json' ? parseJsonString(cursor) : undefined) ?? parseExpression(cursor));
+    do items.push(parseItem(cursor, quoting));
     while (cursor.accept(','));
   }
   cursor.nesting.literals--;
   return { kind: 'array', items, start, end: cursor.expect(']').end };
+}
+
+const JSON_NUMBER = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
+
+function parseItem(cursor: Cursor, quoting: Quoting): Expression {
+  if (quoting === 'sql') return parseExpression(cursor);
+  const item = parseJsonString(cursor) ?? parseExpression(cursor);
+  if (item.kind !== 'literal' && item.kind !== 'unary') return item;
+  // Pasted JSON keeps the digits of a number that is too long for a real, as it does in a JSON column.
+  const written = cursor.source.slice(item.start, item.end);
+  const isKeptAsText = JSON_NUMBER.test(written) && typeof jsonNumber(written) === 'string';
+  return isKeptAsText ? literal(written, item.start, item.end) : item;
 }
 
 /** A field's name and its colon. */
@@ -52,7 +63,7 @@ function parseKey(cursor: Cursor): string {
     if (end === undefined) throw unterminated(cursor);
     key = jsonText(source, token.start, end);
     cursor.seek(end);
-  } else if (token.kind === 'string' || token.kind === 'quoted' || WORD.test(token.text)) {
+  } else if (token.kind === 'string' || token.kind === 'quoted' || isWord(token)) {
     key = nameOf(cursor.advance()).text;
   } else {
     throw cursor.unexpected('a field name');

@@ -22,6 +22,18 @@ export function parseName(cursor: Cursor): Name {
   return nameOf(cursor.advance());
 }
 
+const WORD = /^[A-Za-z_$\u0080-\uffff][\w$\u0080-\uffff]*$/;
+
+/** Whether the token is spelled as a word, whatever it is elsewhere: `from` is a keyword, and `$oid` a parameter. */
+export function isWord(token: Token): boolean {
+  return WORD.test(token.text);
+}
+
+/** The name after a dot. Any word will do if it touches the dot, so that `t. FROM u` is still a syntax error. */
+export function parseFieldName(cursor: Cursor): Name {
+  return cursor.touches() && isWord(cursor.token) ? nameOf(cursor.advance()) : parseName(cursor);
+}
+
 export function parseQualifiedName(cursor: Cursor): QualifiedName {
   const first = parseName(cursor);
   return cursor.accept('.') ? { schema: first, name: parseName(cursor) } : { name: first };

@@ -5,7 +5,7 @@ import { parseCall } from './parse-call.js';
 import { mayRunOn, parseArray, parseBracketed, parseDocument } from './parse-document.js';
 import { parseClause, parseExpression, TOO_DEEP } from './parse-expression.js';
 import { literal, parseLiteral } from './parse-literal.js';
-import { isName, nameOf, parseName, parseType } from './parse-name.js';
+import { isName, nameOf, parseFieldName, parseName, parseType } from './parse-name.js';
 import { parsePath } from './parse-path.js';
 import { parseSubquery, startsQuery } from './parse-query.js';
 import type { Call, Case, Cast, Expression, Name, Quantified, Raise } from './syntax.js';
@@ -87,7 +87,7 @@ function parseNamed(cursor: Cursor, first: Name): Expression {
   const names = [first];
   while (cursor.accept('.')) {
     if (names.length > LIMITS.documentDepth) throw new LimitFault(TOO_DEEP, start);
-    names.push(parseName(cursor));
+    names.push(parseFieldName(cursor));
   }
   return parsePath(cursor, { kind: 'reference', names, start, end: cursor.end }, start, 'subscripts');
 }

@@ -3,7 +3,7 @@ import type { Cursor } from './cursor.js';
 import { LimitFault } from './fault.js';
 import { parseExpression } from './parse-expression.js';
 import { literal } from './parse-literal.js';
-import { parseName } from './parse-name.js';
+import { parseFieldName, parseName } from './parse-name.js';
 import type { Expression, PathStep, Target } from './syntax.js';
 
 const POSITION = /^\.\d{1,15}$/;
@@ -46,7 +46,7 @@ function parseSteps(cursor: Cursor): PathStep[] {
 
 function parseStep(cursor: Cursor): PathStep {
   const { kind, text, start, end } = cursor.token;
-  if (cursor.accept('.')) return { kind: 'field', name: parseName(cursor) };
+  if (cursor.accept('.')) return { kind: 'field', name: parseFieldName(cursor) };
   if (kind === 'number') {
     cursor.advance();
     return { kind: 'element', index: literal(Number(text.slice(1)), start + 1, end) };

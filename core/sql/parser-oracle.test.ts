@@ -77,7 +77,7 @@ test.each([
 
 test.each([
   'SELECT # FROM t',
-  'SELECT (#), t.# FROM t',
+  'SELECT (#), t. # FROM t',
   'SELECT a # FROM t',
   'SELECT a FROM t #',
   'SELECT a FROM # WHERE a IN #',

@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import * as arithmetic from './arithmetic.js';
 import { expectOracleAgrees, samples } from './oracle.fixture.js';
 import { anyValue, integerValue, realValue } from './value.fixture.js';
+import { isNested } from './value.js';
 
 const operand = fc.oneof(integerValue, realValue, anyValue, fc.integer({ min: -66, max: 66 }));
 const pairs = samples(fc.tuple(operand, operand), 4000);
@@ -23,7 +24,7 @@ it.each([
 
 it('a || b agrees with SQLite', () => {
   // Two blobs can each hold half of a character, which text here cannot.
-  const cases = pairs.filter((pair) => !pair.every((value) => value instanceof Uint8Array));
+  const cases = pairs.filter((pair) => !isNested(pair[0]) && !pair.every((value) => value instanceof Uint8Array));
   expectOracleAgrees('SELECT ? || ?', cases, arithmetic.concatenate);
 });
 

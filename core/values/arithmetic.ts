@@ -1,6 +1,20 @@
-import { isTrue, type Present, toDouble, toInteger, toNumeric, toText } from './convert.js';
+import { describeValue, isTrue, type Present, toDouble, toInteger, toNumeric, toText } from './convert.js';
+import { SheafError } from './error.js';
 import { checkValueLength } from './limits.js';
-import { fitsInteger, type Integer, integer, isInteger, type Numeric, real, type Value, WholeReal } from './value.js';
+import {
+  type Document,
+  fitsInteger,
+  type Integer,
+  integer,
+  isArray,
+  isInteger,
+  isNested,
+  type Numeric,
+  real,
+  type Value,
+  WholeReal,
+  weigh,
+} from './value.js';
 
 // Two integers give an integer, unless that overflows 64 bits. Anything else gives a real.
 // Each operator settles plain numbers itself and leaves the rest to a function that V8 need not inline.
@@ -41,7 +55,7 @@ export function divide(a: Value, b: Value): Numeric | null {
   if (typeof a === 'number' && typeof b === 'number' && b !== 0) {
     return isSafeInteger(a) && isSafeInteger(b) ? (a - (a % b)) / b + 0 : real(a / b);
   }
-  return b === null || toDouble(b) === 0 ? null : calculate(a, b, DIVISION);
+  return a === null || b === null || toDouble(b) === 0 ? null : calculate(a, b, DIVISION);
 }
 
 /** Reals are cut to integers first, and make the result a real. */
@@ -121,12 +135,26 @@ function shift(bits: bigint, left: bigint): Integer {
   return integer(BigInt.asIntN(64, bits << (left < -64n ? -64n : left)));
 }
 
-export function concatenate(a: Value, b: Value): string | null {
+/** `||` joins two arrays, and else two texts. An array or a document that follows text is read as its JSON. */
+export function concatenate(a: Value, b: Value): Value {
   if (a === null || b === null) return null;
+  if (typeof a !== 'string' && isNested(a) && b !== '') return concatenateNested(a, b);
   const left = toText(a);
   const right = toText(b);
   checkValueLength(left.length + right.length);
   return left + right;
+}
+
+function concatenateNested(a: readonly Value[] | Document, b: Present): Value {
+  if (isArray(a) && isArray(b)) {
+    checkValueLength(weigh(a) + weigh(b));
+    return a.concat(b);
+  }
+  const advice = isArray(a) ? 'use array_append(a, x) to add an element' : 'use document_merge(a, b) to add fields';
+  throw new SheafError(
+    `cannot join ${describeValue(a)} and ${describeValue(b)} with ||: ${advice}, or CAST(a AS TEXT) for its JSON`,
+    'SQLITE_MISMATCH',
+  );
 }
 
 export function not(value: Value): boolean | null {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { castTo, describeValue, documentTableType, strictType } from './column-type.js';
+import { castTo, documentTableType, strictType } from './column-type.js';
+import { describeValue } from './convert.js';
 import { expectOracleAgrees, samples } from './oracle.fixture.js';
 import { Timestamp } from './timestamp.js';
 import { anyValue, numberLikeText } from './value.fixture.js';

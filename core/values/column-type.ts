@@ -1,5 +1,5 @@
 import { type Affinity, affinityOf, baseTypeName, type Conversion, STORING } from './affinity.js';
-import { type Present, toBlob, toDouble, toInteger, toNumeric, toText } from './convert.js';
+import { describeValue, type Present, toBlob, toDouble, toInteger, toNumeric, toText } from './convert.js';
 import { SheafError } from './error.js';
 import { Timestamp } from './timestamp.js';
 import { type DataType, dataTypeOf, isNumeric, real, type Value } from './value.js';
@@ -84,13 +84,4 @@ function castToNumeric(value: Present): Value {
   const number = toNumeric(value);
   const double = toDouble(number);
   return Number.isInteger(double) && Math.abs(double) < 2 ** 51 ? double + 0 : number;
-}
-
-/** A value's type and the start of its text, for an error message. */
-export function describeValue(value: Value): string {
-  const type = dataTypeOf(value);
-  if (value === null || value instanceof Uint8Array) return type;
-  const text = typeof value === 'boolean' ? String(value) : toText(value);
-  const shown = text.length > 40 ? `${text.slice(0, 40).toWellFormed()}…` : text;
-  return type === 'text' ? `text '${shown}'` : `${type} ${shown}`;
 }

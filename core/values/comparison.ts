@@ -2,20 +2,22 @@ import type { Collation } from './collation.js';
 import { compare } from './order.js';
 import { Timestamp } from './timestamp.js';
 import type { Value } from './value.js';
+import { isNumeric } from './value.js';
 
 export type ComparisonOperator = '=' | '<>' | '<' | '<=' | '>' | '>=' | 'is' | 'is not';
 
 /** A comparison operator. Its operands have had their affinity applied. */
 export type Comparison = (a: Value, b: Value, collation: Collation) => boolean | null;
 
-/** The order, except that date-time text beside a timestamp is read as the instant that it names. */
+/** The order, except that date-time text or epoch milliseconds beside a timestamp are read as the instant that they name. */
 export function compareOperands(a: Value, b: Value, collation: Collation): number {
-  if (typeof a === 'string') {
-    if (b instanceof Timestamp) return compare(Timestamp.parse(a) ?? a, b, collation);
-  } else if (typeof b === 'string' && a instanceof Timestamp) {
-    return compare(a, Timestamp.parse(b) ?? b, collation);
-  }
-  return compare(a, b, collation);
+  if (a instanceof Timestamp) return compareWithInstant(a, b, collation);
+  return b instanceof Timestamp ? 0 - compareWithInstant(b, a, collation) : compare(a, b, collation);
+}
+
+function compareWithInstant(instant: Timestamp, other: Value, collation: Collation): number {
+  if (typeof other === 'string') return compare(instant, Timestamp.parse(other) ?? other, collation);
+  return compare(isNumeric(other) ? instant.milliseconds : instant, other, collation);
 }
 
 // Each operator settles two plain numbers itself and stays small, so that V8 inlines it into a query's loop.

@@ -1,9 +1,12 @@
+import { SheafError } from './error.js';
 import { formatJson } from './json-text.js';
 import { formatReal, parseDoublePrefix, parseIntegerPrefix, parseNumber, parseNumberPrefix } from './number-text.js';
 import { Timestamp } from './timestamp.js';
 import {
+  dataTypeOf,
   type Integer,
   integer,
+  isArray,
   isNested,
   MAX_INTEGER,
   MIN_INTEGER,
@@ -13,7 +16,8 @@ import {
   WholeReal,
 } from './value.js';
 
-// How operators and functions read a value that is not of the type they want. None of these fails.
+// How operators and functions read a value that is not of the type they want. Any value can be read as text, and each of
+// SQLite's five types as a number. A timestamp, an array or a document is no number, and reading one as such is an error.
 
 export type Present = Exclude<Value, null>;
 
@@ -50,25 +54,36 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
+/** The text to read a number from. SQLite's rule would make a timestamp its year, and an array or a document zero. */
+function numberText(value: Present): string {
+  if (value instanceof Timestamp) {
+    const advice = "use unixepoch(x) for its seconds, or datetime(x, '+1 day') to move it";
+    throw new SheafError(`cannot use ${describeValue(value)} as a number: ${advice}`, 'SQLITE_MISMATCH');
+  }
+  if (!isNested(value)) return toText(value);
+  const advice = isArray(value) ? 'use len(x), an element, ANY(x) or unnest(x)' : 'use len(x) or one of its fields';
+  throw new SheafError(`cannot use ${describeValue(value)} as a number or a condition: ${advice}`, 'SQLITE_MISMATCH');
+}
+
 /** An integer or a real, whichever the value is or its text starts with. */
 export function toNumeric(value: Present): Numeric {
   if (typeof value === 'number' || typeof value === 'bigint' || value instanceof WholeReal) return value;
   if (typeof value === 'boolean') return value ? 1 : 0;
-  return parseNumberPrefix(toText(value));
+  return parseNumberPrefix(numberText(value));
 }
 
 /** The number that the value is or spells in full. NULL, other text and a blob are none. */
 export function numberSpelledBy(value: Value): Numeric | undefined {
   if (value === null) return undefined;
   if (typeof value === 'string') return parseNumber(value);
-  return typeof value !== 'object' || value instanceof WholeReal ? toNumeric(value) : undefined;
+  return value instanceof Uint8Array ? undefined : toNumeric(value);
 }
 
 /** The nearest double, unboxed. Pass it through `real()` to make it a value again. */
 export function toDouble(value: Present): number {
   if (typeof value === 'number') return value;
   if (value instanceof WholeReal) return value.value;
-  return typeof value === 'bigint' || typeof value === 'boolean' ? Number(value) : parseDoublePrefix(toText(value));
+  return typeof value === 'bigint' || typeof value === 'boolean' ? Number(value) : parseDoublePrefix(numberText(value));
 }
 
 /** A real loses its fraction and is held to 64 bits. Text gives the digits that it starts with, so `'1e3'` is 1. */
@@ -81,7 +96,7 @@ export function toInteger(value: Present): Integer {
     case 'boolean':
       return value ? 1 : 0;
   }
-  return value instanceof WholeReal ? value.value + 0 : parseIntegerPrefix(toText(value));
+  return value instanceof WholeReal ? value.value + 0 : parseIntegerPrefix(numberText(value));
 }
 
 function truncate(value: number): Integer {
@@ -90,13 +105,22 @@ function truncate(value: number): Integer {
   return value <= -(2 ** 63) ? MIN_INTEGER : integer(BigInt(value));
 }
 
-/** Whether a condition with this value holds. NULL does not. */
+/** Whether a condition with this value holds. NULL does not. A timestamp is read as its text, and so does. */
 export function isTrue(value: Value): boolean {
   if (typeof value === 'boolean') return value;
-  return value !== null && toDouble(value) !== 0;
+  return value !== null && toDouble(value instanceof Timestamp ? value.text : value) !== 0;
 }
 
 /** The value in three-valued logic. */
 export function toTruth(value: Value): boolean | null {
   return value === null ? null : isTrue(value);
+}
+
+/** A value's type and the start of its text, for an error message. */
+export function describeValue(value: Value): string {
+  const type = dataTypeOf(value);
+  if (value === null || value instanceof Uint8Array) return type;
+  const text = typeof value === 'boolean' ? String(value) : toText(value);
+  const shown = text.length > 40 ? `${text.slice(0, 40).toWellFormed()}…` : text;
+  return type === 'text' ? `text '${shown}'` : `${type} ${shown}`;
 }

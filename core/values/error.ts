@@ -37,7 +37,7 @@ export interface ErrorDetails {
   readonly table?: string;
   /** The columns or paths that the failed constraint covers. */
   readonly columns?: readonly string[];
-  /** The name of the failed constraint or index. */
+  /** The name that DROP CONSTRAINT takes for the failed constraint, or DROP INDEX for a unique index. */
   readonly constraint?: string;
   /** Where in the SQL text the fault is, counted from 1. */
   readonly line?: number;

@@ -1,7 +1,7 @@
 import { checkDocumentDepth, checkValueLength } from './limits.js';
 import { formatReal, parseNumber } from './number-text.js';
 import { Timestamp } from './timestamp.js';
-import { Document, isArray, type Value, WholeReal } from './value.js';
+import { Document, isArray, isInteger, type Value, WholeReal } from './value.js';
 
 /** A value as JSON. A timestamp becomes ISO 8601 text, and a blob base64 text. */
 export function formatJson(value: Value): string {
@@ -40,6 +40,33 @@ export function parseNested(text: string): readonly Value[] | Document | undefin
   if (first !== '[' && first !== '{') return undefined;
   const value = first === '[' ? reader.array(1) : reader.document(1);
   return reader.peek() === undefined ? value : undefined;
+}
+
+/** The most significant digits that a program prints of a double that it means to read back. */
+const DOUBLE_DIGITS = 17;
+
+/**
+ * The value of a number in JSON, which may have any number of digits. If no integer of 64 bits and no real has those
+ * digits, the value is their text, so that none is lost: 12345678901234567890 is '12345678901234567890'.
+ */
+export function jsonNumber(spelling: string): Value | undefined {
+  const number = parseNumber(spelling);
+  if (spelling.length <= DOUBLE_DIGITS || number === undefined || isInteger(number)) return number;
+  const double = Math.abs(number instanceof WholeReal ? number.value : Number(number));
+  const digits = significantDigits(spelling);
+  if (digits === significantDigits(double.toExponential())) return number;
+  if (/^-?\d+$/.test(spelling)) return spelling;
+  // Some programs print more digits of a double than it needs, which adds nothing to it.
+  const isExpansion =
+    digits.length <= 100 && digits === significantDigits(double.toExponential(Math.max(0, digits.length - 1)));
+  return digits.length <= DOUBLE_DIGITS || isExpansion ? number : spelling;
+}
+
+function significantDigits(spelling: string): string {
+  const digits = spelling.split(/e/i)[0].replace(/\D/g, '');
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(0, end).replace(/^0+/, '');
 }
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
@@ -115,7 +142,7 @@ class JsonReader {
     const digits = NUMBER.exec(this.#text)?.[0];
     if (digits === undefined) return undefined;
     this.#position += digits.length;
-    return parseNumber(digits);
+    return jsonNumber(digits);
   }
 
   #string(): string | undefined {

@@ -13,7 +13,8 @@ it.each([
   [['n', 'deeper'], 'null'],
   [['comments', 0, 'tags', 1], '"y"'],
   [['comments', 3], 'null'],
-  [['comments', -1], 'null'],
+  [['comments', -1], '{}'],
+  [['comments', -4], 'null'],
   [['comments', 'length'], 'null'],
   [['comments', EACH, 'by'], '["a","b",null]'],
   [['comments', EACH, 'tags', EACH], '["x","y","z"]'],
@@ -38,7 +39,7 @@ it.each([
   [['n', 'a'], 'cannot set post.n.a: post.n is integer, not a document'],
   [[0], 'cannot set post[0]: post is document, not an array'],
   [['comments', 4], 'cannot set post.comments[4]: post.comments has length 3'],
-  [['comments', -1], 'cannot set post.comments[-1]: post.comments has length 3'],
+  [['comments', -4], 'cannot set post.comments[-4]: post.comments has length 3'],
 ])('refuses to write at %o', (path, message) => {
   expect(() => writePath(post, path, 9, 'post')).toThrow(message);
 });

@@ -5,7 +5,7 @@ import { Document, dataTypeOf, isArray, isNested, type Value, WholeReal } from '
 /** The step `[*]`: the rest of the path applies to each element. */
 export const EACH = Symbol('each');
 
-/** A field's name, an element's position, or `[*]`. */
+/** A field's name, an element's position, or `[*]`. A negative position counts back from the end: -1 is the last. */
 export type Step = string | number | typeof EACH;
 
 /** What the path leads to. Whatever is missing reads as NULL. */
@@ -36,7 +36,12 @@ export function elementsOf(value: Value): readonly Value[] {
 
 export function readStep(value: Value, step: string | number): Value {
   if (typeof step === 'string') return value instanceof Document ? (value.get(step) ?? null) : null;
-  return isArray(value) ? (value[step] ?? null) : null;
+  return isArray(value) ? (value[positionIn(value.length, step)] ?? null) : null;
+}
+
+/** The position from the start that a step names, in an array of this length. It may lie outside the array. */
+export function positionIn(length: number, step: number): number {
+  return step < 0 ? length + step : step;
 }
 
 /** The step that a computed subscript names: text is a field, and a whole number a position. */
@@ -63,8 +68,10 @@ export function writePath(root: Value, path: readonly (string | number)[], value
     if (typeof step === 'string') throw refuse(`is ${dataTypeOf(parent)}, not a document`);
     if (parent !== null && !isArray(parent)) throw refuse(`is ${dataTypeOf(parent)}, not an array`);
     const elements = parent ?? [];
-    if (!Number.isInteger(step) || step < 0 || step > elements.length) throw refuse(`has length ${elements.length}`);
-    return elements.toSpliced(step, 1, write(readStep(parent, step), depth + 1));
+    const position = positionIn(elements.length, step);
+    if (!Number.isInteger(position) || position < 0 || position > elements.length)
+      throw refuse(`has length ${elements.length}`);
+    return elements.toSpliced(position, 1, write(readStep(parent, step), depth + 1));
   };
   checkDocumentDepth(path.length + depthOf(value));
   return write(root, 0);
@@ -78,8 +85,10 @@ export function removePath(root: Value, path: readonly (string | number)[], from
     if (!(root instanceof Document) || root.get(step) === undefined) return root;
     return isLast ? root.without(step) : root.with(step, removePath(readStep(root, step), path, from + 1));
   }
-  if (!isArray(root) || root[step] === undefined) return root;
-  return isLast ? root.toSpliced(step, 1) : root.with(step, removePath(root[step], path, from + 1));
+  if (!isArray(root)) return root;
+  const position = positionIn(root.length, step);
+  if (root[position] === undefined) return root;
+  return isLast ? root.toSpliced(position, 1) : root.with(position, removePath(root[position], path, from + 1));
 }
 
 /** How many arrays and documents lie inside one another at the deepest point. */

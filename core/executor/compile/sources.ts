@@ -84,9 +84,10 @@ export function openFunction(routine: Routine, { definition, args, columns }: Fu
     routine.emit(`if (${step}.done) break ${label};`);
     routine.spend();
     bindRow(routine, columns.slice(0, definition.columns.length), `${step}.value`, '0');
-    for (const [index, parameter] of columns.slice(definition.columns.length, -1).entries())
+    for (const [index, parameter] of columns.slice(definition.columns.length, -2).entries())
       routine.bind(parameter, () => `${given}[${index}] ?? null`);
-    routine.bind(columns[columns.length - 1], routine.hold(`++${rowid}`));
+    routine.bind(columns[columns.length - 2], routine.hold(`++${rowid}`));
+    routine.bind(columns[columns.length - 1], () => `${step}.value[${definition.columns.length}] ?? null`);
   };
 }
 

@@ -1,12 +1,12 @@
-import type { Seek } from '../../planner/plan.js';
+import type { Seek, SeekTerm } from '../../planner/plan.js';
 import { Block } from '../../storage/block.js';
 import { Cursor } from '../../storage/cursor.js';
 import { EMPTY_LEAF, type Tree } from '../../storage/tree.js';
 import { equal } from '../../values/comparison.js';
 import { compare, compareBy } from '../../values/order.js';
 import { Timestamp } from '../../values/timestamp.js';
-import { isArray, type Value } from '../../values/value.js';
-import { aroundInstant, type Interval, inexactInstant, intervalsFor } from './intervals.js';
+import { isArray, isNumeric, type Value } from '../../values/value.js';
+import { aroundInstant, type Interval, inexactInstant, instantsBetween, intervalsFor } from './intervals.js';
 
 /** Walks the parts of a tree that a seek names, in the tree's order or against it. It is read as a `Cursor` is. */
 export class Seeker {
@@ -41,11 +41,10 @@ export class Seeker {
     for (let position = 0; position < prefix.length; position++) {
       const term = seek.prefix[position];
       if (prefix[position] === null && term.kind !== 'is') return this;
-      if (inexactInstant(prefix[position], term.inexact) !== undefined) isPlain = false;
+      if (this.#hasOtherForms(prefix[position], position)) isPlain = false;
     }
     this.isOnePrefix = isPlain && last === undefined;
-    const intervals =
-      last && seek.last && intervalsFor(seek.last, last, this.#tree.order.orderings[prefix.length].collation);
+    const intervals = last && seek.last && this.#intervals(seek.last, last, prefix.length);
     if (isPlain && (intervals === undefined || intervals.length === 1)) {
       this.#openCursor(prefix, intervals?.[0]);
       return this;
@@ -70,6 +69,31 @@ export class Seeker {
     this.start = cursor.start;
     this.end = cursor.end;
     return true;
+  }
+
+  #intervals(term: SeekTerm, bounds: readonly Value[], position: number): Interval[] {
+    const mixesForms = bounds.some((bound) => this.#mayMeetOtherForm(bound, term, position));
+    return intervalsFor(term, bounds, this.#tree.order.orderings[position].collation, mixesForms);
+  }
+
+  /** Whether keys that sort elsewhere can equal the value that is given for a term of the prefix. */
+  #hasOtherForms(value: Value, position: number): boolean {
+    const term = this.#seek.prefix[position];
+    return inexactInstant(value, term.inexact) !== undefined || this.#mayMeetOtherForm(value, term, position);
+  }
+
+  /** Whether the value is a number and the key may hold timestamps, or the value is a timestamp and the key may hold numbers. */
+  #mayMeetOtherForm(value: Value, { inexact }: SeekTerm, position: number): boolean {
+    if (inexact === 'none' || inexact === 'text') return false;
+    const isNumber = isNumeric(value);
+    if (!isNumber && !(value instanceof Timestamp)) return false;
+    if (position > 0) return true;
+    // Most keys are all of one type, which the greatest or the least of them shows.
+    const isAtEnd = isNumber !== this.#tree.order.orderings[0].descending;
+    const leaf = this.#tree.leafAt(isAtEnd ? 1 : 0);
+    if (leaf.size === 0) return false;
+    const isAmongNumbers = compare(leaf.cell(0, isAtEnd ? leaf.size - 1 : 0), '') < 0;
+    return isNumber !== isAmongNumbers;
   }
 
   #openCursor(prefix: readonly Value[], interval: Interval | undefined): void {
@@ -107,25 +131,28 @@ export class Seeker {
 
   /** The distinct keys to look for in the term after `chosen`. */
   #choices(chosen: readonly Value[], given: Value): Value[] {
-    const { kind, inexact } = this.#seek.prefix[chosen.length];
+    const { kind } = this.#seek.prefix[chosen.length];
     const { collation } = this.#tree.order.orderings[chosen.length];
-    const values = (kind === 'in' && isArray(given) ? given : [given]).flatMap((value) => {
-      const instant = inexactInstant(value, inexact);
-      return instant === undefined
-        ? [value]
-        : value instanceof Timestamp
-          ? this.#spellings(chosen, value)
-          : [value, instant];
-    });
+    const values = (kind === 'in' && isArray(given) ? given : [given]).flatMap((value) => this.#formsOf(chosen, value));
     values.sort((a, b) => compare(a, b, collation));
     const distinct = values.filter((value, index) => index === 0 || compare(values[index - 1], value, collation) !== 0);
     return this.#inWalkingOrder(distinct, chosen.length);
   }
 
-  /** The values in the tree that equal a timestamp. */
-  #spellings(chosen: readonly Value[], instant: Timestamp): Value[] {
+  /** The keys that may equal the value, in the term after `chosen`. */
+  #formsOf(chosen: readonly Value[], value: Value): Value[] {
+    const term = this.#seek.prefix[chosen.length];
+    const instant = inexactInstant(value, term.inexact);
+    if (typeof value === 'string' && instant !== undefined) return [value, instant];
+    const forms = instant === undefined ? [value] : this.#keysEqualTo(chosen, instant, aroundInstant(instant));
+    if (!this.#mayMeetOtherForm(value, term, chosen.length)) return forms;
+    if (isNumeric(value)) return [value, ...this.#keysEqualTo(chosen, value, instantsBetween(value, value))];
+    return value instanceof Timestamp ? [value.milliseconds, ...forms] : forms;
+  }
+
+  /** The keys from `low` to `high`, in the term after `chosen`, that equal the instant. */
+  #keysEqualTo(chosen: readonly Value[], instant: Value, { low, high }: { low: Value; high: Value }): Value[] {
     const { collation, descending } = this.#tree.order.orderings[chosen.length];
-    const { low, high } = aroundInstant(instant);
     const [from, to] = descending ? [high, low] : [low, high];
     const found: Value[] = [];
     for (const cursor = new Cursor(this.#tree).open([...chosen, from], false, [...chosen, to]); cursor.next(); ) {
@@ -139,8 +166,7 @@ export class Seeker {
 
   /** The plan takes a term with one value to be out of the way of its order. Where that value has two spellings, it is not. */
   #mergeSpellings(prefix: readonly Value[], orderedBy: readonly number[]): void {
-    if (prefix.every((value, position) => inexactInstant(value, this.#seek.prefix[position].inexact) === undefined))
-      return;
+    if (!prefix.some((value, position) => this.#hasOtherForms(value, position))) return;
     const entries: Value[][] = [];
     while (this.next()) for (let row = this.start; row < this.end; row++) entries.push(this.leaf.row(row));
     const { orderings } = this.#tree.order;

@@ -3,6 +3,7 @@ import type { TableFunction } from '../../functions/definition.js';
 import { BUILT_IN_TABLE_FUNCTIONS } from '../../functions/registry.js';
 import type { Pragma } from '../../sql/syntax.js';
 import { toText } from '../../values/convert.js';
+import { SheafError } from '../../values/error.js';
 import type { Value } from '../../values/value.js';
 import { type Command, NOTHING_TO_DO } from '../command.js';
 import { type ExecutionContext, Run } from '../run.js';
@@ -13,7 +14,7 @@ import { INTEGRITY_PRAGMAS } from './integrity-check.js';
 import { inventoryPragmas } from './inventory.js';
 import { SETTING_PRAGMAS } from './settings.js';
 import { STRUCTURE_PRAGMAS } from './structure.js';
-import { TUNING_PRAGMAS } from './tuning.js';
+import { isEncryptionPragma, TUNING_PRAGMAS } from './tuning.js';
 
 const FUNCTION_PREFIX = 'pragma_';
 
@@ -38,6 +39,12 @@ const PRAGMAS: ReadonlyMap<string, PragmaDefinition> = new Map(
 export function planPragma({ schema, name, argument }: Pragma, context: ExecutionContext): Command {
   const database = schema && databaseNamed(schema);
   const definition = PRAGMAS.get(nameKey(name.text));
+  // Reading one gives no row, which is how programs find out that a build cannot encrypt.
+  if (argument !== undefined && isEncryptionPragma(nameKey(name.text))) {
+    throw new SheafError(
+      `PRAGMA ${name.text} is not supported: Sheaf does not encrypt, so keep the file on an encrypted disk`,
+    );
+  }
   if (definition === undefined) return NOTHING_TO_DO;
   if (argument !== undefined && definition.assign) return definition.assign(argument, database ?? 'main', context);
   return {

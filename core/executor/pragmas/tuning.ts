@@ -59,6 +59,13 @@ function fixedFlag(name: string, value: boolean, instead: string): PragmaDefinit
   };
 }
 
+/** SQLCipher's and SEE's pragmas. To pass over one, as over any unknown pragma, would leave secrets in plain text. */
+export function isEncryptionPragma(name: string): boolean {
+  return /^(?:(?:hex|text)?(?:re)?key|cipher(?:_.*)?|(?:fast_|rekey_)?kdf_iter|rekey_cipher|legacy(?:_page_size)?|hmac_.*|activate_extensions)$/.test(
+    name,
+  );
+}
+
 const asJournalMode = asWord('delete', 'truncate', 'persist', 'memory', 'wal', 'off');
 
 /** Readers and the writer never wait for each other, which is what programs mean by `wal`. */

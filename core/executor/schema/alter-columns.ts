@@ -1,9 +1,7 @@
 import { lastConstraint } from '../../catalog/field-definition.js';
 import { isSameName, nameKey } from '../../catalog/names.js';
 import type { Table } from '../../catalog/objects.js';
-import { truthOf } from '../../sql/expression-forms.js';
-import type { ColumnConstraint, ColumnDefinition, Expression, Name } from '../../sql/syntax.js';
-import { childExpressions } from '../../sql/walk.js';
+import type { ColumnConstraint, ColumnDefinition, Name } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import type { Pausable, Run } from '../run.js';
 import type { TableText } from './alter-text.js';
@@ -11,16 +9,7 @@ import { checkExpressions } from './create-table.js';
 import { blaming, checkDependents, dependentsOf, mentionsOf } from './dependents.js';
 import { Redefinition } from './redefinition.js';
 
-/** What SQLite accepts as the default of rows that already exist, and arrays and documents of that. */
-function isConstant(expression: Expression): boolean {
-  if (expression.kind === 'bracket') return isConstant(expression.array);
-  if (expression.kind === 'literal' || truthOf(expression) !== undefined) return true;
-  const isSign = expression.kind === 'unary' && (expression.operator === '-' || expression.operator === '+');
-  const isMadeOfParts = isSign || ['cast', 'array', 'document'].includes(expression.kind);
-  return isMadeOfParts && childExpressions(expression).every(isConstant);
-}
-
-/** Why SQLite would not add the column. Rows of an open table may have values for it, so there they decide. */
+/** Why the column cannot be added. Rows of an open table may have values for it, so there they decide. */
 function refusalOf(run: Run, table: Table, column: ColumnDefinition): string | undefined {
   const isClosed = !table.columns.isOpen;
   if (isClosed && lastConstraint(column, 'primary key')) return 'Cannot add a PRIMARY KEY column';
@@ -35,7 +24,7 @@ function refusalOf(run: Run, table: Table, column: ColumnDefinition): string | u
   }
   if (isClosed && run.context.settings.foreignKeys && lastConstraint(column, 'references'))
     return 'Cannot add a REFERENCES column with non-NULL default value';
-  return isConstant(value) ? undefined : 'Cannot add a column with non-constant default';
+  return undefined;
 }
 
 /** `text` is the table's, with the column already in it. */

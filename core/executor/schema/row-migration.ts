@@ -6,6 +6,7 @@ import { newVector } from '../../values/vector.js';
 import type { Run } from '../run.js';
 import { notNullError } from '../write/constraint-errors.js';
 import type { RowRules } from '../write/row-rules.js';
+import { noteFields } from '../write/row-rules.js';
 
 function isSameType({ type: a }: Column, { type: b }: Column): boolean {
   return a.affinity === b.affinity && a.holds === b.holds;
@@ -66,6 +67,7 @@ export class RowMigration {
       }
       if (rowidColumn !== undefined && row[0] === null) throw notNullError(after, rowidColumn.name);
       complete(run, row);
+      if (after.hasRowid && restSlot !== undefined) noteFields(run, after, row[restSlot]);
       return row;
     };
   }

@@ -1,3 +1,4 @@
+import { constraintNameAt, notNullName } from '../../catalog/constraint-names.js';
 import type { Field, Index, Table } from '../../catalog/objects.js';
 import { Raised } from '../../planner/raised.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
@@ -12,10 +13,11 @@ export function raise(policy: ConflictPolicy, error: SheafError): Raised {
   return new Raised(policy === 'replace' ? 'abort' : policy, error);
 }
 
-export function notNullError({ name: table }: Table, column: string): SheafError {
-  return new SheafError(`NOT NULL constraint failed: ${table}.${column}`, 'SQLITE_CONSTRAINT_NOTNULL', {
-    table,
+export function notNullError(table: Table, column: string): SheafError {
+  return new SheafError(`NOT NULL constraint failed: ${table.name}.${column}`, 'SQLITE_CONSTRAINT_NOTNULL', {
+    table: table.name,
     columns: [column],
+    constraint: notNullName(table, column),
   });
 }
 
@@ -38,7 +40,7 @@ export function uniqueError(table: Table, index: Index | undefined): SheafError 
     : key?.isPrimary
       ? 'SQLITE_CONSTRAINT_PRIMARYKEY'
       : 'SQLITE_CONSTRAINT_UNIQUE';
-  const constraint = isRowid ? undefined : (key?.constraintName ?? index?.name);
+  const constraint = isRowid ? undefined : key === undefined ? index?.name : constraintNameAt(table, key);
   return new SheafError(`UNIQUE constraint failed: ${what}`, code, {
     table: table.name,
     columns: columns ?? [],

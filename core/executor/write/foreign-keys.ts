@@ -1,3 +1,4 @@
+import { constraintNameAt } from '../../catalog/constraint-names.js';
 import type { ForeignKey, Place, Table } from '../../catalog/objects.js';
 import { findParentKey, type ParentKey } from '../../catalog/parent-key.js';
 import type { Frame } from '../../planner/bind/write-target.js';
@@ -38,7 +39,7 @@ export abstract class Link {
   ) {
     const columns = key.from.map(({ name }) => name);
     const id = JSON.stringify([child.database, child.tree, child.foreignKeys.indexOf(key)]);
-    this.breach = { id, table: child.name, columns, constraint: key.constraintName };
+    this.breach = { id, table: child.name, columns, constraint: constraintNameAt(child, key) };
   }
 
   /** Whether an update of these slots of the child changes what it refers to. */
@@ -221,7 +222,7 @@ export class ToChildren extends Link {
           : action === 'set null'
             ? 'NULL'
             : 'DEFAULT';
-      return `${placeSql(this.child, child)} = ${value}`;
+      return `child.${placeSql(this.child, child)} = ${value}`;
     });
     return `UPDATE OR ABORT ${this.#childSql} SET ${assignments.join(', ')} WHERE ${this.#matchSql}`;
   }

@@ -1,6 +1,7 @@
 import type { DatabaseName, Table, Trigger, View } from '../../catalog/objects.js';
 import { Planner } from '../../planner/planner.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
+import type { Value } from '../../values/value.js';
 import { Compiler } from '../compile/compiler.js';
 import type { ExecutionContext } from '../run.js';
 import { TableWriter } from './table-writer.js';
@@ -15,8 +16,11 @@ export class Linker {
   /** What has been asked for but not yet compiled. Working through a list keeps a long chain of tables off the stack. */
   readonly #pending: (() => void)[] = [];
 
-  constructor(readonly context: ExecutionContext) {
-    this.planner = new Planner(context);
+  constructor(
+    readonly context: ExecutionContext,
+    parameters?: readonly Value[],
+  ) {
+    this.planner = new Planner(context, parameters);
   }
 
   /** The databases that the statement may change. */

@@ -2,7 +2,7 @@ import { isRowidName, nameKey } from '../../catalog/names.js';
 import type { Column, Table } from '../../catalog/objects.js';
 import { noColumnNamed } from '../../planner/bind/insert.js';
 import type { InsertTarget } from '../../planner/write-plan.js';
-import { describeValue } from '../../values/column-type.js';
+import { describeValue } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
 import { areSameNames } from '../../values/field-names.js';
 import { Document, type Value } from '../../values/value.js';

@@ -1,11 +1,12 @@
+import { constraintNameAt } from '../../catalog/constraint-names.js';
 import { nameKey, suggestion } from '../../catalog/names.js';
 import type { Check, Column, Field, Fields, Table } from '../../catalog/objects.js';
+import { isYieldingRowidName, noteRowidField } from '../../catalog/rowid-fields.js';
 import { variablesOf } from '../../planner/analysis.js';
 import type { RowExpressions } from '../../planner/write-plan.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
 import { type Affinity, STORING } from '../../values/affinity.js';
-import { describeValue } from '../../values/column-type.js';
-import { isTrue } from '../../values/convert.js';
+import { describeValue, isTrue } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
 import { readPath } from '../../values/path.js';
 import { Document, dataTypeOf, isInteger, type Value } from '../../values/value.js';
@@ -102,7 +103,10 @@ export class RowRules {
     const converted = stored.filter(({ type }) => type.affinity !== 'blob');
     const generated = this.#generated.filter(({ column }) => touches(slots, [column.slot]));
     const hasRowid = table.hasRowid && touches(slots, [0]);
+    const { restSlot } = table;
+    const writesFields = table.hasRowid && restSlot !== undefined && touches(slots, [restSlot]);
     return (run, row) => {
+      if (writesFields) noteFields(run, table, row[restSlot]);
       if (hasRowid && row[0] !== null) row[0] = rowidOf(row[0], table);
       for (let i = 0; i < converted.length; i++) {
         const column = converted[i];
@@ -219,6 +223,17 @@ export class RowRules {
   }
 }
 
+/** The last list of names that had no field to note. Rows that are written together mostly share one. */
+let harmlessNames: readonly string[] | undefined;
+
+/** Records it if a row's undeclared fields have one of the rowid's names. */
+export function noteFields(run: Run, table: Table, fields: Value): void {
+  if (!(fields instanceof Document) || fields.names === harmlessNames) return;
+  if (!fields.names.some(isYieldingRowidName)) harmlessNames = fields.names;
+  // The rows of a view are stored nowhere.
+  else if (table.key.length > 0) noteRowidField(table, run.context.transaction(table.database));
+}
+
 /** Whether a NULL in the field gives way to its default. */
 function isReplaced({ notNull, default: value }: Field, override: ConflictPolicy | undefined): boolean {
   return notNull !== undefined && value !== undefined && (override ?? notNull.onConflict) === 'replace';
@@ -250,9 +265,10 @@ function checkLabel(text: string): string {
   return bracketed ?? quoted?.replaceAll(quote + quote, quote) ?? text;
 }
 
-function checkError(table: Table, { check: { constraintName, text }, read }: CompiledCheck): SheafError {
+function checkError(table: Table, { check, read }: CompiledCheck): SheafError {
+  const { constraintName, text } = check;
   const columns = table.columns.all.filter(({ slot }) => read.includes(slot)).map(({ name }) => name);
-  const details = { table: table.name, columns, constraint: constraintName ?? text };
+  const details = { table: table.name, columns, constraint: constraintNameAt(table, check) };
   return new SheafError(
     `CHECK constraint failed: ${constraintName ?? checkLabel(text)}`,
     'SQLITE_CONSTRAINT_CHECK',

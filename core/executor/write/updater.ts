@@ -2,7 +2,7 @@ import { nameKey, REST_NAME } from '../../catalog/names.js';
 import type { Column, Table } from '../../catalog/objects.js';
 import type { Assignment } from '../../planner/write-plan.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
-import { describeValue } from '../../values/column-type.js';
+import { describeValue } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
 import { removePath, stepOf, writePath } from '../../values/path.js';
 import { Document, type Value } from '../../values/value.js';

@@ -2,13 +2,15 @@ import { toText } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
 import { checkValueLength } from '../../values/limits.js';
 import { Timestamp } from '../../values/timestamp.js';
-import { isNested, type Value } from '../../values/value.js';
+import { Document, isNested, type Value } from '../../values/value.js';
 import { textBeforeNul } from '../characters.js';
+import type { AggregateFunction } from '../definition.js';
 import { type Accumulator, type FunctionDefinition, type JsonArgument, JsonText } from '../definition.js';
 import { TextBuilder } from '../text-builder.js';
 import { encode, type PresentArgument, plain } from './arguments.js';
 import { ANY_COUNT, jsonFunction } from './define.js';
 import { escapeText } from './spelling.js';
+import { itemValue } from './values.js';
 
 // The functions that make JSON of SQL values. They write text directly, and never need a tree.
 
@@ -18,7 +20,7 @@ function jsonArray(...elements: JsonArgument[]): JsonText {
     text = i === 0 ? text + encode(elements[i]) : `${text},${encode(elements[i])}`;
     checkValueLength(text.length);
   }
-  return new JsonText(`${text}]`);
+  return new JsonText(`${text}]`, () => elements.map(itemValue));
 }
 
 /** Labels are nearly always constants, so a call site remembers the text that goes before each value. */
@@ -39,8 +41,14 @@ function objectBuilder(): (...args: JsonArgument[]) => JsonText {
       checkValueLength(text.length + prefixes[field].length + value.length);
       text = text + prefixes[field] + value;
     }
-    return new JsonText(args.length === 0 ? '{}' : `${text}}`);
+    return new JsonText(args.length === 0 ? '{}' : `${text}}`, () => documentOfPairs(args));
   };
+}
+
+function documentOfPairs(args: readonly JsonArgument[]): Document {
+  const fields: [string, Value][] = [];
+  for (let i = 0; i < args.length; i += 2) fields.push([labelText(plain(args[i])), itemValue(args[i + 1])]);
+  return Document.of(fields);
 }
 
 function labelText(label: Value): string {
@@ -96,6 +104,41 @@ class GroupObject implements Accumulator<JsonArgument> {
   }
 }
 
+class GroupArrayValue implements Accumulator<JsonArgument> {
+  readonly #elements: Value[] = [];
+
+  step(value: JsonArgument): void {
+    this.#elements.push(itemValue(value));
+  }
+
+  result(): Value {
+    return [...this.#elements];
+  }
+}
+
+class GroupObjectValue implements Accumulator<JsonArgument> {
+  readonly #fields: [string, Value][] = [];
+
+  step(label: JsonArgument, value: JsonArgument): void {
+    if (label !== null) this.#fields.push([textBeforeNul(plain(label)), itemValue(value)]);
+  }
+
+  result(): Value {
+    return Document.of(this.#fields);
+  }
+}
+
+function jsonAggregate(
+  name: string,
+  count: number,
+  help: string,
+  asText: new () => Accumulator<JsonArgument>,
+  asValue: new () => Accumulator<JsonArgument>,
+): AggregateFunction {
+  const common = { kind: 'aggregate', name, arity: [count, count], help, json: true } as const;
+  return { ...common, create: () => () => new asText(), asValue: { ...common, create: () => () => new asValue() } };
+}
+
 function encodeField(label: PresentArgument, value: JsonArgument): string {
   return `"${escapeText(textBeforeNul(plain(label)))}":${encode(value)}`;
 }
@@ -107,22 +150,20 @@ export const BUILDING_FUNCTIONS: readonly FunctionDefinition[] = [
     'json_quote',
     [1, 1],
     'json_quote(value): the value as JSON',
-    () => (value) => new JsonText(encode(value)),
+    () => (value) => new JsonText(encode(value), () => itemValue(value)),
   ),
-  {
-    kind: 'aggregate',
-    name: 'json_group_array',
-    arity: [1, 1],
-    help: 'json_group_array(value): a JSON array of the values of a group',
-    json: true,
-    create: () => () => new GroupArray(),
-  },
-  {
-    kind: 'aggregate',
-    name: 'json_group_object',
-    arity: [2, 2],
-    help: 'json_group_object(label, value): a JSON object of the pairs of a group',
-    json: true,
-    create: () => () => new GroupObject(),
-  },
+  jsonAggregate(
+    'json_group_array',
+    1,
+    'json_group_array(value): a JSON array of the values of a group',
+    GroupArray,
+    GroupArrayValue,
+  ),
+  jsonAggregate(
+    'json_group_object',
+    2,
+    'json_group_object(label, value): a JSON object of the pairs of a group',
+    GroupObject,
+    GroupObjectValue,
+  ),
 ];

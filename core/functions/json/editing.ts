@@ -1,55 +1,76 @@
 import { SheafError } from '../../values/error.js';
 import { type JsonArgument, type JsonFunction, JsonText } from '../definition.js';
+import type { PresentArgument } from './arguments.js';
 import { embed, inputReader, pathReader } from './arguments.js';
 import { ANY_COUNT, jsonFunction } from './define.js';
 import { type EditMode, mergePatch, put, remove } from './edit.js';
 import { printJson } from './printer.js';
+import type { JsonNode } from './tree.js';
+import { inputValue, itemValue, treeOfValue, valueOfTree } from './values.js';
 
 type Call = (...args: JsonArgument[]) => JsonArgument;
+
+/** How an edit reads its arguments as trees: from their text, or from their values. */
+interface TreeReader {
+  input(argument: PresentArgument): JsonNode;
+  item(argument: JsonArgument): JsonNode;
+}
+
+const FROM_VALUES: TreeReader = {
+  input: (argument) => treeOfValue(inputValue(argument)),
+  item: (argument) => treeOfValue(itemValue(argument)),
+};
+
+/** One call site of a function that edits its first argument. The edit gives `undefined` for NULL. */
+function editor(edit: (root: JsonNode, args: JsonArgument[], reader: TreeReader) => JsonNode | undefined): Call {
+  const readRoot = inputReader();
+  const fromText: TreeReader = { input: inputReader(), item: embed };
+  return (input = null, ...args) => {
+    const edited = input === null ? undefined : edit(readRoot(input), args, fromText);
+    if (input === null || edited === undefined) return null;
+    return new JsonText(printJson(edited), () =>
+      valueOfTree(edit(FROM_VALUES.input(input), args, FROM_VALUES) ?? edited),
+    );
+  };
+}
 
 /** A pair whose path is NULL is skipped. */
 function putFunction(mode: EditMode, effect: string): JsonFunction {
   const name = `json_${mode}`;
-  return jsonFunction(name, ANY_COUNT, `${name}(json, path, value, …): ${effect}`, () => {
-    const read = inputReader();
+  return jsonFunction(name, ANY_COUNT, `${name}(json, path, value, …): ${effect}`, ({ argumentCount }) => {
+    if (argumentCount > 0 && argumentCount % 2 === 0) {
+      return () => {
+        throw new SheafError(`${name}() needs an odd number of arguments`);
+      };
+    }
     const readPath = pathReader();
-    return (input = null, ...pairs) => {
-      if (pairs.length % 2 !== 0) throw new SheafError(`${name}() needs an odd number of arguments`);
-      if (input === null) return null;
-      let root = read(input);
+    return editor((input, pairs, reader) => {
+      let root = input;
       for (let i = 0; i < pairs.length; i += 2) {
         const path = pairs[i];
-        if (path !== null) root = put(root, readPath(path, i / 2), embed(pairs[i + 1]), mode);
+        if (path !== null) root = put(root, readPath(path, i / 2), reader.item(pairs[i + 1]), mode);
       }
-      return new JsonText(printJson(root));
-    };
+      return root;
+    });
   });
 }
 
 /** A NULL path, or the removal of the root, makes the result NULL. */
 function remover(): Call {
-  const read = inputReader();
   const readPath = pathReader();
-  return (input = null, ...paths) => {
-    if (input === null) return null;
-    let root = read(input);
+  return editor((input, paths) => {
+    let root = input;
     for (const [place, argument] of paths.entries()) {
       const path = argument === null ? undefined : readPath(argument, place);
-      if (path === undefined || path.steps.length === 0) return null;
+      if (path === undefined || path.steps.length === 0) return undefined;
       root = remove(root, path);
     }
-    return new JsonText(printJson(root));
-  };
+    return root;
+  });
 }
 
 function patcher(): Call {
-  const readTarget = inputReader();
-  const readPatch = inputReader();
-  return (input, patch) => {
-    if (input === null) return null;
-    const target = readTarget(input);
-    return patch === null ? null : new JsonText(printJson(mergePatch(target, readPatch(patch))));
-  };
+  return editor((target, [patch], reader) => (patch === null ? undefined : mergePatch(target, reader.input(patch))));
 }
 
 export const EDITING_FUNCTIONS: readonly JsonFunction[] = [

@@ -143,7 +143,8 @@ export function call(name: string, ...args) {
 }
 
 export function rows(name: string, ...args) {
-  return [...JSON_TABLE_FUNCTIONS.find((table) => table.name === name).rows(args)];
+  const table = JSON_TABLE_FUNCTIONS.find((each) => each.name === name);
+  return [...table.rows(args)].map((row) => row.slice(0, table.columns.length));
 }
 
 /** Sheaf's outcome and SQLite's, each as the result and whether it is marked as JSON. */

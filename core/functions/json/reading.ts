@@ -12,6 +12,7 @@ import { parseJson, SyntaxFault } from './parser.js';
 import { JsonPath } from './path.js';
 import { printIndented, printJson } from './printer.js';
 import { JsonContainer, type JsonNode, JsonScalar } from './tree.js';
+import { inputValue, valueOfTree } from './values.js';
 
 type Call = (...args: JsonArgument[]) => JsonArgument;
 
@@ -36,10 +37,18 @@ function asJson(found: Found): string {
   return found instanceof JsonScalar || found instanceof JsonContainer ? printJson(found) : formatJson(found);
 }
 
+function foundValue(found: Found): Value {
+  return found instanceof JsonScalar || found instanceof JsonContainer ? valueOfTree(found) : found;
+}
+
+function asJsonText(found: Found): JsonText {
+  return new JsonText(asJson(found), () => foundValue(found));
+}
+
 /** A scalar as the SQL value that its JSON spells, and anything else as JSON. */
 function asSql(found: Found): JsonArgument {
   if (found instanceof JsonScalar) return found.toSql();
-  if (found instanceof JsonContainer || isNested(found)) return new JsonText(asJson(found));
+  if (found instanceof JsonContainer || isNested(found)) return asJsonText(found);
   if (found instanceof Timestamp) return found.iso;
   return found instanceof Uint8Array ? asBuffer(found).toString('base64') : toSqlite(found);
 }
@@ -58,14 +67,16 @@ function operator(convert: (found: Found) => JsonArgument): () => Call {
 function arrayExtractor(find: Finder): Call {
   return (input = null, ...paths) => {
     if (input === null || paths.length === 0) return null;
+    const elements: Found[] = [];
     let text = '';
     for (const [place, path] of paths.entries()) {
       const found = find(input, path, place);
       if (path === null) return null;
       text += (place === 0 ? '[' : ',') + asJson(found ?? null);
       checkValueLength(text.length);
+      elements.push(found ?? null);
     }
-    return new JsonText(`${text}]`);
+    return new JsonText(`${text}]`, () => elements.map(foundValue));
   };
 }
 
@@ -94,7 +105,8 @@ function minifier(): Call {
   const read = inputReader();
   return (input) => {
     if (input === null) return null;
-    return new JsonText(input instanceof JsonText || !isNested(input) ? printJson(read(input)) : formatJson(input));
+    const text = input instanceof JsonText || !isNested(input) ? printJson(read(input)) : formatJson(input);
+    return new JsonText(text, () => inputValue(input));
   };
 }
 
@@ -138,12 +150,7 @@ export const READING_FUNCTIONS: readonly JsonFunction[] = [
     'json_extract(json, path, …): the value at the path, or a JSON array of those at several',
     ({ argumentCount }) => (argumentCount === 2 ? extractor(finder(), asSql) : arrayExtractor(finder())),
   ),
-  jsonFunction(
-    '->',
-    [2, 2],
-    'json -> path: what is at the path, name or position, as JSON',
-    operator((found) => new JsonText(asJson(found))),
-  ),
+  jsonFunction('->', [2, 2], 'json -> path: what is at the path, name or position, as JSON', operator(asJsonText)),
   jsonFunction(
     '->>',
     [2, 2],

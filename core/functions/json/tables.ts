@@ -1,5 +1,6 @@
 import { toInteger } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
+import { Document, isArray, isNested } from '../../values/value.js';
 import type { TableFunction } from '../definition.js';
 import { pathReader, readInput } from './arguments.js';
 import { itemOffsets, labelSize } from './binary.js';
@@ -17,12 +18,14 @@ interface Place {
   readonly fullKey: string;
   /** The path of its container. */
   readonly path: string;
+  /** The node as a value, if the input was an array or a document. */
+  readonly value?: Value;
 }
 
 const COLUMNS = ['key', 'value', 'type', 'atom', 'id', 'parent', 'fullkey', 'path'];
 
-function rowOf({ node, key, id, fullKey, path }: Place, parent: number | null): Value[] {
-  if (node instanceof JsonContainer) return [key, printJson(node), node.type, null, id, parent, fullKey, path];
+function rowOf({ node, key, id, fullKey, path, value = null }: Place, parent: number | null): Value[] {
+  if (node instanceof JsonContainer) return [key, printJson(node), node.type, null, id, parent, fullKey, path, value];
   const atom = node.toSql();
   return [key, atom, node.type, atom, id, parent, fullKey, path];
 }
@@ -30,16 +33,26 @@ function rowOf({ node, key, id, fullKey, path }: Place, parent: number | null): 
 const BARE_NAME = /^[a-zA-Z][a-zA-Z\d]*$/;
 
 /** The places of a container's items, by position. */
-function placesWithin(container: JsonContainer, { offset, fullKey: path }: Place): (position: number) => Place {
+function placesWithin(
+  container: JsonContainer,
+  { offset, fullKey: path, value: whole }: Place,
+): (position: number) => Place {
   const offsets = itemOffsets(container);
   return (position) => {
     const node = container.items[position];
     const id = offset + offsets[position];
     const label = container.labels?.[position];
-    if (label === undefined) return { node, key: position, id, offset: id, fullKey: `${path}[${position}]`, path };
+    const value = itemAt(whole, position);
+    if (label === undefined)
+      return { node, key: position, id, offset: id, fullKey: `${path}[${position}]`, path, value };
     const fullKey = BARE_NAME.test(label.written) ? `${path}.${label.written}` : `${path}."${label.written}"`;
-    return { node, key: label.content, id, offset: id + labelSize(container, position), fullKey, path };
+    return { node, key: label.content, id, offset: id + labelSize(container, position), fullKey, path, value };
   };
+}
+
+function itemAt(container: Value | undefined, position: number): Value | undefined {
+  if (container instanceof Document) return container.values[position];
+  return isArray(container) ? container[position] : undefined;
 }
 
 const readRoot = pathReader();
@@ -47,7 +60,8 @@ const readRoot = pathReader();
 /** Where a walk starts. `path` is the container's only if the node is its first item, and else `$`, as SQLite has it. */
 function findStart([input = null, root = '$']: readonly (Value | undefined)[]): Place | undefined {
   if (input === null) return undefined;
-  let place: Place = { node: readInput(input), key: null, id: 0, offset: 0, fullKey: '$', path: '$' };
+  const value = isNested(input) ? input : undefined;
+  let place: Place = { node: readInput(input), key: null, id: 0, offset: 0, fullKey: '$', path: '$', value };
   if (root === null) return undefined;
   const path = readRoot(root, 0);
   if (path.find(place.node) === undefined) return undefined;
@@ -63,6 +77,7 @@ function findStart([input = null, root = '$']: readonly (Value | undefined)[]): 
       offset: id + labelSize(node, position),
       fullKey: fullKey + step.written,
       path: position === 0 ? fullKey : '$',
+      value: itemAt(place.value, position),
     };
   }
   return place;

@@ -1,7 +1,19 @@
 import { nameKey } from '../../catalog/names.js';
-import type { AggregateFunction, CallSite, JsonFunction, ScalarFunction } from '../../functions/definition.js';
+import { AGGREGATE_FUNCTIONS } from '../../functions/aggregates.js';
+import type {
+  AggregateFunction,
+  CallSite,
+  FunctionDefinition,
+  JsonFunction,
+  ScalarFunction,
+} from '../../functions/definition.js';
+import { DOCUMENT_FUNCTIONS } from '../../functions/documents.js';
+import { overElements } from '../../functions/element-aggregates.js';
 import { NULL_IF } from '../../functions/general.js';
+import { MATH_FUNCTIONS } from '../../functions/math.js';
 import { PATTERN_FUNCTIONS } from '../../functions/pattern.js';
+import { PRINTF_FUNCTIONS } from '../../functions/printf.js';
+import { TEXT_FUNCTIONS } from '../../functions/text.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { childExpressions } from '../../sql/walk.js';
 import { BINARY } from '../../values/collation.js';
@@ -9,13 +21,26 @@ import { toDouble } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
 import { dataTypeOf } from '../../values/value.js';
 import { areSameExprs, areSameTerms, isVolatile } from '../analysis.js';
-import { call, callWith, compare, type Expr, NULL, type Operator, TRUE, variable } from '../expr.js';
+import type { Variable } from '../expr.js';
+import { call, callWith, compare, constant, type Expr, NULL, type Operator, TRUE, variable } from '../expr.js';
 import { MARK_JSON, UNWRAP_JSON } from '../operators.js';
 import type { AggregateCall } from '../plan.js';
-import { bindAll, bindExpression, chosen, derived, exprsOf, jsonExprsOf } from './expression.js';
+import {
+  asCondition,
+  asSqliteValue,
+  bindAll,
+  bindExpression,
+  bindOperand,
+  chosen,
+  derived,
+  exprsOf,
+  jsonExprsOf,
+  passingOn,
+} from './expression.js';
 import { bindPrimaryKey } from './name.js';
 import { sortTerm } from './ordering.js';
 import type { Restriction, Scope, Typed } from './scope.js';
+import { asFieldValue } from './stored-json.js';
 import { bindWindowCall } from './window.js';
 
 /** What looks like a function but is not one, because it leaves some arguments unevaluated or needs the scope. */
@@ -28,9 +53,7 @@ interface SpecialForm {
 const coalesce = (args: readonly Typed[]): Typed => chosen((exprs) => ({ kind: 'coalesce', args: exprs }), args);
 
 function conditional(args: readonly Typed[]): Typed {
-  const parts = args.map((arg, index) =>
-    index % 2 === 0 && index < args.length - 1 ? { ...arg, json: undefined } : arg,
-  );
+  const parts = args.map((arg, index) => (index % 2 === 0 && index < args.length - 1 ? asCondition(arg) : arg));
   return chosen((exprs) => ({ kind: 'case', args: exprs.length % 2 === 0 ? [...exprs, NULL] : exprs }), parts);
 }
 
@@ -115,11 +138,48 @@ export function callFunction(name: string, args: readonly Typed[], scope: Scope)
     for (const sequence of candidates) statement.advances.add(sequence?.database ?? 'main');
   }
   if (definition.kind === 'scalar') {
-    const result = derived(callWith(operator, exprsOf(args)), args);
-    return definition === NULL_IF ? keepingJson(result, args[0]) : result;
+    const result = derived(callWith(operator, args.map(argumentReader(definition))), args);
+    if (definition === NULL_IF) return passingOn(keepingJson(result, args[0]), [args[0]]);
+    return definition.name === 'min' || definition.name === 'max' ? passingOn(result, args) : result;
   }
   const json = callWith(operator, jsonExprsOf(args));
   return { ...derived(call(UNWRAP_JSON, json), args), json };
+}
+
+const READ_TEXT: ReadonlySet<FunctionDefinition> = new Set([...TEXT_FUNCTIONS, ...PRINTF_FUNCTIONS]);
+const READ_NUMBERS: ReadonlySet<FunctionDefinition> = new Set([
+  ...MATH_FUNCTIONS,
+  ...PRINTF_FUNCTIONS,
+  ...AGGREGATE_FUNCTIONS.filter(({ name }) => /^(?:sum|total|avg|median|percentile.*)$/.test(name)),
+]);
+const BUILD_DOCUMENTS: ReadonlySet<FunctionDefinition> = new Set(
+  DOCUMENT_FUNCTIONS.filter(({ name }) => name !== 'len'),
+);
+
+/** How a function takes each of its arguments. */
+function argumentReader(definition: FunctionDefinition): (argument: Typed) => Expr {
+  if (BUILD_DOCUMENTS.has(definition)) return asFieldValue;
+  return (argument) => {
+    if (argument.elements !== undefined && READ_TEXT.has(definition)) {
+      const advice = 'use len() for its length, or unnest() for its elements';
+      throw new SheafError(`${definition.name}() takes one value, and a path through [*] is an array: ${advice}`);
+    }
+    return READ_NUMBERS.has(definition) ? asSqliteValue(argument) : argument.expr;
+  };
+}
+
+/** An aggregate's definition and arguments. A built-in one takes each element of a path through `[*]` as a row. */
+export function aggregateOver(
+  definition: AggregateFunction,
+  args: readonly Typed[],
+): Pick<AggregateCall, 'definition' | 'args'> {
+  if (definition.json) return { definition, args: jsonExprsOf(args) };
+  if (definition.name === 'array_agg') return { definition, args: args.map(asFieldValue) };
+  const isByElement = args[0]?.elements !== undefined && AGGREGATE_FUNCTIONS.includes(definition);
+  return {
+    definition: isByElement ? overElements(definition) : definition,
+    args: args.map(argumentReader(definition)),
+  };
 }
 
 /** For a result that is either NULL or `operand` as it is, so that JSON stays JSON. */
@@ -137,6 +197,8 @@ function operatorOf(definition: ScalarFunction | JsonFunction, site: CallSite): 
     apply: definition.create(site),
     isVolatile: definition.kind === 'scalar' && !definition.deterministic,
     isPredicate: isPattern,
+    givesScalar: READ_TEXT.has(definition) || READ_NUMBERS.has(definition),
+    readsText: READ_TEXT.has(definition),
     role: isPattern && (name === 'like' || name === 'glob') ? name : undefined,
   };
 }
@@ -149,7 +211,7 @@ function bindAggregate(syntax: Syntax.Call, definition: AggregateFunction, scope
   const before = chain.map(({ uses }) => uses);
   const { args, filter, orderBy } = scope.in({ aliases: scope.clause.aliases && 'yield' }, () => ({
     args: bindAll(syntax.args, scope),
-    filter: syntax.filter && bindExpression(syntax.filter, scope).expr,
+    filter: syntax.filter && bindOperand(syntax.filter, scope),
     orderBy: (syntax.orderBy ?? []).map((term) => sortTerm(bindExpression(term.expression, scope), term)),
   }));
   const owner = chain.find(({ uses }, index) => uses > before[index]) ?? scope;
@@ -157,16 +219,26 @@ function bindAggregate(syntax: Syntax.Call, definition: AggregateFunction, scope
 
   const wanted: AggregateCall = {
     variable: variable(`${definition.name}()`),
-    definition,
+    ...aggregateOver(definition, args),
     site: siteOf(args, scope),
-    args: definition.json ? jsonExprsOf(args) : exprsOf(args),
     isDistinct: syntax.distinct ?? false,
     filter,
     orderBy: args.length === 0 ? [] : orderBy,
   };
-  const known = owner.aggregates.find((each) => isSameCall(each, wanted));
-  if (known === undefined) owner.aggregates.push(wanted);
-  return resultOf((known ?? wanted).variable, definition, args);
+  if (wanted.isDistinct && wanted.definition !== definition) {
+    throw new SheafError(`${name}(DISTINCT …) cannot take a path through [*]: use unnest() for its elements`);
+  }
+  const resultOfCall = (aggregate: AggregateCall): Variable => {
+    const known = owner.aggregates.find((each) => isSameCall(each, aggregate));
+    if (known === undefined) owner.aggregates.push(aggregate);
+    return (known ?? aggregate).variable;
+  };
+  const result = resultOfCall(wanted);
+  const { asValue } = definition;
+  if (asValue === undefined || scope.surroundings.write === undefined) return resultOf(result, definition, args);
+  // A write may store the JSON, and then needs it as a value.
+  const value = resultOfCall({ ...wanted, definition: asValue, variable: variable(`${definition.name}()`) });
+  return { ...derived(result, args), json: call(MARK_JSON, result, constant('array'), value) };
 }
 
 export function resultOf(
@@ -174,7 +246,7 @@ export function resultOf(
   definition: { readonly kind: string; readonly json?: boolean },
   args: readonly Typed[],
 ): Typed {
-  return { ...derived(result, args), json: definition.json ? call(MARK_JSON, result) : undefined };
+  return passingOn({ ...derived(result, args), json: definition.json ? call(MARK_JSON, result) : undefined }, args);
 }
 
 function isSameCall(a: AggregateCall, b: AggregateCall): boolean {

@@ -1,14 +1,20 @@
 import type { Affinity } from '../../values/affinity.js';
 import { isNumeric } from '../../values/value.js';
 import type { Expr, Operator } from '../expr.js';
-import { BINARY_OPERATORS, BIT_NOT, IS_TRUE, NEGATE, NOT } from '../operators.js';
+import { BINARY_OPERATORS, BIT_NOT, CONCATENATE_JSON, IS_TRUE, NEGATE, NOT } from '../operators.js';
 import type { Typed } from './scope.js';
 
 type Family = 'number' | 'text';
 
 const EITHER: readonly Family[] = ['number', 'text'];
-const CONCATENATE = BINARY_OPERATORS['||'];
-const OPERATORS: ReadonlySet<Operator> = new Set([...Object.values(BINARY_OPERATORS), BIT_NOT, IS_TRUE, NEGATE, NOT]);
+const OPERATORS: ReadonlySet<Operator> = new Set([
+  ...Object.values(BINARY_OPERATORS),
+  CONCATENATE_JSON,
+  BIT_NOT,
+  IS_TRUE,
+  NEGATE,
+  NOT,
+]);
 const PLAINLY_NUMERIC: readonly Affinity[] = ['integer', 'real', 'numeric'];
 
 /** The affinity of a compound's column: the first among its terms, unless another term may give what that would convert. */
@@ -44,7 +50,7 @@ function familiesGivenBy(expr: Expr): readonly Family[] {
       return isNumeric(value) || typeof value === 'boolean' ? ['number'] : EITHER;
     }
     case 'call':
-      return OPERATORS.has(expr.operator) ? [expr.operator === CONCATENATE ? 'text' : 'number'] : EITHER;
+      return OPERATORS.has(expr.operator) ? [expr.operator.name === '||' ? 'text' : 'number'] : EITHER;
     case 'case':
       return expr.args.filter((_, index) => index % 2 === 1 || index === expr.args.length - 1).flatMap(familiesGivenBy);
     case 'let':

@@ -3,16 +3,20 @@ import type * as Syntax from '../../sql/syntax.js';
 import { type Affinity, comparisonAffinity, isUnchangedBy } from '../../values/affinity.js';
 import { BINARY, type Collation } from '../../values/collation.js';
 import type { ComparisonOperator } from '../../values/comparison.js';
+import { MIRRORED } from '../../values/comparison.js';
 import { SheafError } from '../../values/error.js';
 import { isVolatile } from '../analysis.js';
 import { argsOf, call, compare, constant, type Expr, joinTerms, type Variable, variable } from '../expr.js';
 import { fold } from '../folding.js';
 import { conversionFor, elementConversionFor, IS_TRUE, NOT, SUBSCRIPT } from '../operators.js';
 import { callFunction } from './call.js';
-import { arrayOf, bindAll, bindExpression, derived, exprsOf } from './expression.js';
+import { anyElement, asWhole, comparePath, testing } from './elements.js';
+import { arrayOf, asSqliteValue, bindAll, bindExpression, derived, exprsOf } from './expression.js';
 import { resolveBracket } from './name.js';
 import type { Scope, Typed } from './scope.js';
+import { shapeOf } from './shape.js';
 import { bindSubquery, scalarOf } from './subquery.js';
+import { needsKindCheck, withKindCheck } from './type-checks.js';
 
 /** A row value, or one value as a row of one. */
 export interface Row {
@@ -85,6 +89,8 @@ export function convertedTo(affinity: Affinity, operand: Typed): Expr {
 }
 
 export function compareValues(operator: ComparisonOperator, left: Typed, right: Typed): Expr {
+  if (left.elements !== undefined) return comparePath(operator, left, right);
+  if (right.elements !== undefined) return comparePath(MIRRORED[operator], right, left);
   const affinity = comparisonAffinity(left.affinity, right.affinity);
   return fold(
     compare(operator, convertedTo(affinity, left), convertedTo(affinity, right), collationBetween(left, right)),
@@ -115,6 +121,16 @@ export function compareRows(operator: ComparisonOperator, left: Row, right: Row)
   });
 }
 
+/** `compareRows`, with the checks that an UPDATE or a DELETE makes of what it compares. */
+function compareChecked(operator: ComparisonOperator, left: Row, right: Row, scope: Scope): Typed {
+  const isSingle = left.items.length === 1 && right.items.length === 1;
+  if (!isSingle || !needsKindCheck(operator, left.items[0], right.items[0], scope))
+    return compareRows(operator, left, right);
+  return once({ items: [...left.items, ...right.items], prelude: [...left.prelude, ...right.prelude] }, ({ items }) =>
+    derived(withKindCheck(compareValues(operator, items[0], items[1]), items[0], items[1], scope), items),
+  );
+}
+
 /** `tags[*]` has the same elements as `tags`. */
 function withoutFinalEach(array: Syntax.Expression): Syntax.Expression {
   if (array.kind === 'collate') return { ...array, operand: withoutFinalEach(array.operand) };
@@ -126,9 +142,9 @@ function withoutFinalEach(array: Syntax.Expression): Syntax.Expression {
 /** The array that ANY, ALL or IN ranges over. */
 export function bindElements(written: Syntax.Expression, scope: Scope): Typed {
   const array = withoutFinalEach(resolveBracket(written, scope));
-  const { expr, affinity, collation, isCollationExplicit } = bindExpression(array, scope);
+  const { expr, affinity, collation, isCollationExplicit, parameterShape } = bindExpression(array, scope);
   // A stored array's elements compare as a column with no declared type does.
-  return { expr, affinity: affinity && 'blob', collation, isCollationExplicit };
+  return { expr, affinity: affinity && 'blob', collation, isCollationExplicit, parameterShape };
 }
 
 /** Binds an operand that may be `ANY(array)` or `ALL(array)`. If it is, `test` is asked of the array's elements. */
@@ -136,7 +152,7 @@ export function quantify(operand: Syntax.Expression, scope: Scope, test: (row: R
   if (operand.kind !== 'quantified') return test(bindRow(operand, scope));
   const array = bindElements(operand.array, scope);
   const element = variable('element');
-  const predicate = test(rowOf({ ...array, expr: element }));
+  const predicate = test(rowOf({ ...array, expr: element, parameterShape: undefined }));
   return { expr: { kind: operand.quantifier, variable: element, args: [array.expr, predicate.expr] } };
 }
 
@@ -150,6 +166,15 @@ export function memberOf(value: Typed, array: Typed): Typed {
   ]);
 }
 
+/** `value IN array`. A path through `[*]` is in it if one of its elements is, or if it is itself one of the array's arrays. */
+export function inArray(value: Typed, array: Typed): Typed {
+  if (value.elements === undefined) return memberOf(value, array);
+  const any = anyElement(value, (element) => memberOf(element, array).expr);
+  const shape = shapeOf(array);
+  if (shape === 'array' || shape === 'single') return derived(any, [value, array]);
+  return derived({ kind: 'or', args: [any, memberOf(asWhole(value), array).expr] }, [value, array]);
+}
+
 export function bindComparison({ operator, left, right }: Syntax.Comparison, scope: Scope): Typed {
   const [quantified, other] = left.kind === 'quantified' ? [left, right] : [right, left];
   if (
@@ -158,14 +183,15 @@ export function bindComparison({ operator, left, right }: Syntax.Comparison, sco
     quantified.quantifier === 'any' &&
     other.kind !== 'quantified'
   ) {
-    return memberOf(bindExpression(other, scope), bindElements(quantified.array, scope));
+    return inArray(bindExpression(other, scope), bindElements(quantified.array, scope));
   }
   return quantify(left, scope, (a) =>
     quantify(right, scope, (b) => {
       const truth = truthOf(withoutCollation(right));
       const isTruthTest = operator.startsWith('is') && truth !== undefined && b.items[0].expr.kind === 'constant';
-      if (!isTruthTest || a.items.length > 1) return compareRows(operator, a, b);
-      const holds = call(IS_TRUE, truth ? a.items[0].expr : call(NOT, a.items[0].expr));
+      if (!isTruthTest || a.items.length > 1) return compareChecked(operator, a, b, scope);
+      const test = (value: Typed): Expr => (truth ? asSqliteValue(value) : call(NOT, asSqliteValue(value)));
+      const holds = call(IS_TRUE, testing(a.items[0], [], test));
       return negatedIf(operator === 'is not', derived(holds, a.items));
     }),
   );
@@ -178,8 +204,15 @@ export function negatedIf(isNegated: boolean, typed: Typed): Typed {
 export function bindBetween({ operand, low, high, negated }: Syntax.Between, scope: Scope): Typed {
   return quantify(operand, scope, (row) =>
     once(row, (subject) => {
-      const ends = [compareRows('>=', subject, bindRow(low, scope)), compareRows('<=', subject, bindRow(high, scope))];
-      return negatedIf(negated, derived({ kind: 'and', args: exprsOf(ends) }, ends));
+      const [from, to] = [bindRow(low, scope), bindRow(high, scope)];
+      const between = (tested: Row): Expr => ({
+        kind: 'and',
+        args: exprsOf([compareChecked('>=', tested, from, scope), compareChecked('<=', tested, to, scope)]),
+      });
+      const bounds = [...from.items, ...to.items];
+      const [first, ...others] = subject.items;
+      const holds = others.length > 0 ? between(subject) : testing(first, bounds, (value) => between(rowOf(value)));
+      return negatedIf(negated, derived(holds, [...subject.items, ...bounds]));
     }),
   );
 }
@@ -191,12 +224,12 @@ export function bindMatch(
   return quantify(operand, scope, (subject) =>
     quantify(pattern, scope, (wanted) => {
       if (subject.items.length > 1 || wanted.items.length > 1) throw new SheafError('row value misused');
-      const args = [
-        ...wanted.items,
-        ...subject.items,
-        ...(escaping === undefined ? [] : [bindExpression(escaping, scope)]),
-      ];
-      return negatedIf(negated, callFunction(operator, args, scope));
+      const escapes = escaping === undefined ? [] : [bindExpression(escaping, scope)];
+      const match = (text: Typed, each: Typed): Typed => callFunction(operator, [each, text, ...escapes], scope);
+      const [text, given] = [subject.items[0], wanted.items[0]];
+      if (text.elements === undefined && given.elements === undefined) return negatedIf(negated, match(text, given));
+      const holds = testing(text, [], (value) => testing(given, [], (each) => match(value, each).expr));
+      return negatedIf(negated, { expr: holds });
     }),
   );
 }

@@ -19,7 +19,8 @@ export function combine(cores: readonly BoundCore[], { compounds }: Query): Boun
   const described = first.columns.map(({ name, storedName, innerName, isRest, declared }, position) => {
     const arms = cores.map(({ results }) => results[position]);
     const collation = arms.find((arm) => arm.collation !== undefined)?.collation;
-    return { name, storedName, innerName, isRest, declared, collation, ...commonAffinity(arms) };
+    const isTextInSqlite = arms.some((arm) => arm.isTextInSqlite);
+    return { name, storedName, innerName, isRest, declared, collation, isTextInSqlite, ...commonAffinity(arms) };
   });
   const collations = described.map(({ collation }) => collation ?? BINARY);
 

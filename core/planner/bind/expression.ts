@@ -12,11 +12,13 @@ import {
   BINARY_OPERATORS,
   BIT_NOT,
   CONCATENATE_ARRAYS,
+  CONCATENATE_JSON,
   documentOperator,
   NEGATE,
   NOT,
   PLUS,
   pure,
+  TO_SQLITE,
 } from '../operators.js';
 import { Raised } from '../raised.js';
 import { bindCall, callFunction } from './call.js';
@@ -24,14 +26,18 @@ import { bindBetween, bindComparison, bindMatch, bindRow, compareRows, once } fr
 import { bindIn } from './membership.js';
 import { bindPath, bindReference, resolveBracket } from './name.js';
 import type { Scope, Typed } from './scope.js';
+import { asFieldValue, asNestedValue } from './stored-json.js';
 import { bindExists, bindScalarSubquery } from './subquery.js';
 
 export function bindExpression(expression: Syntax.Expression, scope: Scope): Typed {
   switch (expression.kind) {
     case 'literal':
       return { expr: constant(expression.value) };
-    case 'parameter':
-      return { expr: { kind: 'parameter', index: expression.index } };
+    case 'parameter': {
+      const { index } = expression;
+      const { statement } = scope.surroundings;
+      return { expr: { kind: 'parameter', index }, parameterShape: () => statement.shapeOfParameter(index) };
+    }
     case 'reference':
       return bindReference(expression, scope);
     case 'bracket':
@@ -44,11 +50,14 @@ export function bindExpression(expression: Syntax.Expression, scope: Scope): Typ
       const { operator } = expression;
       const operands = [bindExpression(expression.left, scope), bindExpression(expression.right, scope)];
       if (operator === '->' || operator === '->>') return callFunction(operator, operands, scope);
-      return derived(call(BINARY_OPERATORS[operator], operands[0].expr, operands[1].expr), operands);
+      if (operator !== '||')
+        return derived(callWith(BINARY_OPERATORS[operator], operands.map(asSqliteValue)), operands);
+      const isJson = operands[0].isTextInSqlite && operands[0].affinity !== 'timestamp';
+      return derived(callWith(isJson ? CONCATENATE_JSON : BINARY_OPERATORS[operator], exprsOf(operands)), operands);
     }
     case 'logical': {
       const operands = bindAll(expression.operands, scope);
-      return derived({ kind: expression.operator, args: exprsOf(operands) }, operands);
+      return derived({ kind: expression.operator, args: operands.map(asSqliteValue) }, operands);
     }
     case 'comparison':
       return bindComparison(expression, scope);
@@ -68,12 +77,16 @@ export function bindExpression(expression: Syntax.Expression, scope: Scope): Typ
       };
     }
     case 'cast': {
-      const { expr, collation, isCollationExplicit } = bindExpression(expression.operand, scope);
+      const operand = bindExpression(expression.operand, scope);
+      const { collation, isCollationExplicit } = operand;
       const { affinity, convert } = castTo(expression.type);
+      const isToNumber = affinity === 'integer' || affinity === 'real' || affinity === 'numeric';
+      const expr = isToNumber ? asSqliteValue(operand) : affinity === 'json' ? asNestedValue(operand) : operand.expr;
       const operator = pure(`cast_${expression.type.toLowerCase()}`, convert, { isStrict: true });
       // Text is read as an instant beside any timestamp. Converting it as well would only hide it from its index.
       const imposed = affinity === 'timestamp' ? undefined : affinity;
-      return { expr: call(operator, expr), affinity: imposed, collation, isCollationExplicit };
+      const isTextInSqlite = affinity === 'timestamp';
+      return { expr: call(operator, expr), affinity: imposed, collation, isCollationExplicit, isTextInSqlite };
     }
     case 'case':
       return bindCase(expression, scope);
@@ -84,9 +97,11 @@ export function bindExpression(expression: Syntax.Expression, scope: Scope): Typ
     case 'exists':
       return bindExists(expression.query, scope);
     case 'array':
-      return { expr: arrayOf(exprsOf(bindAll(expression.items, scope))) };
+      return { expr: arrayOf(bindAll(expression.items, scope).map(asFieldValue)) };
     case 'document': {
-      const fields = new Map(expression.fields.map(({ name, value }) => [name, bindExpression(value, scope).expr]));
+      const fields = new Map(
+        expression.fields.map(({ name, value }) => [name, asFieldValue(bindExpression(value, scope))]),
+      );
       return { expr: call(documentOperator([...fields.keys()]), arrayOf([...fields.values()])) };
     }
     case 'raise':
@@ -105,8 +120,18 @@ export function bindAll(expressions: readonly Syntax.Expression[], scope: Scope)
 }
 
 /** Like `bindExpression`, where DEFAULT may stand too. */
-export function bindValue(expression: Syntax.Expression, scope: Scope): Expr {
-  return expression.kind === 'default' ? { kind: 'default' } : bindExpression(expression, scope).expr;
+export function bindValue(expression: Syntax.Expression, scope: Scope): Typed {
+  return expression.kind === 'default' ? { expr: { kind: 'default' } } : bindExpression(expression, scope);
+}
+
+/** A condition, or an operand of arithmetic. */
+export function bindOperand(expression: Syntax.Expression, scope: Scope): Expr {
+  return asSqliteValue(bindExpression(expression, scope));
+}
+
+/** The value for an operator that reads a number or a truth. See `Typed.isTextInSqlite`. */
+export function asSqliteValue({ expr, isTextInSqlite }: Typed): Expr {
+  return isTextInSqlite ? call(TO_SQLITE, expr) : expr;
 }
 
 export function exprsOf(typed: readonly Typed[]): Expr[] {
@@ -125,38 +150,46 @@ export function derived(built: Expr, operands: readonly Typed[]): Typed {
   return explicit === undefined ? { expr } : { expr, collation: explicit.collation, isCollationExplicit: true };
 }
 
+/** For a result that may be one of its operands, and so is text in SQLite if that operand is. */
+export function passingOn(result: Typed, operands: readonly Typed[]): Typed {
+  return operands.some((operand) => operand.isTextInSqlite) ? { ...result, isTextInSqlite: true } : result;
+}
+
+/** The operand as a condition of a CASE, which has no part in what the CASE gives. */
+export function asCondition(operand: Typed): Typed {
+  return { ...operand, expr: asSqliteValue(operand), json: undefined, isTextInSqlite: false };
+}
+
 /** Like `derived`, for what gives one of its operands as it is, so that JSON stays JSON. */
 export function chosen(build: (args: readonly Expr[]) => Expr, operands: readonly Typed[]): Typed {
-  const typed = derived(build(exprsOf(operands)), operands);
+  const typed = passingOn(derived(build(exprsOf(operands)), operands), operands);
   if (operands.every(({ json }) => json === undefined)) return typed;
   return { ...typed, json: build(jsonExprsOf(operands)) };
 }
 
 function bindUnary({ operator, operand: written }: Syntax.Unary, scope: Scope): Typed {
-  const operand = bindExpression(written, scope);
+  const clause = operator === 'not' ? { ...scope.clause, isNegated: true } : scope.clause;
+  const operand = scope.in(clause, () => bindExpression(written, scope));
   switch (operator) {
     case '+': {
-      const { expr, collation, isCollationExplicit, json } = operand;
-      return { expr: call(PLUS, expr), collation, isCollationExplicit, json };
+      const { expr, collation, isCollationExplicit, json, isTextInSqlite } = operand;
+      return { expr: call(PLUS, expr), collation, isCollationExplicit, json, isTextInSqlite };
     }
     case '-':
       // Subtracting from zero would lose the sign of -0.0.
       if (written.kind === 'literal' && written.value instanceof WholeReal)
         return { expr: constant(real(-written.value.value)) };
-      return derived(call(NEGATE, operand.expr), [operand]);
+      return derived(call(NEGATE, asSqliteValue(operand)), [operand]);
     case '~':
-      return derived(call(BIT_NOT, operand.expr), [operand]);
+      return derived(call(BIT_NOT, asSqliteValue(operand)), [operand]);
     case 'not':
-      return derived(call(NOT, operand.expr), [operand]);
+      return derived(call(NOT, asSqliteValue(operand)), [operand]);
   }
 }
 
 function bindCase({ operand, branches, otherwise }: Syntax.Case, scope: Scope): Typed {
   const build = (test: (when: Syntax.Expression) => Typed): Typed => {
-    const parts = branches.flatMap(({ when, result }) => [
-      { ...test(when), json: undefined },
-      bindExpression(result, scope),
-    ]);
+    const parts = branches.flatMap(({ when, result }) => [asCondition(test(when)), bindExpression(result, scope)]);
     parts.push(otherwise === undefined ? { expr: NULL } : bindExpression(otherwise, scope));
     return chosen((args) => ({ kind: 'case', args }), parts);
   };

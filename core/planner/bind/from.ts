@@ -5,7 +5,7 @@ import { LIMITS } from '../../values/limits.js';
 import { defines, freeVariables } from '../analysis.js';
 import { type Expr, termsOf } from '../expr.js';
 import { filter, type Plan } from '../plan.js';
-import { bindExpression } from './expression.js';
+import { bindOperand } from './expression.js';
 import { Scope, type ScopeColumn } from './scope.js';
 import { bindSource } from './source.js';
 import { keepsRight, mergeColumns } from './using.js';
@@ -64,7 +64,7 @@ function bindJoin(join: Join, scope: Scope): BoundFrom {
   const bindOn = (on: Expression, conditions: Expr[]): Expr[] => {
     const usesOfLater = (): number => scope.relations.slice(relationCount).reduce((sum, { uses }) => sum + uses, 0);
     const before = usesOfLater();
-    const terms = termsOf('and', bindExpression(on, scope).expr);
+    const terms = termsOf('and', bindOperand(on, scope));
     if (usesOfLater() === before) return terms;
     if (!isInner) throw new SheafError('ON clause references tables to its right');
     conditions.push(...terms);

@@ -1,5 +1,7 @@
-import { isRowidName, nameKey, REST_NAME, suggestion } from '../../catalog/names.js';
-import type { Index, Table } from '../../catalog/objects.js';
+import { nameKey, REST_NAME, suggestion } from '../../catalog/names.js';
+import type { Column, Index, Table } from '../../catalog/objects.js';
+import { namesOfExpression, referenceTo } from '../../catalog/place.js';
+import { isYieldingRowidName } from '../../catalog/rowid-fields.js';
 import { withoutCollation } from '../../sql/expression-forms.js';
 import type * as Syntax from '../../sql/syntax.js';
 import type { Collation } from '../../values/collation.js';
@@ -9,19 +11,21 @@ import { type Expr, variable } from '../expr.js';
 import { filter, ONE_ROW, project, type Rows } from '../plan.js';
 import { TableSource } from '../table-source.js';
 import type { InsertPlan, InsertTarget, UpsertPlan } from '../write-plan.js';
+import { bindAssignments } from './assignment.js';
 import { bindElements } from './comparison.js';
 import { bindExpression, bindValue } from './expression.js';
-import { bindQuery, enter, rowsOf } from './query.js';
+import { bindQuery } from './query.js';
 import { asPlainValues, tableRelation } from './relation.js';
-import type { BoundColumn } from './result-columns.js';
 import { bindIndex } from './schema-expression.js';
+import type { Typed } from './scope.js';
 import { Scope, type Surroundings } from './scope.js';
 import { bindCondition } from './select.js';
-import { bindAssignments } from './update.js';
-import { bindReturning, bindWriteTarget } from './write-target.js';
+import { asStoredValue } from './stored-json.js';
+import type { TargetName } from './write-target.js';
+import { assignsRowid, bindReturning, bindWriteTarget, enterWrite } from './write-target.js';
 
 export function bindInsert(syntax: Syntax.Insert, outer: Surroundings, parent?: Scope): InsertPlan {
-  const surroundings = enter(syntax, outer);
+  const surroundings = enterWrite(syntax, outer);
   const { table, view } = bindWriteTarget(syntax, surroundings);
   if (view !== undefined && syntax.upserts.length > 0) throw new SheafError('cannot UPSERT a view');
   const alias = syntax.table.alias?.text ?? table.name;
@@ -41,66 +45,82 @@ function bindRows(
   table: Table,
   scope: Scope,
 ): Pick<InsertPlan, 'source' | 'targets'> {
+  if (source.kind === 'default values')
+    return { source: { plan: ONE_ROW, outputs: [] }, targets: targetsOf(listed ?? [], 0, table) };
   if (source.kind === 'documents') {
+    const targets: InsertTarget[] = [{ kind: 'document' }];
     return {
       source: bindValues(
         source.documents.map((document) => [document]),
+        targets,
+        table,
         scope,
       ),
-      targets: [{ kind: 'document' }],
+      targets,
     };
   }
-  let rows: Rows = { plan: ONE_ROW, outputs: [] };
-  let selected: readonly BoundColumn[] | undefined;
-  if (
-    source.kind === 'query' &&
-    source.first.kind === 'values' &&
-    source.compounds.length === 0 &&
-    source.with === undefined
-  ) {
-    rows = bindValues(source.first.rows, scope);
-  } else if (source.kind === 'query') {
-    const query = bindQuery(source, scope.surroundings, scope.parent);
-    [rows, selected] = [rowsOf(query), query.columns];
+  if (source.first.kind === 'values' && source.compounds.length === 0 && source.with === undefined) {
+    const targets = targetsOf(listed, source.first.rows[0].length, table);
+    return { source: bindValues(source.first.rows, targets, table, scope), targets };
   }
-
-  const count = rows.outputs.length;
-  if (listed !== undefined || source.kind === 'default values') {
-    const names = (listed ?? []).map(({ text }) => text);
-    const targets = targetsNamed(names, table);
-    if (count !== names.length) throw new SheafError(`${count} values for ${names.length} columns`);
-    return { source: rows, targets };
-  }
-  const stored = table.columns.all.filter((column) => !column.generated);
+  const { plan, columns } = bindQuery(source, scope.surroundings, scope.parent);
   // Where either side is open there are no positions to go by, so a SELECT's columns go by name.
-  if (selected?.some(({ isRest }) => isRest) || (selected && table.columns.isOpen && count !== stored.length)) {
-    return {
-      source: rows,
-      targets: targetsNamed(
-        selected.map(({ name }) => name),
-        table,
-      ),
-    };
-  }
-  if (count !== stored.length)
-    throw new SheafError(`table ${table.name} has ${stored.length} columns but ${count} values were supplied`);
-  return { source: rows, targets: stored.map(({ slot }) => ({ kind: 'slot', slot })) };
+  const isByName =
+    columns.some(({ isRest }) => isRest) || (table.columns.isOpen && columns.length !== storedColumns(table).length);
+  const targets = targetsOf(
+    listed ?? (isByName ? columns.map(({ name }) => ({ text: name })) : undefined),
+    columns.length,
+    table,
+  );
+  return {
+    source: { plan, outputs: columns.map((column, index) => valueFor(targets[index], column, table)) },
+    targets,
+  };
 }
 
-function bindValues(rows: readonly (readonly Syntax.Expression[])[], scope: Scope): Rows {
-  const bound = rows.map((row) => row.map((item) => bindValue(item, scope)));
+function bindValues(
+  rows: readonly (readonly Syntax.Expression[])[],
+  targets: readonly InsertTarget[],
+  table: Table,
+  scope: Scope,
+): Rows {
+  const bound = rows.map((row) => row.map((item, index) => valueFor(targets[index], bindValue(item, scope), table)));
   if (bound.length === 1) return { plan: ONE_ROW, outputs: bound[0] };
   const columns = rows[0].map((_, index) => variable(`column${index + 1}`));
   return { plan: { kind: 'values', columns, rows: bound }, outputs: columns };
 }
 
-function targetsNamed(names: readonly string[], table: Table): InsertTarget[] {
+function valueFor(target: InsertTarget, value: Typed, table: Table): Expr {
+  if (value.json === undefined) return value.expr;
+  const column = target.kind === 'slot' ? table.columns.all.find(({ slot }) => slot === target.slot) : undefined;
+  return asStoredValue(value, table, column);
+}
+
+function storedColumns(table: Table): Column[] {
+  return table.columns.all.filter((column) => !column.generated);
+}
+
+/** Where each of `count` values goes: to the columns that are named, or without names to the table's own in order. */
+function targetsOf(names: readonly TargetName[] | undefined, count: number, table: Table): InsertTarget[] {
+  if (names !== undefined) {
+    const targets = targetsNamed(names, table);
+    if (count !== names.length) throw new SheafError(`${count} values for ${names.length} columns`);
+    return targets;
+  }
+  const stored = storedColumns(table);
+  if (count !== stored.length)
+    throw new SheafError(`table ${table.name} has ${stored.length} columns but ${count} values were supplied`);
+  return stored.map(({ slot }) => ({ kind: 'slot', slot }));
+}
+
+function targetsNamed(names: readonly TargetName[], table: Table): InsertTarget[] {
   const taken = new Set<number | string>();
-  return names.map((name): InsertTarget => {
+  return names.map((written): InsertTarget => {
+    const name = written.text;
     const column = table.columns.byName.get(nameKey(name));
     if (column?.generated) throw new SheafError(`cannot INSERT into generated column "${column.name}"`);
     if (column === undefined && name === REST_NAME) return { kind: 'document' };
-    const slot = column?.slot ?? (table.hasRowid && isRowidName(name) ? 0 : undefined);
+    const slot = column?.slot ?? (assignsRowid(written, table) ? 0 : undefined);
     if (slot === undefined && !table.columns.isOpen) throw noColumnNamed(name, table);
     // Of a repeated column the first value counts, but of a repeated rowid the last.
     if (taken.has(slot ?? name) && !(slot === 0 && table.hasRowid)) return { kind: 'nowhere' };
@@ -132,7 +152,14 @@ function findConflictTarget(
   scope: Scope,
 ): Index | 'key' {
   const { table } = source;
-  const terms = target.terms.map(({ expression }) => {
+  const terms = target.terms.map(({ expression: written }) => {
+    // No index can be on the rowid, so in an open table a name of the rowid means a field.
+    const [name, ...fields] = namesOfExpression(written) ?? [''];
+    const isField = table.columns.isOpen && isYieldingRowidName(name) && !table.columns.byName.has(nameKey(name));
+    const hasIndex =
+      isField &&
+      scope.context.catalog.indexesOf(table).some(({ terms }) => terms.some(({ place }) => place?.path[0] === name));
+    const expression = hasIndex ? referenceTo([REST_NAME, name, ...fields]) : written;
     const { expr, collation, isCollationExplicit } = bindExpression(expression, scope);
     const bare = withoutCollation(expression);
     return {

@@ -3,9 +3,10 @@ import type * as Syntax from '../../sql/syntax.js';
 import { comparisonAffinity } from '../../values/affinity.js';
 import { BINARY } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
+import { isArray } from '../../values/value.js';
 import { correlations } from '../analysis.js';
 import { call, compare, type Expr, FALSE, isLeaf, NULL, TRUE } from '../expr.js';
-import { IS_TRUE, NOT } from '../operators.js';
+import { IS_ARRAY, IS_TRUE, NOT, pure } from '../operators.js';
 import { filter } from '../plan.js';
 import { findCommonTable } from './common-table.js';
 import {
@@ -15,15 +16,19 @@ import {
   compareRows,
   compareValues,
   convertedTo,
+  inArray,
   memberOf,
   negatedIf,
   once,
   quantify,
   type Row,
+  rowOf,
 } from './comparison.js';
+import { anyElement, asWhole } from './elements.js';
 import { derived, exprsOf } from './expression.js';
 import type { BoundQuery } from './query.js';
 import type { Scope, Typed } from './scope.js';
+import { isScalar, shapeOf } from './shape.js';
 import { bindSubquery } from './subquery.js';
 
 export function bindIn({ operand, set, negated }: Syntax.In, scope: Scope): Typed {
@@ -33,9 +38,16 @@ export function bindIn({ operand, set, negated }: Syntax.In, scope: Scope): Type
 function bindMembership(row: Row, set: Syntax.In['set'], scope: Scope): Typed {
   if (set.kind === 'list') return inList(row, set.items, scope);
   const query = set.kind === 'query' ? set.query : tableQuery(set.value, scope);
-  if (query !== undefined) return inQuery(row, bindSubquery(query, scope));
+  if (query !== undefined) {
+    const bound = bindSubquery(query, scope);
+    const [path] = row.items;
+    if (row.items.length > 1 || path.elements === undefined) return inQuery(row, bound);
+    const any = anyElement(path, (element) => inQuery(rowOf(element), bound).expr);
+    if (isScalar(bound.columns[0])) return { expr: any };
+    return { expr: { kind: 'or', args: [any, inQuery(rowOf(asWhole(path)), bindSubquery(query, scope)).expr] } };
+  }
   if (set.kind === 'query' || row.items.length > 1) throw new SheafError('row value misused');
-  return memberOf(row.items[0], bindElements(set.value, scope));
+  return inArray(row.items[0], bindElements(set.value, scope));
 }
 
 function inList(row: Row, items: readonly Syntax.Expression[], scope: Scope): Typed {
@@ -48,8 +60,23 @@ function inList(row: Row, items: readonly Syntax.Expression[], scope: Scope): Ty
   }
   const [subject] = row.items;
   const members = candidates.map((candidate) => candidate.items[0].expr);
-  if (misfit === undefined && row.items.length === 1 && items.length > 1 && members.every(isLeaf)) {
-    return memberOf(subject, { expr: { kind: 'list', items: members } });
+  const isOfValues = misfit === undefined && row.items.length === 1;
+  if (isOfValues && items.length > 1 && members.every(isLeaf)) {
+    const list: Typed = { expr: { kind: 'list', items: members } };
+    const isByElement =
+      subject.elements !== undefined && candidates.every(({ items: [item] }) => shapeOf(item) === 'single');
+    if (isByElement) return { expr: anyElement(subject, (element) => memberOf(element, list).expr) };
+    return inArray(subject, list);
+  }
+  const [sole] = candidates[0].items;
+  if (
+    isOfValues &&
+    items.length === 1 &&
+    subject.elements === undefined &&
+    !sole.isTextInSqlite &&
+    shapeOf(sole) !== 'single'
+  ) {
+    return once(rowOf(subject, sole), (held) => inSoleItem(held.items[0], { ...held.items[1], affinity: undefined }));
   }
   // The items of a list have no affinity. They have no say in the collation either, unless there is only one.
   const bare = (item: Typed): Typed =>
@@ -61,6 +88,21 @@ function inList(row: Row, items: readonly Syntax.Expression[], scope: Scope): Ty
     return derived(tests.length === 1 ? tests[0].expr : { kind: 'or', args: exprsOf(tests) }, row.items);
   });
 }
+
+/** `subject IN (item)`, where the item may be an array. Then it is the list, unless the subject is an array too. */
+function inSoleItem(subject: Typed, item: Typed): Typed {
+  const list = asWhole(item);
+  if (isScalar(subject)) return memberOf(subject, list);
+  const exact: Expr = {
+    kind: 'case',
+    args: [call(IS_ARRAY, subject.expr), compareValues('=', subject, list), memberOf(subject, list).expr],
+  };
+  // The first term holds wherever the second does, and is there for an index to serve.
+  const candidates = memberOf(subject, { ...list, expr: call(WITH_ITSELF, list.expr) });
+  return derived({ kind: 'and', args: [candidates.expr, exact] }, [subject, item]);
+}
+
+const WITH_ITSELF = pure('with_itself', (value) => (isArray(value) ? [...value, value] : value), { isStrict: true });
 
 function inQuery(row: Row, { plan, columns }: BoundQuery): Typed {
   if (columns.length !== row.items.length) {

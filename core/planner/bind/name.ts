@@ -1,11 +1,12 @@
 import { isRowidName, nameKey, suggestion } from '../../catalog/names.js';
 import { findField } from '../../catalog/place.js';
+import { isYieldingRowidName } from '../../catalog/rowid-fields.js';
 import { fieldNamedBy, truthOf } from '../../sql/expression-forms.js';
 import type { Bracket, Expression, Name, Path, Reference } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { EACH, type Step, stepOf } from '../../values/path.js';
-import { call, FALSE, TRUE } from '../expr.js';
-import { readPathOf, SUBSCRIPT } from '../operators.js';
+import { call, constant, FALSE, TRUE } from '../expr.js';
+import { HAS_FIELD, readPathOf, SUBSCRIPT } from '../operators.js';
 import { bindExpression } from './expression.js';
 import { typedAs } from './relation.js';
 import type { Relation, Scope, ScopeColumn, Typed } from './scope.js';
@@ -14,11 +15,22 @@ export function bindReference(reference: Reference, scope: Scope): Typed {
   const written = reference.names.map((name) => name.text);
   const names = scope.qualify?.(written) ?? written;
   const found = findQualified(names, reference, scope) ?? findBare(names, reference, scope);
-  if (found !== undefined) return found;
+  if (found !== undefined) {
+    noteUndeclared(reference, found, scope);
+    return found;
+  }
   const known = scope.chain.flatMap(({ columns, aliases }) => [...columns.map(({ name }) => name), ...aliases.keys()]);
   const isQuoted = names.length === 1 && reference.names[0].quote === '"';
   const shown = isQuoted ? `"${names[0]}" - should this be a string literal in single-quotes?` : names.join('.');
   throw new SheafError(`no such column: ${shown}${suggestion(names[0], known)}`);
+}
+
+function noteUndeclared(reference: Reference, { expr }: Typed, scope: Scope): void {
+  const origin = expr.kind === 'variable' ? expr.origin : undefined;
+  if (origin === undefined || origin.slot !== origin.source.table.restSlot) return;
+  const [field] = origin.path;
+  if (typeof field === 'string')
+    scope.surroundings.statement.undeclared.set(reference, { table: origin.source.table, field });
 }
 
 function ambiguous(names: readonly string[], advice = ''): SheafError {
@@ -72,9 +84,24 @@ function findIn(relation: Relation, [name, ...fields]: readonly string[]): Typed
   const key = nameKey(name);
   const column = relation.columns.find((each) => each.key === key);
   if (column !== undefined) return intoFields(column.value(), fields);
-  if (relation.rowid !== undefined && isRowidName(name)) return intoFields(relation.rowid(), fields);
+  if (relation.rowid !== undefined && isRowidName(name))
+    return intoFields(rowidOrField(relation, relation.rowid(), name), fields);
+  if (relation.element?.hasFields)
+    return { ...intoFields(relation.element.column.value(), [name, ...fields]), name: [name, ...fields].join('.') };
   const rest = relation.columns.find((each) => each.isRest);
   return rest && undeclaredField(rest, [name, ...fields]);
+}
+
+/** `rowid` or `oid`. In an open table, a row that has a field of that name means the field. */
+function rowidOrField(relation: Relation, rowid: Typed, name: string): Typed {
+  const rest = relation.columns.find((each) => each.isRest);
+  if (rest === undefined || !isYieldingRowidName(name) || !relation.mayHaveRowidField?.(name)) return rowid;
+  const hasField = call(HAS_FIELD, rest.value().expr, constant(name));
+  return {
+    expr: { kind: 'case', args: [hasField, undeclaredField(rest, [name]).expr, rowid.expr] },
+    affinity: 'blob',
+    name,
+  };
 }
 
 /** It compares as a column with no declared type does, so an index on it can serve a join with a text column. */
@@ -117,10 +144,12 @@ function findDeclared(name: string, key: string, scope: Scope): Typed | undefine
   const [column, another] = scope.columns.filter((each) => each.key === key);
   if (another !== undefined) throw ambiguous([name]);
   if (column !== undefined) return column.value();
+  const element = scope.relations.find((each) => each.key === key)?.element?.column;
+  if (element !== undefined && scope.columns.includes(element)) return { ...element.value(), name };
   if (!isRowidName(name)) return undefined;
   const [relation, second] = scope.relations.filter((each) => each.rowid !== undefined && !each.isQualifiedOnly);
   if (second !== undefined) throw ambiguous([name]);
-  return relation?.rowid?.();
+  return relation?.rowid && rowidOrField(relation, relation.rowid(), name);
 }
 
 function findAlias(key: string, scope: Scope, isOpen: boolean): Typed | undefined {
@@ -166,7 +195,11 @@ export function bindPath({ base, steps }: Path, scope: Scope): Typed {
     else if (fixed.includes(EACH)) throw new SheafError('a subscript after [*] must be a constant');
     else [expr, fixed] = [call(SUBSCRIPT, readPathOf(expr, fixed), index), []];
   }
-  return { expr: readPathOf(expr, fixed), affinity: 'blob', name: root.name };
+  const typed: Typed = { expr: readPathOf(expr, fixed), affinity: 'blob', name: root.name };
+  if (!fixed.includes(EACH)) return typed;
+  // `tags[*]` has the same elements as `tags`, which is how an index on them knows them.
+  const isPlainEach = fixed.indexOf(EACH) === fixed.length - 1;
+  return { ...typed, elements: isPlainEach ? readPathOf(expr, fixed.slice(0, -1)) : typed.expr };
 }
 
 /** Settles `[x]` as a name, if a column, an alias or a table in scope has it, and else as an array. */

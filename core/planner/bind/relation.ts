@@ -43,6 +43,7 @@ export function tableRelation(table: Table, alias: string, read: (slot: number) 
     database: table.database,
     columns,
     rowid: table.hasRowid ? rowid : undefined,
+    mayHaveRowidField: () => true,
     primaryKey: table.key.length > 0 ? key : undefined,
     uses: 0,
   };
@@ -57,9 +58,11 @@ export function asPlainValues(relation: Relation): Relation {
 }
 
 export function typedAs(expr: Expr, table: Table, field: Field): Typed {
+  const { affinity, holds } = field.type;
   return {
     expr,
-    affinity: field.type.affinity,
+    affinity,
+    isTextInSqlite: holds === undefined && (affinity === 'json' || affinity === 'timestamp'),
     collation: field.collation,
     name: field.name,
     declared: { table, field },
@@ -89,10 +92,14 @@ export function queryRelation(query: BoundQuery, alias: string | undefined, name
     let name = /^(true|false)$/i.test(written) && names === undefined ? `column${index + 1}` : written;
     for (let repeat = 1; taken.has(nameKey(name)); repeat++) name = `${written.replace(/:\d+$/, '')}:${repeat}`;
     taken.add(nameKey(name));
-    const { affinity, isMixed, collation = BINARY, declared } = column;
+    const { affinity, isMixed, collation = BINARY, declared, isTextInSqlite } = column;
     // A column of reals reads as reals, even where a term of a compound gave it an integer.
     const expr = isMixed && affinity === 'real' ? call(INTEGER_TO_REAL, column.expr) : column.expr;
-    columns.push({ name, key: nameKey(name), value: counted({ expr, affinity, isMixed, collation, declared, name }) });
+    columns.push({
+      name,
+      key: nameKey(name),
+      value: counted({ expr, affinity, isMixed, collation, declared, isTextInSqlite, name }),
+    });
   });
   if (rests.length <= 1) {
     columns.push(...rests.map((expr) => restColumn(counted({ expr }))));

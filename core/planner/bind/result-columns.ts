@@ -26,7 +26,7 @@ export function boundColumn(
   naming: Omit<BoundColumn, keyof Typed> & { readonly name: string },
   expr: Expr = typed.expr,
 ): BoundColumn {
-  const { affinity, isMixed, collation, isCollationExplicit, json, declared } = typed;
+  const { affinity, isMixed, collation, isCollationExplicit, json, declared, isTextInSqlite } = typed;
   const { name, storedName, innerName, aliasKey, isRest } = naming;
   return {
     expr,
@@ -36,6 +36,7 @@ export function boundColumn(
     isCollationExplicit,
     json,
     declared,
+    isTextInSqlite,
     name,
     storedName,
     innerName,

@@ -5,7 +5,7 @@ import type { Expr } from '../expr.js';
 import type { BoundIndex } from '../plan.js';
 import type { TableSource } from '../table-source.js';
 import { bindElements } from './comparison.js';
-import { bindExpression } from './expression.js';
+import { asSqliteValue, bindExpression } from './expression.js';
 import { tableRelation } from './relation.js';
 import { type Restriction, Scope, type StatementBinding } from './scope.js';
 
@@ -28,7 +28,8 @@ export function bindSchemaExpression(
 ): Expr {
   const scope = rowScope(source, statement, restriction);
   if (within.length > 0) scope.qualify = (names) => namesWithin(source.table, within, names);
-  return bindExpression(expression, scope).expr;
+  const value = bindExpression(expression, scope);
+  return restriction === 'generated columns' ? value.expr : asSqliteValue(value);
 }
 
 export function bindIndex(index: Index, source: TableSource, statement: StatementBinding): BoundIndex {

@@ -11,7 +11,7 @@ import { bindQuery, enter } from './query.js';
 import { tableRelation } from './relation.js';
 import { type NameObserver, type Relation, Scope, StatementBinding, type Surroundings } from './scope.js';
 import { bindSource, bindView } from './source.js';
-import { frameScope, tableOfView } from './write-target.js';
+import { frameScope, tableOfView, withoutTableName } from './write-target.js';
 
 /**
  * Tells the observer what the names in an object's definition mean, and fails if a table, or a column in an expression,
@@ -140,7 +140,9 @@ function observeAssignments(
   scope: Scope,
 ): void {
   for (const { targets, value } of assignments) {
-    for (const { name, steps } of targets) {
+    for (const target of targets) {
+      const { name, steps } = withoutTableName(target, relation);
+      if (name !== target.name) scope.surroundings.observer?.(target.name, relation.namesake);
       observeTarget(name, relation, scope);
       bindEach(
         steps.map((step) => (step.kind === 'element' ? step.index : undefined)),

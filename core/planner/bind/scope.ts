@@ -1,10 +1,13 @@
 import type { Column, DatabaseName, Field, Table } from '../../catalog/objects.js';
-import type { CommonTable, Expression, Name, WindowSpec } from '../../sql/syntax.js';
+import type { CommonTable, Expression, Name, Reference, WindowSpec, Write } from '../../sql/syntax.js';
 import type { Affinity } from '../../values/affinity.js';
 import type { Collation } from '../../values/collation.js';
+import type { Value } from '../../values/value.js';
 import type { PlanningContext } from '../context.js';
 import type { Expr } from '../expr.js';
 import type { AggregateCall, Plan, SortTerm, WindowCall } from '../plan.js';
+import type { Shape } from './shape.js';
+import { shapeOfValue } from './shape.js';
 
 /** A bound expression, with what SQLite's rules need to know of how it was written. */
 export interface Typed {
@@ -18,6 +21,15 @@ export interface Typed {
   readonly isCollationExplicit?: boolean;
   /** The same value for a JSON function to take, which may be `JsonText`. */
   readonly json?: Expr;
+  /**
+   * It comes from a JSON or DATETIME column, whose arrays, documents and timestamps SQLite would hold as text. Where
+   * another such value is refused, as in arithmetic, this one is read as that text, and so gives SQLite's answer.
+   */
+  readonly isTextInSqlite?: boolean;
+  /** For a path through `[*]`, the array whose elements a comparison or an aggregate ranges over. */
+  readonly elements?: Expr;
+  /** For a parameter, asks what shape its value has. A plan that has asked is made again for a value of another shape. */
+  readonly parameterShape?: () => Shape;
   /** What it is called as a result column, if it is a column or a path. */
   readonly name?: string;
   /** The declaration that it comes straight from, through any subqueries. */
@@ -50,6 +62,10 @@ export interface Relation {
   readonly columns: readonly ScopeColumn[];
   readonly rowid?: () => Typed;
   readonly primaryKey?: () => Typed;
+  /** For a table function, its column `value`, which the bare alias names too. */
+  readonly element?: { readonly column: ScopeColumn; readonly hasFields: boolean };
+  /** Says whether a row of an open table may have a field of its own under this name of the rowid. */
+  readonly mayHaveRowidField?: (name: string) => boolean;
   /** NEW, OLD and `excluded` are never meant by a bare name. */
   readonly isQualifiedOnly?: boolean;
   /** How often its columns have been used, which shows what an expression refers to. */
@@ -81,6 +97,12 @@ export interface CommonTableBinding {
   bind(alias: string, scope: Scope): Source;
 }
 
+/** A field at the top of an open table's rows that the table does not declare. */
+export interface UndeclaredField {
+  readonly table: Table;
+  readonly field: string;
+}
+
 /** What all the scopes of one statement share. */
 export class StatementBinding {
   /** The databases whose sequences it may advance. */
@@ -91,8 +113,23 @@ export class StatementBinding {
   readonly queries = new Set<object>();
   queryRepeats = 0;
   relationCount = 0;
+  /** The names that were taken for undeclared fields of a table. */
+  readonly undeclared = new Map<Reference, UndeclaredField>();
+  /** The shapes that the plan takes its parameters to have, by their positions. */
+  readonly parameterShapes = new Map<number, Shape>();
 
-  constructor(readonly context: PlanningContext) {}
+  /** `parameters` are the values that the statement is about to run with. Without them, the plan must suit any values. */
+  constructor(
+    readonly context: PlanningContext,
+    readonly parameters?: readonly Value[],
+  ) {}
+
+  shapeOfParameter(index: number): Shape {
+    if (this.parameters === undefined) return 'unknown';
+    const shape = shapeOfValue(this.parameters[index] ?? null);
+    this.parameterShapes.set(index, shape);
+    return shape;
+  }
 }
 
 /** Is told what each name turns out to mean, if that is a table or one of its columns. The last word on a name counts. */
@@ -105,6 +142,8 @@ export interface Surroundings {
   /** The database of the view or trigger that the text belongs to. */
   readonly home?: DatabaseName;
   readonly isInTrigger?: boolean;
+  /** The statement that the text is part of, if that writes. */
+  readonly write?: Write['kind'];
   /** Set for an expression of the schema, which may not hold subqueries or vary. */
   readonly restriction?: Restriction;
   /** Set when the text is bound only to learn what its names mean. */
@@ -126,6 +165,8 @@ export interface PendingWindow {
 export interface Clause {
   readonly allowsAggregates?: boolean;
   readonly allowsWindows?: boolean;
+  /** It stands under a NOT, so a comparison that is false may be what selects a row. */
+  readonly isNegated?: boolean;
   /** Whether result aliases can be named, and whether they then win over the undeclared fields of an open table. */
   readonly aliases?: 'yield' | 'win';
 }

@@ -7,7 +7,7 @@ import { defines, isSameExpr, isVolatile, pathWithin, variablesOf } from '../ana
 import { type Expr, termsOf, type Variable, variable } from '../expr.js';
 import { filter, ONE_ROW, project, type SortTerm } from '../plan.js';
 import { nearest } from './compound.js';
-import { bindAll, bindExpression } from './expression.js';
+import { bindAll, bindExpression, bindOperand } from './expression.js';
 import { bindFrom } from './from.js';
 import { resolveBracket } from './name.js';
 import { collatedAs, positionNamedBy, sorted, sortTerm } from './ordering.js';
@@ -102,7 +102,7 @@ export function bindSelect(
 }
 
 export function bindCondition(condition: Expression | undefined, scope: Scope): Expr[] {
-  return termsOf('and', condition && bindExpression(condition, scope).expr);
+  return termsOf('and', condition && bindOperand(condition, scope));
 }
 
 /** The `nameKey` of a term that is one name, give or take a COLLATE. */

@@ -1,5 +1,8 @@
+import { isComputed } from '../../catalog/index-definition.js';
 import { isSameName } from '../../catalog/names.js';
 import type { Table, View } from '../../catalog/objects.js';
+import { mayHaveRowidField } from '../../catalog/rowid-fields.js';
+import { hasOlderMeanings } from '../../catalog/schema-rows.js';
 import type { FromFunction, FromQuery, FromTable } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { LIMITS } from '../../values/limits.js';
@@ -47,13 +50,20 @@ export function bindTable(table: Table, from: FromTable, surroundings: Surroundi
   if (indexedBy && usable.length === 0) throw new SheafError(`no such index: ${indexedBy.text}`);
   let bound: BoundIndex[] | undefined;
   const indexes = (): BoundIndex[] => {
-    bound ??= usable.map((index) => bindIndex(index, source, surroundings.statement));
+    // Until a write has rebuilt them, indexes that an older release computed may disagree with the query.
+    const isStale = hasOlderMeanings(surroundings.statement.context.view(table.database)) && !indexedBy;
+    bound ??= usable
+      .filter((index) => !isStale || !isComputed(index))
+      .map((index) => bindIndex(index, source, surroundings.statement));
     return bound;
   };
   surroundings.observer?.(from.name, table);
   const relation = tableRelation(table, source.alias, (slot) => source.read(slot));
   return {
-    relation: Object.assign(relation, { namesake: from.alias === undefined ? table : undefined }),
+    relation: Object.assign(relation, {
+      namesake: from.alias === undefined ? table : undefined,
+      mayHaveRowidField: () => mayHaveRowidField(table, surroundings.statement.context.view(table.database)),
+    }),
     plan: { kind: 'scan', source, indexes, mustUseIndex: Boolean(indexedBy) },
   };
 }

@@ -38,7 +38,7 @@ export function bindScalarSubquery(query: Query, scope: Scope): Typed {
 
 export function scalarOf({ plan, columns }: BoundQuery): Typed {
   if (columns.length !== 1) throw new SheafError(`sub-select returns ${columns.length} columns - expected 1`);
-  const [{ expr, json, affinity, isMixed, declared }] = columns;
+  const [{ expr, json, affinity, isMixed, declared, isTextInSqlite }] = columns;
   const first = (output: Expr): Expr => ({ kind: 'subquery', mode: 'scalar', rows: { plan, outputs: [output] } });
-  return { expr: first(expr), json: json && first(json), affinity, isMixed, declared };
+  return { expr: first(expr), json: json && first(json), affinity, isMixed, declared, isTextInSqlite };
 }

@@ -6,8 +6,9 @@ import { variablesOf } from '../analysis.js';
 import { call, type Expr, type Variable, variable } from '../expr.js';
 import { MARK_JSON } from '../operators.js';
 import type { Plan } from '../plan.js';
-import { bindAll, exprsOf } from './expression.js';
-import type { PendingSource, Relation, Scope, Typed } from './scope.js';
+import { bindAll } from './expression.js';
+import type { PendingSource, Relation, Scope, ScopeColumn, Typed } from './scope.js';
+import { asNestedValue } from './stored-json.js';
 
 export function bindTableFunction(
   definition: TableFunction,
@@ -19,34 +20,45 @@ export function bindTableFunction(
   if (args.length > parameters.length)
     throw new SheafError(`too many arguments on ${definition.name}() - max ${parameters.length}`);
   const names = [...definition.columns, ...parameters];
-  const columns = [...names, 'rowid'].map((name) => variable(`${alias}.${name}`));
+  const columns = [...names, 'rowid', 'stored'].map((name) => variable(`${alias}.${name}`));
   const use = (typed: Typed): Typed => {
     relation.uses++;
     return typed;
   };
   const rowid = (): Typed => use({ expr: columns[names.length], affinity: 'integer', name: 'rowid' });
+  const scopeColumns: ScopeColumn[] = names.map((name, index) => ({
+    name,
+    key: name,
+    isHidden: index >= definition.columns.length,
+    value() {
+      const expr = columns[index];
+      const type = name === json?.column ? columns[names.indexOf(json.typeColumn)] : undefined;
+      // It compares as a column with no declared type does, so a text column beside it converts nothing.
+      return use({
+        expr,
+        name,
+        affinity: 'blob',
+        json: type && call(MARK_JSON, expr, type, columns[names.length + 1]),
+      });
+    },
+  }));
+  const element = scopeColumns.find(({ name }) => name === 'value');
   const relation: Relation = {
     key: nameKey(alias),
     uses: 0,
     rowid: definition.firstRowid === undefined ? undefined : rowid,
-    columns: names.map((name, index) => ({
-      name,
-      key: name,
-      isHidden: index >= definition.columns.length,
-      value() {
-        const expr = columns[index];
-        const type = name === json?.column ? columns[names.indexOf(json.typeColumn)] : undefined;
-        // It compares as a column with no declared type does, so a text column beside it converts nothing.
-        return use({ expr, name, affinity: 'blob', json: type && call(MARK_JSON, expr, type) });
-      },
-    })),
+    columns: scopeColumns,
+    element: element && { column: element, hasFields: definition.hasFields === true },
   };
   const build = (conditions: readonly Expr[]): Plan => {
     // The arguments cannot mean the function's own columns.
     const all = scope.columns;
+    const position = scope.relations.indexOf(relation);
     scope.columns = all.filter((column) => !relation.columns.includes(column));
-    const given = exprsOf(bindAll(args, scope));
+    if (definition.hasFields && position >= 0) scope.relations[position] = { columns: [], uses: 0 };
+    const given = bindAll(args, scope).map((arg) => (definition.hasFields ? asNestedValue(arg) : arg.expr));
     scope.columns = all;
+    if (position >= 0) scope.relations[position] = relation;
     const supplied = columns
       .slice(definition.columns.length, names.length)
       .map((parameter, index) => given[index] ?? valueIn(conditions, parameter, columns));

@@ -6,8 +6,8 @@ import { SheafError } from '../../values/error.js';
 import { areSameTerms, isInvariant } from '../analysis.js';
 import { type Expr, NULL, variable } from '../expr.js';
 import type { WindowCall } from '../plan.js';
-import { resultOf, siteOf } from './call.js';
-import { bindAll, bindExpression, exprsOf, jsonExprsOf } from './expression.js';
+import { aggregateOver, resultOf, siteOf } from './call.js';
+import { bindAll, bindExpression, bindOperand, exprsOf } from './expression.js';
 import { sortTerm } from './ordering.js';
 import type { Scope, Typed } from './scope.js';
 
@@ -39,10 +39,9 @@ export function bindWindowCall(syntax: Call, definition: AggregateFunction | Win
     const moving = frame.start.kind !== 'unbounded preceding' && frame.exclude === 'no others';
     const call: WindowCall = {
       variable: variable(`${definition.name}()`),
-      definition,
+      ...(definition.kind === 'aggregate' ? aggregateOver(definition, args) : { definition, args: exprsOf(args) }),
       site: { ...siteOf(args, scope), moving },
-      args: definition.kind === 'aggregate' && definition.json ? jsonExprsOf(args) : exprsOf(args),
-      filter: filter && bindExpression(filter, scope).expr,
+      filter: filter && bindOperand(filter, scope),
       frame,
       offsets: [offsetOf(frame.start, scope), offsetOf(frame.end, scope)],
     };

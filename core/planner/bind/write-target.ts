@@ -1,7 +1,8 @@
 import { fieldsOf } from '../../catalog/field-definition.js';
-import { nameKey } from '../../catalog/names.js';
+import { isRowidName, nameKey } from '../../catalog/names.js';
 import type { Column, DatabaseName, Table, View } from '../../catalog/objects.js';
-import type { ResultColumn, Write } from '../../sql/syntax.js';
+import { isYieldingRowidName, mayHaveRowidField } from '../../catalog/rowid-fields.js';
+import type { Name, ResultColumn, Target, Write } from '../../sql/syntax.js';
 import { STORING } from '../../values/affinity.js';
 import { BINARY } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
@@ -10,6 +11,7 @@ import { ONE_ROW, type Plan } from '../plan.js';
 import { TableSource } from '../table-source.js';
 import type { WritePlan } from '../write-plan.js';
 import { exprsOf } from './expression.js';
+import { enter } from './query.js';
 import { tableRelation } from './relation.js';
 import { bindResultColumns } from './result-columns.js';
 import {
@@ -31,6 +33,41 @@ export interface WriteTarget {
   readonly source?: TableSource;
   /** What tells a row from the others: a table's key, or all of a view's row. */
   identity(): Expr[];
+}
+
+/** The surroundings of the clauses of a write. */
+export function enterWrite(write: Write, outer: Surroundings): Surroundings {
+  return enter(write, { ...outer, write: write.kind });
+}
+
+export type TargetName = Pick<Name, 'text' | 'quote'>;
+
+/**
+ * Whether a write that names this, which is no declared column, sets the rowid. Query builders quote the fields of the
+ * objects that they are given, and a field must never set the key. So in an open table only `_rowid_`, and `rowid`
+ * without quotes, do.
+ */
+export function assignsRowid({ text, quote }: TargetName, table: Table): boolean {
+  if (!table.hasRowid || !isRowidName(text)) return false;
+  return !table.columns.isOpen || !isYieldingRowidName(text) || (nameKey(text) === 'rowid' && quote === undefined);
+}
+
+/** The target without the name of its table, if it starts with that. As in a query, the table wins over a field of its name. */
+export function withoutTableName(target: Target, { key, database, columns }: Relation): Target {
+  const names = [target.name];
+  for (const step of target.steps.slice(0, 2)) {
+    if (step.kind !== 'field') break;
+    names.push(step.name);
+  }
+  const [first, second] = names.map(({ text }) => nameKey(text));
+  const count =
+    names.length > 2 && first === database && second === key ? 2 : names.length > 1 && first === key ? 1 : 0;
+  if (count === 0) return target;
+  const name = names[count];
+  const isColumn =
+    isRowidName(name.text) || columns.some((column) => column.isRest || column.key === nameKey(name.text));
+  const isOwnColumn = columns.some((column) => column.key === first);
+  return isColumn || !isOwnColumn ? { ...target, name, steps: target.steps.slice(count) } : target;
 }
 
 export function bindWriteTarget({ kind, table: from }: Write, surroundings: Surroundings): WriteTarget {
@@ -89,7 +126,12 @@ export function bindReturning(
     throw new SheafError('RETURNING may not use "TABLE.*" wildcards');
   }
   const source = new TableSource(table, table.name);
-  const scope = new Scope(surroundings).add(tableRelation(table, table.name, (slot) => source.read(slot)));
+  const scope = new Scope(surroundings).add({
+    ...tableRelation(table, table.name, (slot) => source.read(slot)),
+    // The statement may itself write the table's first `oid`.
+    mayHaveRowidField: (name) =>
+      nameKey(name) === 'oid' || mayHaveRowidField(table, surroundings.statement.context.view(table.database)),
+  });
   const columns = bindResultColumns(returning, scope);
   return { columns, values: { plan: ONE_ROW, outputs: exprsOf(columns), sources: [source] } };
 }

@@ -1,6 +1,7 @@
 import { isTrue } from '../../values/convert.js';
-import { isSameExpr, isVolatile } from '../analysis.js';
+import { hasSubquery, isSameExpr, isVolatile } from '../analysis.js';
 import { call, type Expr, isLeaf, joinTerms, mapArgs, termsOf } from '../expr.js';
+import { HAS_FIELD } from '../operators.js';
 import { filter, type Plan, project } from '../plan.js';
 import { mapPlan, unchanged } from '../traversal.js';
 import { pullUpProjections, pushDownFilters } from './pushdown.js';
@@ -41,7 +42,18 @@ function simplifyAll(conditions: readonly Expr[]): Expr[] {
 function simplify(condition: Expr): Expr[] {
   if (condition.kind === 'and') return simplifyAll(condition.args);
   if (condition.kind === 'or') return factorOut(termsOf('or', condition).map(simplify));
-  return condition.kind === 'constant' && isTrue(condition.value) ? [] : [withoutUnknownBranches(condition)];
+  if (condition.kind === 'constant' && isTrue(condition.value)) return [];
+  return [...rowidFieldSeeks(condition), withoutUnknownBranches(condition)];
+}
+
+/** `oid = x`, where `oid` is a row's own field or else its rowid, needs one of the two to equal `x`. Indexes serve that. */
+function rowidFieldSeeks(condition: Expr): Expr[] {
+  if ((condition.kind !== 'compare' || condition.operator !== '=') && condition.kind !== 'in') return [];
+  const [subject, other] = condition.args;
+  if (subject.kind !== 'case' || subject.args.length !== 3 || isVolatile(condition) || hasSubquery(other)) return [];
+  const [test, ...choices] = subject.args;
+  if (test.kind !== 'call' || test.operator !== HAS_FIELD) return [];
+  return [{ kind: 'or', args: choices.map((choice) => ({ ...condition, args: [choice, other] })) }];
 }
 
 /** `CASE WHEN a THEN TRUE WHEN b THEN NULL ELSE FALSE END` holds exactly when `a` does. IN is bound to that. */

@@ -109,7 +109,7 @@ function matchLast(
       each.operator === '=' &&
       each.subject.kind === 'call' &&
       each.subject.operator.role === 'numeric' &&
-      inexact === 'instants' &&
+      inexact === 'both' &&
       isAbout(each, term, each.subject.args[0]),
   );
   const chosen = converted ?? pattern;
@@ -122,12 +122,13 @@ function matchLast(
   };
 }
 
-/** A column that converts timestamps or date-time text never holds both. */
+/** A column's type converts some forms of an instant to others, so that it holds only some of them. */
 function inexactness({ expr, isEach }: KeyTerm): SeekTerm['inexact'] {
   const origin = expr.kind === 'variable' && !isEach ? expr.origin : undefined;
   const affinity = origin?.slot === 0 && origin.source.table.hasRowid ? 'integer' : origin?.field?.type.affinity;
-  if (affinity === 'integer' || affinity === 'real' || affinity === 'timestamp') return 'none';
-  return affinity === 'text' ? 'timestamps' : 'instants';
+  if (affinity === 'integer' || affinity === 'real') return 'none';
+  if (affinity === 'timestamp') return 'milliseconds';
+  return affinity === 'text' ? 'text' : 'both';
 }
 
 /** Which way to walk the tree to get the rows in order, if either way does. */

@@ -69,6 +69,7 @@ function guess(condition: Expr, statistics: Statistics): number {
         condition.args.reduce((sum, arg) => sum + selectivity([arg], statistics), 0),
       );
     default:
+      if (condition.kind === 'call' && condition.operator.role === 'check') return 1;
       return condition.kind === 'call' && condition.operator.name === 'NOT' ? 1 - OTHER : OTHER;
   }
 }

@@ -1,7 +1,7 @@
 import { corrupt } from '../../values/error.js';
 import { areSameNames } from '../../values/field-names.js';
 import { LIMITS } from '../../values/limits.js';
-import { EACH, readPath, type Step } from '../../values/path.js';
+import { EACH, positionIn, readPath, type Step } from '../../values/path.js';
 import { MAX_MILLISECONDS, Timestamp } from '../../values/timestamp.js';
 import { Document, integer, isArray, real, type Value, WholeReal } from '../../values/value.js';
 import { ByteReader, ByteWriter } from './bytes.js';
@@ -231,11 +231,17 @@ export class TaggedReader extends ByteReader {
       if (step === EACH) return readPath(this.#next(), path, i);
       if (this.byte() !== (typeof step === 'string' ? DOCUMENT : ARRAY)) return null;
       this.#size();
-      const position = typeof step === 'string' ? this.#shape().indexOf(step) : step < this.count() ? step : -1;
+      const position = typeof step === 'string' ? this.#shape().indexOf(step) : this.#elementPosition(step);
       if (position < 0 || !Number.isInteger(position)) return null;
       for (let skipped = 0; skipped < position; skipped++) this.#skip();
     }
     return this.#next();
+  }
+
+  /** Reads an array's count, and gives the position that the step names in it, or a negative number if there is none. */
+  #elementPosition(step: number): number {
+    const count = this.count();
+    return step < count ? positionIn(count, step) : -1;
   }
 
   #next(): Value {

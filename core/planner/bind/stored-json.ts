@@ -1,0 +1,38 @@
+import { strictnessOf } from '../../catalog/field-definition.js';
+import type { Field, Table } from '../../catalog/objects.js';
+import { isNested } from '../../values/value.js';
+import type { Expr } from '../expr.js';
+import { call } from '../expr.js';
+import { JSON_TO_NESTED, JSON_TO_VALUE, pure } from '../operators.js';
+import type { Typed } from './scope.js';
+
+/*
+ * Where the result of a JSON function goes. Selected, it is text, as in SQLite. Stored in a field, it is the array or
+ * document that the text spells: as text it would leave every path into the field NULL from then on.
+ */
+
+/** For a field of a document, or an element of an array. */
+export function asFieldValue({ expr, json }: Typed): Expr {
+  return json === undefined ? expr : call(JSON_TO_VALUE, json);
+}
+
+/** For a place that parses the JSON of arrays and objects itself, so that their timestamps and blobs stay as they were. */
+export function asNestedValue({ expr, json }: Typed): Expr {
+  return json === undefined ? expr : call(JSON_TO_NESTED, json);
+}
+
+/**
+ * For a column or a path of the table. `field` is its declaration, if it has one. `old` is the value that it replaces,
+ * in an update.
+ */
+export function asStoredValue(value: Typed, table: Table, field: Field | undefined, old?: () => Expr): Expr {
+  if (value.json === undefined || field?.type.affinity === 'text') return value.expr;
+  if (field?.type.affinity === 'json') return asNestedValue(value);
+  const { fields, strict } = table.definition;
+  if (field === undefined || strictnessOf(fields, strict) === 'documents') return asFieldValue(value);
+  // SQLite would store text in such a column, and programs written for it read text back.
+  if (old === undefined) return value.expr;
+  return { kind: 'case', args: [call(IS_NESTED, old()), asNestedValue(value), value.expr] };
+}
+
+const IS_NESTED = pure('is_nested', isNested, { isPredicate: true });
