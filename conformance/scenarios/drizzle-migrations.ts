@@ -145,4 +145,19 @@ export const DRIZZLE_MIGRATIONS: readonly DrizzleScenario[] = [
       ]);
     },
   },
+  {
+    name: 'a column with a computed default is added to a table that has rows',
+    needs: ['extensions'],
+    async run(db) {
+      const start = Math.floor(Date.now() / 1000);
+      const added = [
+        'ALTER TABLE `accounts` ADD `opened` integer DEFAULT (unixepoch()) NOT NULL;',
+        'ALTER TABLE `accounts` ADD `seen` text DEFAULT CURRENT_TIMESTAMP;',
+      ];
+      await migrateWith(db, [added]);
+      const [{ opened, seen }] = await db.all<{ opened: number; seen: string }>(sql`select opened, seen from accounts`);
+      assert.ok(opened >= start);
+      assert.match(seen, /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d$/);
+    },
+  },
 ];

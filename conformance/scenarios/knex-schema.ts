@@ -162,4 +162,33 @@ export const KNEX_SCHEMA: readonly KnexScenario[] = [
       assert.deepEqual(await db('authors').insert({ name: 'B', born: null }), [2]);
     },
   },
+  {
+    name: "an error's constraint is the name that DROP CONSTRAINT takes",
+    needs: ['extensions'],
+    async run(db) {
+      await db.raw(
+        'create table rules (a integer primary key, b unique, c check (c > 0), d references rules, e not null)',
+      );
+      await db('rules').insert({ a: 1, b: 1, e: 1 });
+      for (const breach of [{ b: 1 }, { c: 0 }, { d: 99 }, { e: null }, { a: 1 }]) {
+        const insert = () => db('rules').insert({ e: 1, ...breach });
+        const constraint = await insert().then(
+          () => assert.fail(`${Object.keys(breach)} was accepted`),
+          (error) => error.constraint,
+        );
+        await db.raw('alter table rules drop constraint ??', [constraint]);
+        await insert();
+      }
+      assert.equal((await db('rules')).length, 6);
+    },
+  },
+  {
+    name: 'a column with a computed default is added to a table that has rows',
+    needs: ['types', 'extensions'],
+    async run(db) {
+      await createLibrary(db);
+      await db.schema.alterTable('authors', (table) => table.timestamp('joined').notNullable().defaultTo(db.fn.now()));
+      assert.ok((await db('authors').pluck('joined'))[0] instanceof Date);
+    },
+  },
 ];

@@ -54,4 +54,44 @@ export const KNEX_VALUES: readonly KnexScenario[] = [
       assert.deepEqual(await idsOf(orders().whereJsonPath('cust', '$.since', '=', new Date(1000))), [1]);
     },
   },
+  {
+    name: 'jsonSet, jsonInsert and jsonRemove leave a document, with the dates that they did not touch',
+    needs: ['types', 'documents'],
+    async run(db) {
+      const orders = await createOrders(db);
+      const first = () => orders().where('id', 1);
+      await first().update({ cust: db.jsonSet('cust', '$.name', 'Di') });
+      await first().update({ cust: db.jsonInsert('cust', '$.pets', ['cat']) });
+      await first().update({ cust: db.jsonRemove('cust', '$.visits') });
+      assert.deepEqual(await first().pluck('cust'), [{ name: 'Di', since: new Date(1000), pets: ['cat'] }]);
+      assert.deepEqual(await idsOf(orders().where('cust.name', 'Di')), [1]);
+    },
+  },
+  {
+    name: 'a field called oid or rowid is stored, and does not set the key',
+    needs: ['documents'],
+    async run(db) {
+      const orders = await createOrders(db);
+      assert.deepEqual(await orders().insert({ oid: 77 }, '*'), [{ id: 4, oid: 77 }]);
+      assert.deepEqual(await orders().insert({ rowid: 88 }, '*'), [{ id: 5, rowid: 88 }]);
+      assert.deepEqual(await idsOf(orders().where('oid', 77)), [4]);
+      assert.deepEqual(await orders().insert([{}, {}], '*'), [{ id: 6 }, { id: 7 }]);
+    },
+  },
+  {
+    name: 'epoch milliseconds in a timestamp column compare with Dates as instants',
+    needs: ['types'],
+    async run(db) {
+      await db.schema.createTable('orders', (table) => {
+        table.increments();
+        table.timestamp('due').index();
+      });
+      const [past, now, future] = ['2001-01-01', '2050-01-01', '2099-01-01'].map((day) => new Date(day));
+      await db('orders').insert([{ due: past.getTime() }, { due: future.getTime() }, { due: now }]);
+      assert.deepEqual(await idsOf(db('orders').where('due', '<', now)), [1]);
+      assert.deepEqual(await idsOf(db('orders').where('due', future)), [2]);
+      assert.deepEqual(await idsOf(db('orders').whereBetween('due', [now, future])), [2, 3]);
+      assert.deepEqual(await idsOf(db('orders').where('due', '>', past.getTime())), [2, 3]);
+    },
+  },
 ];
