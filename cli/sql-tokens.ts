@@ -1,6 +1,9 @@
-/** A space, a comment, a string, a quoted name, a word or one other character. One that is never closed runs to the end. */
+/**
+ * A space, a comment, a string, a quoted name, a word or one other character. One that is never closed runs to the end.
+ * Brackets hold a name, unless they start as an array of strings or documents does.
+ */
 const TOKEN =
-  /\s+|--.*|\/\*[\s\S]*?(?:\*\/|$)|(?:'[^']*'?)+|(?:"[^"]*"?)+|(?:`[^`]*`?)+|\[[^\]'"\n]*\]|[\w$\u0080-\uffff]+|[\s\S]/g;
+  /\s+|--.*|\/\*[\s\S]*?(?:\*\/|$)|(?:'[^']*'?)+|(?:"[^"]*"?)+|(?:`[^`]*`?)+|\[[^\]'"{[\n][^\]\n]*\]|[\w$\u0080-\uffff]+|[\s\S]/g;
 
 /** Cuts SQL into pieces that give it back when they are joined, so that single tokens can be changed. */
 export function tokenize(sql: string): string[] {

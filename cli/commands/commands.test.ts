@@ -1,9 +1,10 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { describe, expect, test } from 'vitest';
-import { literalRows, workspace } from '../command.fixture.js';
+import { describe, expect, test, vi } from 'vitest';
+import { literalRows, MAIN, workspace } from '../command.fixture.js';
 
 const { sheaf, using, write, path, folder } = workspace();
 
@@ -22,6 +23,14 @@ describe('import', () => {
     expect(sheaf(['import', 'none.sheaf', 'none.csv']).stderr).toBe('Error: none.csv: no such file or directory\n');
     expect(sheaf(['import', 'none.sheaf', write('bad.csv', 'a,b\n1,2\n3\n')]).stderr).toContain('bad.csv:3: ');
     expect(readdirSync(folder).filter((name) => name.startsWith('none'))).toEqual([]);
+  });
+
+  test.skipIf(process.platform === 'win32')('leaves no file behind if it is told to stop', async () => {
+    const script = write('endless.sql', 'WITH n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n');
+    const files = () => readdirSync(folder).filter((name) => name.startsWith('stopped'));
+    const child = spawn(process.execPath, [MAIN, 'import', path('stopped.sheaf'), script]);
+    await vi.waitFor(() => expect(files()).not.toEqual([]), { timeout: 30_000 }).finally(() => child.kill('SIGTERM'));
+    expect([(await once(child, 'exit'))[0], files()]).toEqual([1, []]);
   });
 
   test('copies a SQLite file whole, and converts epoch numbers when told their unit', () => {

@@ -10,10 +10,12 @@ import { visible } from '../output/terminal-text.js';
 /** Rows that are written once gain nothing from a large cache. */
 const MEMORY = { cacheBytes: 64 * 2 ** 20, workBytes: 64 * 2 ** 20 };
 
-/** The first Ctrl-C lets the import clear up. A second one ends the process at once. */
+/** The first Ctrl-C, or request to stop, lets the import clear up. A second one ends the process at once. */
 function interruption(): AbortSignal {
   const controller = new AbortController();
-  process.once('SIGINT', () => controller.abort(new CommandError('interrupted')));
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.once(signal, () => controller.abort(new CommandError('interrupted')));
+  }
   return controller.signal;
 }
 

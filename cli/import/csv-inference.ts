@@ -22,10 +22,13 @@ export interface Ambiguity extends Example {
 
 /** The decision for each column, or the first cell that nothing settles. */
 export function chooseReadings(columns: readonly ColumnEvidence[], delimiter: string): Decision[] | Ambiguity {
-  // Those who write decimal commas part their cells with semicolons.
+  const proven = (setting: string): boolean =>
+    columns.some((column) => isWitness(column, false) && settingOf(column.contenders[0]) === setting);
+  // Those who write decimal commas part their cells with semicolons, but so do some who write points.
   const hasSemicolons = delimiter === ';';
-  const witnesses = columns.filter((column) => isWitness(column, hasSemicolons));
-  const hasDecimalCommas = hasSemicolons || witnesses.some((witness) => settingOf(witness.contenders[0]) === 'comma');
+  const suggestsCommas = hasSemicolons && !proven('point');
+  const hasDecimalCommas = suggestsCommas || proven('comma');
+  const witnesses = columns.filter((column) => isWitness(column, suggestsCommas));
   const decisions: Decision[] = [];
   for (const column of columns) {
     const { name, contenders, disputed, spoiler } = column;
@@ -58,11 +61,11 @@ function doubtOf({ contenders, lookalikes, firstMarked }: ColumnEvidence, hasDec
 }
 
 /** Whether the column shows the file's convention. 1.234.567 does not, since a code or a version can be written so. */
-function isWitness(column: ColumnEvidence, hasSemicolons: boolean): boolean {
+function isWitness(column: ColumnEvidence, hasDecimalCommas: boolean): boolean {
   const [reading, rival] = column.contenders;
   if (rival !== undefined || reading.choice === undefined) return false;
   if (reading.choice.setting === 'comma' && reading.type === 'INTEGER') return false;
-  return doubtOf(column, hasSemicolons) === undefined;
+  return doubtOf(column, hasDecimalCommas) === undefined;
 }
 
 /** The one of two readings that the rest of the file supports. */

@@ -34,7 +34,8 @@ export class RowNotes {
     if (!hasQuoting && cells.some((cell) => cell?.startsWith('"'))) this.#lineWithQuote ??= line;
     if (line === lastLine || this.#hasTrueLineBreaks) return;
     const lines = cells.join(delimiter).split('\n');
-    this.#hasTrueLineBreaks = cells.length === 1 || lines.some((each) => each.split(delimiter).length !== cells.length);
+    const isLoneCsvColumn = cells.length === 1 && delimiter !== '\t';
+    this.#hasTrueLineBreaks = isLoneCsvColumn || lines.some((each) => each.split(delimiter).length !== cells.length);
     this.#merged = this.#hasTrueLineBreaks ? undefined : (this.#merged ?? record);
   }
 

@@ -122,6 +122,7 @@ test.each([
     '1,2 may be a list or a code; if it is a number, give --decimal comma',
   ],
   ['sizes\tkg\n10,20\t1.250', ["'10,20', 1.25"], '--decimal comma'],
+  ['sizes;kg\n38,40;1.5', ["'38,40', 1.5"], '--decimal comma'],
   ['id,kg\n1.200.300,1.250', ["'1.200.300', 1.25"], '--decimal comma'],
   ['id;kg\n123.456.789;0,5', ["'123.456.789', 0.5"], '--decimal comma'],
   ['rooms,phone\n"101,102,103",612 345 678', ["'101,102,103', '612 345 678'"], '--decimal point'],
@@ -175,6 +176,7 @@ test('in CSV, keeps a quote that encloses nothing, and notes a cell that may hav
   expect((await load('t.csv', 'a,b\n"Blue" live,1\n"x,y",2')).rows).toEqual([`'"Blue" live', 1`, "'x,y', 2"]);
   const merged = 'a,b\n"Open,1\nPlain,2\nMix 12",3\n';
   expect((await load('t.csv', merged)).notes).toContain('t.csv:2: a quoted cell runs on to line 4');
+  expect((await load('t.tsv', 'a\n"Open\nMix 12"\n')).notes).toContain('if those lines are rows, give --no-quotes');
   expect((await load('t.csv', merged, { quotes: false })).rows).toHaveLength(3);
 });
 

@@ -2,14 +2,19 @@
 import { quoteName } from '../../core/driver/index.js';
 import { closingParenthesis, isKeyword, neighbour, tokenize, unquote } from '../sql-tokens.js';
 
-export type ObjectType = 'table' | 'index' | 'view' | 'trigger';
+/** A row of SQLite's schema. */
+export interface Definition {
+  /** `table`, `index`, `view` or `trigger`. */
+  readonly type: string;
+  readonly name: string;
+  readonly sql: string;
+}
 
-/** What a CREATE statement makes, or `undefined` for any other statement. */
-export function headingOf(sql: string): { type: ObjectType; name: string } | undefined {
+/** What a CREATE statement defines, or `undefined` for any other statement. */
+export function definitionOf(sql: string): Definition | undefined {
   const match = /^CREATE\s+(?:UNIQUE\s+)?(TABLE|INDEX|VIEW|TRIGGER)\b\s*(?:IF\s+NOT\s+EXISTS\b\s*)?/i.exec(sql);
-  const type = (['table', 'index', 'view', 'trigger'] as const).find((each) => each === match?.[1].toLowerCase());
-  if (match === null || type === undefined) return undefined;
-  return { type, name: unquote(tokenize(sql.slice(match[0].length))[0] ?? '') };
+  if (match === null) return undefined;
+  return { type: match[1].toLowerCase(), name: unquote(tokenize(sql.slice(match[0].length))[0] ?? ''), sql };
 }
 
 /** A CHECK constraint or the expression of a generated column, as a range of the statement's tokens. */
@@ -80,8 +85,26 @@ export function viewQuery(sql: string): string {
   return tokens.slice(tokens.findIndex((token) => isKeyword(token, 'AS')) + 1).join('');
 }
 
+/** The positions of WHEN, or -1, and of the BEGIN that opens the body. */
+function triggerKeywords(tokens: readonly string[]): { when: number; begin: number } {
+  const begin = tokens.findIndex(
+    (token, position) =>
+      isKeyword(token, 'BEGIN') &&
+      /^(?:select|insert|replace|update|delete|with|values)$/i.test(tokens[neighbour(tokens, position, 1)] ?? ''),
+  );
+  const when = tokens.slice(0, begin).findIndex((token) => isKeyword(token, 'WHEN'));
+  return { when, begin };
+}
+
+/** A trigger for the same event that does nothing. */
+export function emptyTrigger(sql: string): string {
+  const tokens = tokenize(sql);
+  const { when, begin } = triggerKeywords(tokens);
+  return `${tokens.slice(0, when < 0 ? begin : when).join('')} BEGIN SELECT 1; END`;
+}
+
 /**
- * A trigger is compiled only when it fires. These statements are its condition and its body in a form that can be prepared
+ * Creating a trigger does not check it. These statements are its condition and its body in a form that can be prepared
  * alone: `new.x`, `old.x` and `RAISE(…)` have become expressions that are NULL.
  */
 export function triggerStatements(sql: string): string[] {
@@ -96,12 +119,7 @@ export function triggerStatements(sql: string): string[] {
     tokens.fill('', position, message < 0 ? last + 1 : message);
     tokens[position] = message < 0 ? 'NULL' : 'nullif(NULL';
   }
-  const begin = tokens.findIndex(
-    (token, position) =>
-      isKeyword(token, 'BEGIN') &&
-      /^(?:select|insert|replace|update|delete|with|values)$/i.test(tokens[neighbour(tokens, position, 1)] ?? ''),
-  );
-  const when = tokens.slice(0, begin).findIndex((token) => isKeyword(token, 'WHEN'));
+  const { when, begin } = triggerKeywords(tokens);
   const statements = when < 0 ? [] : [`SELECT ${tokens.slice(when + 1, begin).join('')}`];
   const end = tokens.findLastIndex((token) => isKeyword(token, 'END'));
   for (let start = begin + 1, position = start; position < end; position++) {

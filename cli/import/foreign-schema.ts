@@ -7,21 +7,16 @@ import { note } from '../failure.js';
 import { REST } from '../names.js';
 import { tokenize } from '../sql-tokens.js';
 import {
+  type Definition,
   type ExpressionClause,
+  emptyTrigger,
   expressionClauses,
-  type ObjectType,
   triggerStatements,
   viewQuery,
   withClausesReplaced,
   withColumnRenamed,
 } from './definition-parts.js';
 import { type Repair, refusalOf, repair } from './sql-repair.js';
-
-export interface Definition {
-  readonly type: ObjectType;
-  readonly name: string;
-  readonly sql: string;
-}
 
 /** In Sheaf the name `...` belongs to the undeclared fields of an open table. */
 export const RENAMED_REST = '..._';
@@ -111,7 +106,7 @@ export class ForeignSchema {
     }
     // A trigger may write to a view, which only another trigger makes possible.
     const triggers = definitions.filter(({ type }) => type === 'trigger');
-    for (const { sql } of triggers) await refusalOf(this.#run(sql));
+    for (const { sql } of triggers) await refusalOf(this.#run(emptyTrigger(sql)));
     for (const trigger of triggers) {
       const repaired = await repair(trigger.sql, async (sql) => {
         for (const statement of triggerStatements(sql)) await prepare(statement);

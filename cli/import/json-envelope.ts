@@ -92,7 +92,7 @@ export class EnvelopeSplitter implements JsonSplitter {
   end(): JsonRecord[] {
     if (this.#levels.length > 0) throw this.#failure('the file ends before its object does');
     if (this.#hasFound) return [];
-    const known = this.leftOut.size === 0 ? '' : `; it has ${[...this.leftOut].join(', ')}`;
+    const known = this.leftOut.size === 0 ? '; it is empty' : `; it has ${[...this.leftOut].join(', ')}`;
     throw failureAt(this.#file, undefined, `--rows names no field of the file: ${pathText(this.#path)}${known}`);
   }
 

@@ -1,7 +1,7 @@
 import { type Connection, SheafError } from '../../core/driver/index.js';
 import { findTable } from '../schema.js';
-import { headingOf } from './definition-parts.js';
-import { type Definition, ForeignSchema } from './foreign-schema.js';
+import { type Definition, definitionOf } from './definition-parts.js';
+import { ForeignSchema } from './foreign-schema.js';
 import { loosenTable } from './loosen-table.js';
 
 /** `sqlite3 .dump` always starts so, after any comments. */
@@ -27,17 +27,16 @@ export class SqliteDump {
 
   /** Returns how many rows the statement changed. */
   async run(sql: string): Promise<number> {
-    const heading = headingOf(sql);
-    if (heading === undefined) {
+    const definition = definitionOf(sql);
+    if (definition === undefined) {
       await this.flush();
       return this.#write(sql);
     }
-    const definition = { ...heading, sql };
-    if (heading.type === 'index') await this.#schema.createIndex(definition);
-    else if (heading.type !== 'table') this.#waiting.push(definition);
+    if (definition.type === 'index') await this.#schema.createIndex(definition);
+    else if (definition.type !== 'table') this.#waiting.push(definition);
     else {
       await this.flush();
-      if ((await findTable(this.#connection, heading.name)) === undefined) this.#tables.add(heading.name);
+      if ((await findTable(this.#connection, definition.name)) === undefined) this.#tables.add(definition.name);
       await this.#schema.createTable(definition, () => false);
     }
     return 0;

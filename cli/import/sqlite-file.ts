@@ -6,6 +6,7 @@ import { quoteName, quoteString } from '../../core/driver/index.js';
 import { CommandError, messageOf } from '../failure.js';
 import { SCHEMA_QUERY } from '../schema.js';
 import { isFiller, isKeyword, neighbour, tokenize } from '../sql-tokens.js';
+import type { Definition } from './definition-parts.js';
 
 /** What `node:sqlite` and better-sqlite3 have in common. */
 interface Statement {
@@ -23,8 +24,8 @@ interface Handle {
 
 /** A SQLite database, opened for reading with whichever library is at hand. */
 export class SqliteFile {
-  /** The CREATE statements of what its user made, in the order of creation. */
-  readonly definitions: readonly string[];
+  /** What its user made, in the order of creation. */
+  readonly definitions: readonly Definition[];
   #handle: Handle;
   /** The folder of a copy that is read instead. */
   #scratch: string | undefined;
@@ -36,7 +37,11 @@ export class SqliteFile {
     // Its owner may be writing to it, so everything is read from one snapshot.
     this.#handle.exec('BEGIN');
     this.#cutsText = this.all("SELECT 'a' || char(0) || 'b' AS text")[0].text !== 'a\0b';
-    this.definitions = this.all(SCHEMA_QUERY).map(({ sql }) => String(sql));
+    this.definitions = this.all(SCHEMA_QUERY).map(({ type, name, sql }) => ({
+      type: String(type),
+      name: String(name),
+      sql: String(sql),
+    }));
     const unreadable = this.all("SELECT name, sql FROM sqlite_master WHERE type = 'table'").filter(({ name }) =>
       /no such collation|no query solution/.test(this.#refusal(`SELECT * FROM ${quoteName(String(name))}`) ?? ''),
     );

@@ -85,10 +85,29 @@ test.each([
     ["'\ufffd'"],
     'row 1 has the replacement character',
   ],
+  [
+    "CREATE TABLE [it's] (a); CREATE TABLE t ([Bo's] CHECK ([Bo's] <> '«x»')); INSERT INTO t VALUES (1)",
+    ['1'],
+    'such as "x"',
+  ],
+  [
+    'CREATE TABLE t (a CHECK (a > 0)); PRAGMA ignore_check_constraints = ON; INSERT INTO t VALUES (0)',
+    ['0'],
+    'the constraint t_a_check is left out',
+  ],
   ['CREATE TABLE t (a, "..."); INSERT INTO t VALUES (1, 2)', ['1, 2'], ''],
 ])('brings over every row of %s', async (sql, rows, note) => {
   const result = await load('t.db', readFileSync(sqliteFile(sql)));
   expect(result).toMatchObject({ error: undefined, rows, notes: expect.stringContaining(note) });
+});
+
+test('checks a trigger that writes to a view apart from the trigger of that view', async () => {
+  const file = sqliteFile(`CREATE TABLE t (a); CREATE VIEW v AS SELECT a FROM t;
+    CREATE TRIGGER first AFTER DELETE ON t BEGIN INSERT INTO v VALUES ('«x»'); END;
+    CREATE TRIGGER second INSTEAD OF INSERT ON v BEGIN INSERT INTO t VALUES ('«y»'); END`);
+  expect((await load('t.db', readFileSync(file))).notes).toMatch(
+    /^Note: trigger first: .*"x".*\nNote: trigger second: .*"y".*\n$/,
+  );
 });
 
 describe('an application whose schema has several such details', () => {

@@ -4,8 +4,7 @@ import { STANDARD_INPUT } from '../input/source.js';
 import { REST } from '../names.js';
 import { getTable, hiddenRowidOf, STORED_NUMBERS } from '../schema.js';
 import { BATCH_LENGTH, BATCH_VALUES, insertBatch, valuesInsert } from './batch.js';
-import { headingOf } from './definition-parts.js';
-import { type Definition, ForeignSchema, RENAMED_REST } from './foreign-schema.js';
+import { ForeignSchema, RENAMED_REST } from './foreign-schema.js';
 import type { Job } from './job.js';
 import { loosenTable } from './loosen-table.js';
 import { SqliteFile } from './sqlite-file.js';
@@ -29,9 +28,8 @@ async function copy(file: SqliteFile, job: Job): Promise<number> {
   const { connection, progress, signal } = job;
   const virtualTables = new VirtualTables();
   const definitions = file.definitions
-    .toSorted((a, b) => Number(headingOf(a)?.type === 'trigger') - Number(headingOf(b)?.type === 'trigger'))
-    .filter((sql) => !virtualTables.excludes(sql))
-    .map(definitionOf);
+    .toSorted((a, b) => Number(a.type === 'trigger') - Number(b.type === 'trigger'))
+    .filter(({ sql }) => !virtualTables.excludes(sql));
   const schema = new ForeignSchema(connection, signal);
   const tables = definitions.filter(({ type }) => type === 'table');
   for (const table of tables) {
@@ -48,12 +46,6 @@ async function copy(file: SqliteFile, job: Job): Promise<number> {
   await schema.createViewsAndTriggers(definitions);
   await copySettings(file, connection);
   return copied;
-}
-
-function definitionOf(sql: string): Definition {
-  const heading = headingOf(sql);
-  if (heading === undefined) throw new Error(`this definition cannot be read: ${sql}`);
-  return { ...heading, sql };
 }
 
 /** SQLite would count the entries of an index, even one whose collation it lacks. */
