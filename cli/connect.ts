@@ -18,6 +18,11 @@ export async function withConnection<Result>(
 }
 
 /** Gives `work` one unchanging view of a database that must exist. Writers are not held up. */
-export function withSnapshot<Result>(path: string, work: (snapshot: Connection) => Promise<Result>): Promise<Result> {
-  return withConnection(path, { readonly: true }, (connection) => connection.transaction(work, { readOnly: true }));
+export function withSnapshot<Result>(
+  path: string,
+  work: (snapshot: Connection, database: Database) => Promise<Result>,
+): Promise<Result> {
+  return withConnection(path, { readonly: true }, (connection, database) =>
+    connection.transaction((snapshot) => work(snapshot, database), { readOnly: true }),
+  );
 }

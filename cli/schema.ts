@@ -68,9 +68,12 @@ export async function getTable(source: Queryable, name: string): Promise<Table> 
 }
 
 /** A name for the rowid where no column holds it. A column may have taken any of the three. */
-export function hiddenRowidOf({ hasRowid, rowidColumn, columns }: Table): string | undefined {
+export function hiddenRowidOf({ hasRowid, rowidColumn, columns, isOpen }: Table): string | undefined {
   if (!hasRowid || rowidColumn !== undefined) return undefined;
-  return ['rowid', '_rowid_', 'oid'].find((alias) => !columns.some(({ name }) => lowerCase(name) === alias));
+  // On an open table, a row's own field hides the other two.
+  return (isOpen ? ['_rowid_'] : ['rowid', '_rowid_', 'oid']).find(
+    (alias) => !columns.some(({ name }) => lowerCase(name) === alias),
+  );
 }
 
 /** A sentence for each pair of tables between which rows refer to nothing. */

@@ -19,6 +19,18 @@ describe('import', () => {
     ]);
   });
 
+  test('keeps fields that are named like the rowid, through a dump too', () => {
+    const lines = '{"oid":"abc"}\n{"gone":1}\n{"rowid":9}\n{"rowid":9,"_rowid_":1}\n';
+    sheaf(['import', 'ids.sheaf', write('ids.jsonl', lines)]);
+    using('ids.sheaf', (db) => db.exec('DELETE FROM ids WHERE gone'));
+    sheaf(['import', 'restored.sheaf', '-'], sheaf(['dump', 'ids.sheaf']).stdout);
+    expect(using('restored.sheaf', (db) => db.prepare('SELECT pk() AS key, * FROM ids').all())).toEqual([
+      { key: 1, oid: 'abc' },
+      { key: 3, rowid: 9 },
+      { key: 4, rowid: 9, _rowid_: 1 },
+    ]);
+  });
+
   test('leaves no file behind if it fails', () => {
     expect(sheaf(['import', 'none.sheaf', 'none.csv']).stderr).toBe('Error: none.csv: no such file or directory\n');
     expect(sheaf(['import', 'none.sheaf', write('bad.csv', 'a,b\n1,2\n3\n')]).stderr).toContain('bad.csv:3: ');

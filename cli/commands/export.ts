@@ -6,6 +6,7 @@ import { addFormatFlags, chosenFormat, type Format, type FormatFlags, writeResul
 import { withOutput } from '../output/output.js';
 import { Result } from '../output/result.js';
 import { findTable } from '../schema.js';
+import { noteUnknownFields } from '../unknown-fields.js';
 
 const EXTENSIONS: ReadonlyMap<string, Format> = new Map([
   ['.tsv', 'tsv'],
@@ -23,8 +24,9 @@ export const command = addFormatFlags(new Command('export'))
   .argument('<table-or-query>')
   .argument('[file]', 'where to write, in the format that its name says (default: CSV on standard output)')
   .action((path: string, subject: string, file: string | undefined, flags: FormatFlags) =>
-    withSnapshot(path, async (snapshot) => {
+    withSnapshot(path, async (snapshot, database) => {
       const isQuery = QUERY.test(subject) && (await findTable(snapshot, subject)) === undefined;
+      if (isQuery) await noteUnknownFields(database, snapshot, subject);
       const result = new Result(snapshot, isQuery ? subject : `SELECT * FROM ${quoteName(subject)}`);
       const format = chosenFormat(flags) ?? EXTENSIONS.get(extname(file ?? '').toLowerCase()) ?? 'csv';
       await withOutput(file, path, (output) => writeResult(result, format, output, flags));

@@ -5,6 +5,7 @@ import { withSnapshot } from '../connect.js';
 import { addFormatFlags, chosenFormat, type FormatFlags, writeResult } from '../output/formats.js';
 import { withOutput } from '../output/output.js';
 import { Result } from '../output/result.js';
+import { noteUnknownFields } from '../unknown-fields.js';
 
 const HELP = `
 field=pattern is a LIKE match, on any element of a list, and != is its opposite.
@@ -21,8 +22,10 @@ export const command = addFormatFlags(new Command('find'))
   .addHelpText('after', HELP)
   .action(async (path: string, table: string, words: string[], flags: FormatFlags) => {
     const { sql, params } = compileSearch(words.join(' '));
-    await withSnapshot(path, (snapshot) => {
-      const result = new Result(snapshot, `SELECT * FROM ${quoteName(table)} WHERE ${sql}`, params);
+    await withSnapshot(path, async (snapshot, database) => {
+      const query = `SELECT * FROM ${quoteName(table)} WHERE ${sql}`;
+      await noteUnknownFields(database, snapshot, query, '');
+      const result = new Result(snapshot, query, params);
       return withOutput(undefined, path, (output) =>
         writeResult(result, chosenFormat(flags) ?? 'table', output, flags),
       );

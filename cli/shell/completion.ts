@@ -5,8 +5,8 @@ import { lowerCase, REST } from '../names.js';
 import { visible } from '../output/terminal-text.js';
 import { isDocument } from '../output/value-text.js';
 import { tokenize, unquote } from '../sql-tokens.js';
+import { writtenName } from '../written-name.js';
 import { DOT_COMMANDS } from './dot-commands.js';
-import { writtenName } from './written-name.js';
 
 /** Fields are declared nowhere, so they are looked for in this many rows of a table. */
 const SAMPLED_ROWS = 50;

@@ -2,7 +2,7 @@ import { type Connection, quoteName } from '../../core/driver/index.js';
 import { counted, REST } from '../names.js';
 import { visible } from '../output/terminal-text.js';
 import { isDocument } from '../output/value-text.js';
-import { writtenName } from './written-name.js';
+import { writtenName } from '../written-name.js';
 
 const SAMPLED_ROWS = 10_000;
 /** A document whose names are data would otherwise fill the screen. */

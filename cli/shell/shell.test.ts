@@ -93,6 +93,20 @@ CREATE TABLE empty;
 `);
 });
 
+test('notes the names that no row has, also inside a transaction', () => {
+  const script = `CREATE TABLE t; SELECT early FROM t; INSERT INTO t VALUES {name: 'Ada'}, {name: 'Bo', rare: NULL};
+    SELECT name, rare, Name AS n FROM t WHERE name <> "Ada";
+    BEGIN; INSERT INTO t VALUES {fresh: 1}; UPDATE t SET made = 1 WHERE fresh OR frsh; COMMIT;`;
+  expect(sheaf(['names.sheaf'], script).stderr.trimEnd().split('\n').sort()).toEqual([
+    'Note: no row of t has the field Ada, so it reads as NULL; if it is meant as text, put it in single quotes',
+    'Note: no row of t has the field Name, so it reads as NULL; did you mean name?',
+    'Note: no row of t has the field frsh, so it reads as NULL',
+  ]);
+  expect(sheaf(['find', 'names.sheaf', 't', 'age>=20']).stderr).toBe(
+    'Note: no row of t has the field age, so it reads as NULL\n',
+  );
+});
+
 test('is quiet when its reader goes away', async () => {
   const child = spawn(process.execPath, [MAIN, '--ndjson', ':memory:', `${ENDLESS} SELECT i FROM n`]);
   const errors = child.stderr.toArray();

@@ -5,6 +5,7 @@ import { readScript, type Step, stepFailure } from '../input/script.js';
 import { chosenFormat, type Format, type FormatFlags, writeResult } from '../output/formats.js';
 import { Output } from '../output/output.js';
 import { Result } from '../output/result.js';
+import { noteUnknownFields } from '../unknown-fields.js';
 
 const DEEPEST_SCRIPT = 25;
 
@@ -52,6 +53,7 @@ export class Shell {
   }
 
   async #runStatement(sql: string): Promise<void> {
+    await noteUnknownFields(this.database, this.connection, sql);
     const start = performance.now();
     await writeResult(new Result(this.connection, sql, [], this.signal), this.format, this.output, this.#flags);
     if (!this.isTiming) return;

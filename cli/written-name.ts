@@ -1,6 +1,6 @@
-import { quoteName } from '../../core/driver/index.js';
-import { JOIN_KEYWORDS, RESERVED_KEYWORDS } from '../../core/sql/keywords.js';
-import { lowerCase } from '../names.js';
+import { quoteName } from '../core/driver/index.js';
+import { JOIN_KEYWORDS, RESERVED_KEYWORDS } from '../core/sql/keywords.js';
+import { lowerCase } from './names.js';
 
 const PLAIN_NAME = /^[\p{L}_][\p{L}\p{M}\p{N}_]*$/u;
 /** The other keywords are names wherever an expression or a table is due. */
