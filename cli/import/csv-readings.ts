@@ -137,7 +137,7 @@ export const READINGS: readonly Reading[] = [
 ];
 
 const BLOB_READINGS: readonly Reading[] = [
-  { type: 'BLOB', read: readMarkedHex },
+  { type: 'BLOB', read: readMarkedHex, choice: { flag: 'blobs', setting: 'hex' } },
   { type: 'BLOB', read: (cell) => readBase64(unguardFormula(cell)), choice: { flag: 'blobs', setting: 'base64' } },
   { type: 'BLOB', read: readHex, choice: { flag: 'blobs', setting: 'hex' } },
 ];

@@ -195,6 +195,7 @@ test.each([
   ['AP8=', {}, "X'00FF'"],
   ['\\x00ff', {}, "X'00FF'"],
   ["x'00ff'", {}, "X'00FF'"],
+  ['0xAB', { blobs: 'base64' }, "X'D31001'"],
   ['00ff01', {}, "X'00FF01'"],
   ['00ff', { blobs: 'hex' }, "X'00FF'"],
   ['test', { text: ['a'] }, "'test'"],

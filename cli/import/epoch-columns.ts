@@ -12,7 +12,10 @@ const UNITS = {
   julian: (column: string) => `${column}, 'julianday'`,
 };
 
-/** A number in a DATETIME column never equals a `Date`. Converts them if the unit is known, and reports what remains. */
+/**
+ * A number in a DATETIME column is not read as a `Date`, and compares with one as epoch milliseconds.
+ * Converts them if the unit is known, and reports what remains.
+ */
 export async function settleEpochColumns(
   connection: Connection,
   tables: readonly string[],
@@ -42,7 +45,7 @@ export async function settleEpochColumns(
       const advice =
         unit === undefined ? 'To convert them, import with --epoch ms, s or julian' : `They are no dates in ${unit}`;
       note(
-        `${table}.${name} holds ${counted(count, 'number')}, such as ${example}, which no Date will match. ${advice}`,
+        `${table}.${name} holds ${counted(count, 'number')}, such as ${example}, which a Date is compared with as epoch milliseconds. ${advice}`,
       );
     }
   }
