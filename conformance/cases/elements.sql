@@ -127,6 +127,12 @@ UPDATE o SET tags[-1] = 'last' UNSET items[-2] WHERE id = 1 RETURNING tags, item
 UPDATE o SET tags[-2] = 'x' WHERE id = 2;
 -- error: cannot set tags\[-2\]: tags has length 1
 
+-- test: in an array, a name that is all digits is a position
+SELECT "tags"."0", "items"."1"."sku", tags."01", {"0": 'field'}."0" FROM o WHERE id = 1;
+/* result: ('a', 'y', NULL, 'field') */
+UPDATE o SET "tags"."1" = 'second' UNSET "items"."0" WHERE id = 1 RETURNING tags, items;
+/* result: (['a', 'second'], [{sku: 'y', qty: 9}]) */
+
 -- test: two arrays concatenate
 UPDATE o SET tags = tags || ['c'] WHERE id = 1 RETURNING tags, 'tags: ' || tags AS text;
 /* result: (['a', 'b', 'c'], 'tags: ["a","b","c"]') */

@@ -91,3 +91,7 @@ UPDATE o SET m.select = 1 UNSET m.from, m.default WHERE _id.$oid = 'ff' RETURNIN
 /* result: ({null: 'c', select: 1}) */
 SELECT o. FROM o;
 -- error: syntax error
+
+-- test: an INSERT that gives a row's fields as "..." sets the key through a quoted rowid, as a dump does
+INSERT INTO o ("rowid", "...") VALUES (7, {n: 1}) RETURNING *;
+/* result: {id: 7, n: 1} */

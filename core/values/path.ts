@@ -35,8 +35,15 @@ export function elementsOf(value: Value): readonly Value[] {
 }
 
 export function readStep(value: Value, step: string | number): Value {
-  if (typeof step === 'string') return value instanceof Document ? (value.get(step) ?? null) : null;
-  return isArray(value) ? (value[positionIn(value.length, step)] ?? null) : null;
+  if (value instanceof Document) return typeof step === 'string' ? (value.get(step) ?? null) : null;
+  if (!isArray(value)) return null;
+  const element = stepInArray(step);
+  return typeof element === 'string' ? null : (value[positionIn(value.length, element)] ?? null);
+}
+
+/** What a step means in an array. There a name that is all digits is a position, since tools write `tags[0]` as `tags.0`. */
+export function stepInArray(step: string | number): string | number {
+  return typeof step === 'string' && /^(0|[1-9]\d*)$/.test(step) ? Number(step) : step;
 }
 
 /** The position from the start that a step names, in an array of this length. It may lie outside the array. */
@@ -57,7 +64,7 @@ export function stepOf(subscript: Value): string | number | undefined {
 export function writePath(root: Value, path: readonly (string | number)[], value: Value, label: string): Value {
   const write = (parent: Value, depth: number): Value => {
     if (depth === path.length) return value;
-    const step = path[depth];
+    const step = isArray(parent) ? stepInArray(path[depth]) : path[depth];
     if (typeof step === 'string' && (parent === null || parent instanceof Document)) {
       return (parent ?? Document.EMPTY).with(step, write(readStep(parent, step), depth + 1));
     }
@@ -79,7 +86,7 @@ export function writePath(root: Value, path: readonly (string | number)[], value
 
 /** A copy of `root` without the field or element at the path, or `root` itself if there is none. */
 export function removePath(root: Value, path: readonly (string | number)[], from = 0): Value {
-  const step = path[from];
+  const step = isArray(root) ? stepInArray(path[from]) : path[from];
   const isLast = from === path.length - 1;
   if (typeof step === 'string') {
     if (!(root instanceof Document) || root.get(step) === undefined) return root;

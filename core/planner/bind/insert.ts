@@ -115,12 +115,14 @@ function targetsOf(names: readonly TargetName[] | undefined, count: number, tabl
 
 function targetsNamed(names: readonly TargetName[], table: Table): InsertTarget[] {
   const taken = new Set<number | string>();
+  // The first release's dumps quote `rowid`, and give the row's own fields in the column `...`.
+  const isDump = names.some(({ text }) => text === REST_NAME);
   return names.map((written): InsertTarget => {
     const name = written.text;
     const column = table.columns.byName.get(nameKey(name));
     if (column?.generated) throw new SheafError(`cannot INSERT into generated column "${column.name}"`);
     if (column === undefined && name === REST_NAME) return { kind: 'document' };
-    const slot = column?.slot ?? (assignsRowid(written, table) ? 0 : undefined);
+    const slot = column?.slot ?? (assignsRowid(isDump ? { text: name } : written, table) ? 0 : undefined);
     if (slot === undefined && !table.columns.isOpen) throw noColumnNamed(name, table);
     // Of a repeated column the first value counts, but of a repeated rowid the last.
     if (taken.has(slot ?? name) && !(slot === 0 && table.hasRowid)) return { kind: 'nowhere' };

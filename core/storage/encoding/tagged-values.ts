@@ -1,7 +1,7 @@
 import { corrupt } from '../../values/error.js';
 import { areSameNames } from '../../values/field-names.js';
 import { LIMITS } from '../../values/limits.js';
-import { EACH, positionIn, readPath, type Step } from '../../values/path.js';
+import { EACH, positionIn, readPath, type Step, stepInArray } from '../../values/path.js';
 import { MAX_MILLISECONDS, Timestamp } from '../../values/timestamp.js';
 import { Document, integer, isArray, real, type Value, WholeReal } from '../../values/value.js';
 import { ByteReader, ByteWriter } from './bytes.js';
@@ -53,8 +53,10 @@ export class TaggedWriter extends ByteWriter {
   static begin(shapes: readonly Shape[]): TaggedWriter {
     const writer = TaggedWriter.#shared;
     writer.reset();
-    writer.#shapes = [];
-    writer.#shapesByFirstName = new Map();
+    if (writer.#shapes.length > 0) {
+      writer.#shapes = [];
+      writer.#shapesByFirstName = new Map();
+    }
     for (const shape of shapes) writer.#addShape(shape);
     return writer;
   }
@@ -65,6 +67,15 @@ export class TaggedWriter extends ByteWriter {
     writeShapes(out, this.#shapes);
     writePacked(out, starts, count, starts[count - 1]);
     out.raw(this.view());
+    this.reset();
+  }
+
+  /** Writes the shapes, and then the length and the bytes of all that was given. */
+  endSequence(out: ByteWriter): void {
+    if (this.#shapes.length === 0) out.varint(0);
+    else writeShapes(out, this.#shapes);
+    out.varint(this.length);
+    out.range(this.bytes, 0, this.length);
     this.reset();
   }
 
@@ -227,15 +238,17 @@ export class TaggedReader extends ByteReader {
   path(start: number, path: readonly Step[]): Value {
     this.position = start;
     for (let i = 0; i < path.length; i++) {
-      const step = path[i];
-      if (step === EACH) return readPath(this.#next(), path, i);
-      if (this.byte() !== (typeof step === 'string' ? DOCUMENT : ARRAY)) return null;
+      const written = path[i];
+      if (written === EACH) return readPath(this.next(), path, i);
+      const tag = this.byte();
+      const step = tag === ARRAY ? stepInArray(written) : written;
+      if (tag !== (typeof step === 'string' ? DOCUMENT : ARRAY)) return null;
       this.#size();
       const position = typeof step === 'string' ? this.#shape().indexOf(step) : this.#elementPosition(step);
       if (position < 0 || !Number.isInteger(position)) return null;
       for (let skipped = 0; skipped < position; skipped++) this.#skip();
     }
-    return this.#next();
+    return this.next();
   }
 
   /** Reads an array's count, and gives the position that the step names in it, or a negative number if there is none. */
@@ -244,7 +257,8 @@ export class TaggedReader extends ByteReader {
     return step < count ? positionIn(count, step) : -1;
   }
 
-  #next(): Value {
+  /** The value at the current position, which moves past it. */
+  next(): Value {
     const start = this.position;
     this.#skip();
     return this.valueAt(start, this.position);
