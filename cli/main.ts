@@ -11,6 +11,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = 
   types: () => import('./commands/types.js'),
   backup: () => import('./commands/backup.js'),
   check: () => import('./commands/check.js'),
+  recover: () => import('./commands/recover.js'),
   conformance: () => import('./commands/conformance.js'),
   find: () => import('./commands/find.js'),
   kv: () => import('./commands/kv.js'),

@@ -111,7 +111,8 @@ test('backup makes a copy, in which check finds damage', () => {
   });
   expect(sheaf(['check', 'copy.sheaf'])).toEqual({ status: 0, stdout: 'ok\n', stderr: '' });
   const bytes = readFileSync(path('copy.sheaf'));
-  bytes[bytes.indexOf('needle')] ^= 1;
+  // Some of the copies lie on pages that are no longer in use.
+  while (bytes.includes('needle')) bytes[bytes.indexOf('needle')] ^= 1;
   writeFileSync(path('copy.sheaf'), bytes);
   expect(sheaf(['check', 'copy.sheaf'])).toMatchObject({ status: 1, stdout: expect.stringContaining('checksum') });
 });

@@ -4,11 +4,11 @@ import { KeyValueStore } from '../collections/key-value-store.js';
 import { collectionNames } from '../collections/layout.js';
 import { DISCARD, type RowFormat } from '../executor/compile/compiler.js';
 import { parseScript } from '../sql/parser.js';
-import { backUp, type CopyProgress, cloneStore } from '../storage/copy.js';
+import { backUp, type CopyProgress, cloneStore, type Recovery, recover } from '../storage/copy.js';
 import { SheafError } from '../values/error.js';
 import { type Types, toJavaScript } from '../values/javascript.js';
 import { collectionHost } from './collection-host.js';
-import { type DatabaseOptions, settingsFor } from './options.js';
+import { type DatabaseOptions, isReadOnly, settingsFor } from './options.js';
 import { Session } from './session.js';
 import { SharedStore } from './shared-store.js';
 import { Statement } from './statement.js';
@@ -91,8 +91,9 @@ export class Database implements Disposable {
     this.name = filename;
     this.#types = options.types ?? 'native';
     this.#cacheBytes = options.cacheBytes;
-    const shared = clones.get(options) ?? SharedStore.open(filename, options);
-    this.#session = new Session(shared, settings, options.readonly ?? false);
+    const readonly = isReadOnly(options);
+    const shared = clones.get(options) ?? SharedStore.open(filename, { ...options, readonly });
+    this.#session = new Session(shared, settings, readonly);
     this.#host = collectionHost(this.#session, (work) => this.transaction(work).immediate());
     this.kv = new KeyValueStore(this.#host);
     try {
@@ -101,6 +102,19 @@ export class Database implements Disposable {
       this.#session.close();
       throw error;
     }
+  }
+
+  /**
+   * Saves what can be saved of a database whose log is damaged, missing or another database's: its last checkpoint, and
+   * every commit of the log that precedes the damage. That goes to a new file, and the damaged files stay as they are.
+   *
+   * @example
+   * const { problem, recoveredEntries } = Database.recover('app.sheaf', 'recovered.sheaf');
+   */
+  static recover(filename: string, destination: string): Recovery {
+    requireText('the file name', filename);
+    requireText('the destination', destination);
+    return recover(filename, destination);
   }
 
   get open(): boolean {

@@ -91,21 +91,19 @@ describe('a file that is not a whole database is refused and left as it is', () 
       const whole = readFileSync(path);
       const [latest] = [152, 4096 + 152].sort((a, b) => whole[b] - whole[a]);
       writeFileSync(path, Buffer.from(whole).fill(whole[latest] - 2, latest, latest + 1));
-      expectRefusal(path, 'SQLITE_CORRUPT', /which commit is the latest/);
+      expectRefusal(path, 'SQLITE_CORRUPT', /which commit is the latest|log .* is missing/);
       writeFileSync(path, whole);
     }
   });
 });
 
-test('a commit whose pages reached the disk without its header leaves the one before', () => {
+test('a checkpoint whose pages reached the disk without its header leaves the one before', () => {
   const { folder, path } = filled(600);
   const db = new Database(path);
-  db.pragma('synchronous = off');
   for (let round = 0; round < 40; round++) {
+    db.pragma('wal_checkpoint');
     const [headers, rows] = [readFileSync(path).subarray(0, 8192), countRows(db)];
-    db.exec(
-      `BEGIN; ${round % 3 ? fill(round * 7, 1000 * (round + 1)) : `DELETE FROM t WHERE id % 5 <> ${round % 5}`}; COMMIT`,
-    );
+    db.exec(round % 3 ? fill(round * 7, 1000 * (round + 1)) : `DELETE FROM t WHERE id % 5 <> ${round % 5}`);
     writeFileSync(join(folder, 'cut'), Buffer.concat([headers, readFileSync(path).subarray(8192)]));
     const cut = new Database(join(folder, 'cut'));
     expect(countRows(cut)).toBe(rows);
@@ -119,7 +117,7 @@ test('a staged commit that is killed halfway leaves nothing, and the next one cl
   const entry = new URL('../../dist/core/storage/engines/lmdb.js', import.meta.url);
   const writer = inProcess(
     ({ path }) => {
-      const engine = new globalThis.LmdbEngine(path, 10_000);
+      const engine = new globalThis.LmdbEngine(path, { transactionBytes: 10_000 });
       function* blocks() {
         for (let id = 100; id < 200; id++) yield [id, Buffer.alloc(3000)];
         process.kill(process.pid, 'SIGKILL');
@@ -333,4 +331,14 @@ test('where the lock library does not load, files are refused and memory works',
   );
   expect(await user.next()).toEqual(['SQLITE_CANTOPEN', 'SQLITE_CANTOPEN']);
   expect(readdirSync(folder)).toEqual([]);
+});
+
+test.each(['readonly', 'readOnly'])('the option %s opens only a file that exists, and refuses writes', (option) => {
+  const { path } = filled(1);
+  using db = new Database(path, { [option]: true });
+  expect([db.readonly, codeOf(() => db.exec('PRAGMA query_only = 0; DELETE FROM t'))]).toEqual([
+    true,
+    'SQLITE_READONLY',
+  ]);
+  expect(codeOf(() => new Database(`${path}.other`, { [option]: true }))).toBe('SQLITE_CANTOPEN');
 });

@@ -102,7 +102,7 @@ test('what is abandoned is let go, a loop of commits keeps no memory, and nothin
       abandon();
       const growth = () => {
         const before = fs.statSync(`${folder}/db`).size;
-        for (let i = 0; i < 30; i++) db.exec('UPDATE t SET text = random() WHERE id = 1');
+        for (let i = 0; i < 30; i++) db.exec('UPDATE t SET text = random() WHERE id = 1; PRAGMA wal_checkpoint');
         return fs.statSync(`${folder}/db`).size - before;
       };
       db.exec('PRAGMA synchronous = off; DELETE FROM t WHERE id > 2');
@@ -113,11 +113,12 @@ test('what is abandoned is let go, a loop of commits keeps no memory, and nothin
       const update = db.prepare('UPDATE t SET text = random()');
       const heapAfter = (commits) => {
         for (let i = 0; i < commits; i++) update.run();
+        db.pragma('wal_checkpoint');
         globalThis.gc();
         return process.memoryUsage().heapUsed;
       };
       const before = heapAfter(3000);
-      say((heapAfter(6000) - before) / 6000);
+      say((heapAfter(30_000) - before) / 30_000);
 
       globalThis.unfinished = db.prepare('SELECT * FROM t').iterate();
       globalThis.unfinished.next();

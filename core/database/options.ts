@@ -88,7 +88,6 @@ export function settingsFor(options: DatabaseOptions): Settings {
   }
   return {
     ...DEFAULT_SETTINGS,
-    queryOnly: Boolean(options.readOnly),
     busyTimeout: timeout ?? DEFAULT_SETTINGS.busyTimeout,
     workBytes: workBytes ?? DEFAULT_SETTINGS.workBytes,
     fileAccess: fileAccess === undefined || fileAccess === true,

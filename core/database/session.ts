@@ -37,7 +37,7 @@ interface WriteStart {
  * A connection, without a public face: `Database` and the driver each put theirs on it.
  *
  * A write takes the writer's turn by blocking, and flushes and gives it up when its transaction ends. A caller that must
- * not block takes the turn for the session beforehand, or in the hook `shared.beforeWrite`. Then a commit is only accepted
+ * not block takes the turn for the session beforehand, or in the hook `store.lock.beforeWrite`. Then a commit is only accepted
  * by the store, and that caller ends the turn, or hands it to another session so that several commits share a flush.
  */
 export class Session implements ExecutionContext {

@@ -40,6 +40,7 @@ export interface ExecutionContext extends PlanningContext {
   lastInsertRowid: Integer;
   /** Whether the user has begun a transaction. */
   readonly inTransaction: boolean;
+  readonly isReadOnly: boolean;
   /** The database's file, or the empty text if it has none. */
   readonly filename: string;
   /** Changes when another connection commits. */

@@ -1,4 +1,6 @@
+import { statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { SheafError } from '../values/error.js';
 import { Contents } from './contents.js';
 import { Destination, FileCopy } from './engines/file-copy.js';
 import { LmdbEngine } from './engines/lmdb.js';
@@ -46,18 +48,39 @@ export function* copyInto(store: Store, path: string): Steps {
   }
 }
 
-/** Gives a file's free pages back to the file system. Other engines hold none. The caller has the writer's turn. */
+/** Gives a file's free pages back to the file system. Other engines hold none. The caller's transaction has changed nothing. */
 export function* compact(store: Store): Steps {
   if (!(store.engine instanceof LmdbEngine)) return;
-  // Commits from before the caller's may be flushed while it pauses, and then the copy is made once more.
-  for (let isDone = false; !isDone; ) {
-    const snapshot = store.snapshot();
-    try {
-      isDone = yield* store.engine.compact(new Contents(snapshot, 'as stored'));
-    } finally {
-      snapshot.release();
-      store.dropHead();
-    }
+  store.checkpoint();
+  const snapshot = store.snapshot();
+  try {
+    yield* store.engine.compact(new Contents(snapshot));
+  } finally {
+    snapshot.release();
+    store.releaseSnapshot();
+  }
+}
+
+/** What `recover` saved. */
+export interface Recovery {
+  /** How many entries of the log came before the damage, and are in the copy. An entry is one commit or a group of them. */
+  readonly recoveredEntries: number;
+  /** What is wrong with the log, or `undefined` if nothing is. */
+  readonly problem: string | undefined;
+}
+
+/** Copies a database's last checkpoint, and all of its log that precedes any damage, to a new file. */
+export function recover(source: string, path: string): Recovery {
+  if (!statSync(source, { throwIfNoEntry: false })?.size) {
+    throw new SheafError(`unable to open database file ${source}: it does not exist, or is empty`, 'SQLITE_CANTOPEN');
+  }
+  const engine = new LmdbEngine(source, { isSalvaging: true });
+  const store = new Store(engine);
+  try {
+    for (const _ of copyInto(store, path));
+    return { recoveredEntries: store.journal.logged, problem: engine.logProblem };
+  } finally {
+    store.close();
   }
 }
 

@@ -9,10 +9,12 @@ const TREE = 1;
 
 /** Reads the engine through a new store, so that no cache can hide a missing block. */
 function contents(engine) {
-  const snapshot = new Store(engine, { cacheBytes: 1e6 }).snapshot();
-  const { nextBlock, trees } = snapshot.manifest;
+  const store = new Store(engine, { cacheBytes: 1e6 });
+  const snapshot = store.snapshot();
+  const { trees } = snapshot.manifest;
   const used = [...trees.keys()].flatMap((id) => [...snapshot.tree(id).blockIds()]);
-  used.push(...snapshot.stored.journal.blockIds());
+  used.push(...store.journal.blockIds(), ...store.begin(0).retired);
+  const { nextBlock } = store.journal;
   const kept = Array.from({ length: nextBlock }, (_, id) => id).filter((id) => engine.snapshot().read(id));
   expect(kept).toEqual(used.sort((a, b) => a - b));
   const rows = new Map();
@@ -49,10 +51,10 @@ test('a flush beneath an open transaction stores what was accepted, and leaks no
         expect(contents(engine)).toEqual(accepted);
       }
       if (commits) {
-        store.accept(transaction);
+        store.accept();
         accepted = model;
       }
-      transaction.release();
+      store.rollBack();
       if (store.isFlushUrgent) store.flush('off');
     }
     store.flush('off');
@@ -67,10 +69,10 @@ test('a transaction cannot commit once the flush beneath it has failed', () => {
   const store = new Store(engine);
   const first = store.begin(1e9);
   first.tree(TREE).insert([1, new Document(['a'], [1])]);
-  store.accept(first);
-  const second = store.begin(1e9);
+  store.accept();
+  store.begin(1e9);
   vi.spyOn(engine, 'commit').mockImplementationOnce(() => expect.fail('no disk'));
   expect(() => store.flush('off')).toThrow('no disk');
-  expect(() => store.accept(second)).toThrow('could not be written');
+  expect(() => store.accept()).toThrow('could not be written');
   expect(contents(engine).size).toBe(0);
 });

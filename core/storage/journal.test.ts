@@ -11,13 +11,11 @@ const TREE = 1;
 const identity = (value) => dataTypeOf(value) + sortKeyText([value]);
 
 function write(store, change) {
-  expect(store.tryLock()).toBe(true);
+  expect(store.lock.tryAcquire(store)).toBe(true);
   const transaction = store.begin(1e9);
   change(transaction.tree(TREE), transaction);
-  store.accept(transaction);
-  transaction.release();
-  store.flush('off');
-  store.unlock();
+  store.accept();
+  store.flushAndUnlock('off');
 }
 
 function read(store) {
@@ -27,22 +25,35 @@ function read(store) {
     const { leaf, start, end } = cursor;
     for (let row = start; row < end; row++) rows.set(leaf.cell(0, row), leaf.row(row, 3).slice(1).map(identity).join());
   }
-  const needed = [...snapshot.tree(TREE).blockIds(), ...snapshot.stored.journal.blockIds()].sort((a, b) => a - b);
-  const ids = Array.from({ length: snapshot.manifest.nextBlock }, (_, id) => id);
+  const needed = [...snapshot.tree(TREE).blockIds(), ...store.journal.blockIds(), ...replacedIn(store)].sort(
+    (a, b) => a - b,
+  );
+  const ids = Array.from({ length: store.journal.nextBlock }, (_, id) => id);
   expect(ids.filter((id) => snapshot.stored.snapshot.read(id))).toEqual(needed);
   snapshot.release();
   return rows;
 }
 
 function journalOf(engine) {
-  return new Store(engine).snapshot().stored.journal;
+  const store = new Store(engine);
+  store.snapshot().release();
+  return store.journal;
+}
+
+/** The stored blocks that the journal's changes have replaced, which stay until the next checkpoint. */
+function replacedIn(store) {
+  const retired = [...store.begin(0).retired];
+  store.rollBack();
+  return retired;
 }
 
 function loaded(rows) {
   const engine = new MemoryEngine();
-  write(new Store(engine), (tree) => {
+  const store = new Store(engine);
+  write(store, (tree) => {
     for (let key = 0; key < rows; key++) tree.insert([2 * key, null, null]);
   });
+  store.checkpoint();
   return engine;
 }
 
@@ -93,7 +104,7 @@ test('a small commit stores one entry, until the journal is full', () => {
   const store = new Store(engine);
   const lengths = Array.from({ length: 1026 }, (_, index) => {
     write(store, (tree) => tree.insert([2 * index + 1, index, null]));
-    return store.snapshot().stored.journal.length;
+    return store.journal.length;
   });
   expect([lengths[0], ...lengths.slice(-3)]).toEqual([1, 1024, 0, 1]);
   expect(read(new Store(engine)).size).toBe(6026);
@@ -103,7 +114,7 @@ test('a small cache leaves room for few changed blocks', () => {
   const store = new Store(loaded(20_000), { cacheBytes: 1e6 });
   const replaced = Array.from({ length: 39 }, (_, leaf) => {
     write(store, (tree) => tree.delete([1024 * leaf]));
-    return store.snapshot().stored.journal.replaced.length;
+    return replacedIn(store).length;
   });
   expect(Math.max(...replaced)).toBe(16);
 });
@@ -114,6 +125,7 @@ test('large rows leave room for few changed blocks, in whichever store changed t
   write(stores[0], (tree) => {
     for (let key = 0; key < 12; key++) tree.insert([key, 'x'.repeat(100_000), null]);
   });
+  stores[0].checkpoint();
   const lengths = Array.from({ length: 12 }, (_, key) => {
     write(stores[key % 2], (tree) => tree.update([key, null, 1], [2]));
     return journalOf(engine).length;
@@ -123,10 +135,11 @@ test('large rows leave room for few changed blocks, in whichever store changed t
 
 test('a delete that fails as it merges leaves is undone, for the store that made it and for one that replays it', () => {
   const engine = loaded(1024);
-  write(new Store(engine), (tree) => {
+  const store = new Store(engine);
+  write(store, (tree) => {
     for (let key = 129; key < 512; key++) tree.delete([2 * key]);
   });
-  const store = new Store(engine);
+  store.checkpoint();
   write(store, (tree, transaction) => {
     transaction.beginStatement();
     tree.find([0]);
@@ -140,16 +153,18 @@ test('a delete that fails as it merges leaves is undone, for the store that made
 });
 
 test.each([
-  ['a large row', (tree) => tree.insert([1, 'x'.repeat(100_000), null])],
-  ['a setting', (_, transaction) => transaction.changeSetting('user', 1)],
-  ['clearing a tree', (_, transaction) => transaction.clearTree(TREE)],
-])('%s makes a commit a checkpoint', (_, change) => {
+  ['a large row', 0, (tree) => tree.insert([1, 'x'.repeat(2_000_000), null])],
+  ['many rows', 0, (tree) => Array.from({ length: 5000 }, (_, key) => tree.insert([2 * key + 1, null, null]))],
+  ['a setting', 2, (_, transaction) => transaction.changeSetting('user', 1)],
+  ['clearing a tree', 2, (_, transaction) => transaction.clearTree(TREE)],
+])('after an entry and %s, the journal has %i entries', (_, length, change) => {
   const engine = loaded(1000);
   const store = new Store(engine);
   write(store, (tree) => tree.delete([0]));
   expect(journalOf(engine).length).toBe(1);
   write(store, change);
-  expect(journalOf(engine).length).toBe(0);
+  expect(journalOf(engine).length).toBe(length);
+  expect(read(new Store(engine))).toEqual(read(store));
 });
 
 test('a store that has added to the journal empties it as it closes, and one that has only read leaves it', () => {

@@ -7,7 +7,7 @@ import { KeyOrder } from './key-order.js';
 import type { TreeRecord } from './tree.js';
 
 /** The version of everything that a database stores. A release reads its own and every earlier one. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 /** One version of a database. */
 export interface Manifest {
@@ -52,9 +52,7 @@ export function encodeManifest({ nextBlock, nextTree, settings, trees }: Manifes
   for (const [id, { root, count, order }] of trees) {
     if (typeof root !== 'number' || root < 0) throw new Error(`tree ${id} is not stored`);
     for (const number of [id, root, count, order.width]) out.varint(number);
-    for (const { collation, descending } of order.orderings) {
-      out.byte(2 * COLLATIONS.indexOf(collation) + (descending ? 1 : 0));
-    }
+    for (const ordering of order.orderings) out.byte(encodeOrdering(ordering));
   }
   return seal(out.view(), 0);
 }
@@ -87,7 +85,11 @@ export function decodeManifest(bytes: Buffer): { readonly manifest: Manifest; re
   return { manifest: { nextBlock, nextTree, settings, trees }, journalLength };
 }
 
-function decodeOrdering(byte: number): Ordering {
+export function encodeOrdering({ collation, descending }: Ordering): number {
+  return 2 * COLLATIONS.indexOf(collation) + (descending ? 1 : 0);
+}
+
+export function decodeOrdering(byte: number): Ordering {
   const collation = COLLATIONS[byte >> 1];
   if (collation === undefined) throw corrupt('a key has an unknown collation');
   return { collation, descending: (byte & 1) === 1 };

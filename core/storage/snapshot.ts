@@ -20,7 +20,7 @@ export class Snapshot implements View, BlockSource {
   readonly #trees = new Map<number, Tree>();
   #holders = 1;
 
-  /** It takes over one hold on `stored` and on `spill`. */
+  /** The snapshot owns one reference to `stored` and one to `spill`, and releases them with its last holder. */
   constructor(
     readonly manifest: Manifest,
     /** Equal for two snapshots of a store exactly when they hold the same data. */
@@ -48,6 +48,10 @@ export class Snapshot implements View, BlockSource {
 
   load(id: number, isPassing: boolean): Block {
     return loadBlock(id, isPassing, this.stored, this.spill);
+  }
+
+  get hasSeveralHolders(): boolean {
+    return this.#holders > 1;
   }
 
   retain(): this {

@@ -31,9 +31,8 @@ function scan(tree, reversed = false, ...bounds) {
   return rows;
 }
 
-function commit(store, transaction) {
-  store.accept(transaction);
-  transaction.release();
+function commit(store) {
+  store.accept();
   if (store.owesFlush) store.flush('off');
 }
 
@@ -58,10 +57,10 @@ describe.each(Object.keys(STORES))('on the %s store', (kind) => {
     const payload = () =>
       [null, random(1000), 'x'.repeat(random(90)), new Document([`f${random(50)}`], [1.5])][random(4)];
 
-    store.tryLock();
+    store.lock.tryAcquire(store);
     let transaction = store.begin(budget);
     const id = transaction.createTree(KEY);
-    commit(store, transaction);
+    commit(store);
     transaction = store.begin(budget);
 
     let model = new Map();
@@ -97,9 +96,9 @@ describe.each(Object.keys(STORES))('on the %s store', (kind) => {
         model = new Map(savepoints.at(-1)[1]);
       } else if (event === 3) readers.push([transaction.fork(), sorted(model)]);
       else if (event < 8) {
-        if (event === 4) transaction.release();
+        if (event === 4) store.rollBack();
         else {
-          commit(store, transaction);
+          commit(store);
           committed = model;
           if (event === 5) readers.push([store.snapshot(), sorted(model)]);
         }
@@ -129,8 +128,6 @@ describe.each(Object.keys(STORES))('on the %s store', (kind) => {
       same(scan(snapshot.tree(id)), rows);
       snapshot.release();
     }
-    transaction.release();
-    store.unlock();
     store.close();
   });
 });
@@ -141,7 +138,8 @@ test('the engine keeps exactly the blocks that the trees use, and few once most 
   const write = (change) => {
     const transaction = store.begin(100_000);
     change(transaction);
-    commit(store, transaction);
+    commit(store);
+    store.checkpoint();
     const snapshot = store.snapshot();
     const { nextBlock, trees } = snapshot.manifest;
     const used = [...trees.keys()].flatMap((id) => [...snapshot.tree(id).blockIds()]).sort((a, b) => a - b);

@@ -1,21 +1,16 @@
-import { SheafError } from '../values/error.js';
 import { BlockCache, CacheBudget } from './block-cache.js';
-import { inOrder } from './change-list.js';
-import { commitCheckpoint, commitEntry, type Pending } from './commit.js';
-import type { Durability, StorageEngine } from './engine.js';
+import type { Durability } from './engine.js';
 import { MemoryEngine } from './engines/memory.js';
-import { EMPTY_MANIFEST } from './manifest.js';
-import { Snapshot } from './snapshot.js';
-import { StoredBlocks } from './stored-blocks.js';
+import type { LoggingEngine } from './entry-log.js';
+import { LOG } from './entry-log.js';
+import { GroupCommit } from './group-commit.js';
+import type { Journal } from './journal.js';
+import type { Snapshot } from './snapshot.js';
+import { Snapshots } from './snapshots.js';
 import { diskError } from './temporary-file.js';
-import { Transaction } from './transaction.js';
-import { checkpointed, readVersion } from './version.js';
-
-/** An idle snapshot is let go after this long, because it keeps other processes from reusing the file's free pages. */
-const IDLE_MILLISECONDS = 200;
-
-/** A private store encodes its changes once they hold this much memory. */
-const MAX_UNFLUSHED_WEIGHT = 32 * 2 ** 20;
+import type { Transaction } from './transaction.js';
+import { WorkingCopy } from './working-copy.js';
+import { WriteLock } from './write-lock.js';
 
 export interface StoreOptions {
   readonly cacheBytes?: number;
@@ -23,49 +18,34 @@ export interface StoreOptions {
   readonly isPrivate?: boolean;
 }
 
-/** Commits that the next writer builds on, but that the engine does not have yet. */
-interface Unflushed extends Pending {
-  readonly retired: number[];
-  readonly weight: number;
-  readonly supersedes?: Flushed;
-}
-
 /**
- * What a flush made of an accepted snapshot. A transaction that was open on that snapshot still has its blocks in memory,
- * so after a checkpoint its own commit must be one too: it writes them again, and removes all that the first one wrote.
- */
-interface Flushed {
-  readonly version: number;
-  readonly nextBlock: number;
-  readonly isCheckpoint: boolean;
-}
-
-/**
- * One database in one thread: its snapshots, its cache and its writer. All the thread's connections to it share one.
+ * One database in one thread. All the thread's connections to it share one store, which joins four parts: `Snapshots`
+ * for readers, the `WriteLock`, the `WorkingCopy` that transactions change, and `GroupCommit`, which stores their changes.
  *
- * A commit has two steps. `accept` makes a transaction the base of the next one, and `flush` hands all that was accepted
- * to the engine, so that writers who were waiting together share one trip to the disk.
+ * A writer acquires `lock`, calls `begin`, and then `accept` or `rollBack`. It ends with `flushAndUnlock`.
  */
 export class Store {
-  readonly #cache: BlockCache;
+  readonly lock: WriteLock;
+  /** Whether every connection that has used it was read-only. */
+  isReadOnly = false;
   readonly #options: StoreOptions;
-  /** The engine's latest version as last seen. It outlives `#head`, so that waking from idle decodes nothing. */
-  #known = { version: checkpointed(-1, EMPTY_MANIFEST), generation: 0 };
-  /** Set once it has added to the journal, which it then empties as it closes. */
-  #closingDurability: Durability | undefined;
-  #head: Snapshot | undefined;
-  #unflushed: Unflushed | undefined;
-  readonly #outcomes = new WeakMap<Snapshot, Flushed | 'undone'>();
-  #generations = 0;
-  #isLocked = false;
-  #idleTimer: NodeJS.Timeout | undefined;
+  readonly #cache: BlockCache;
+  readonly #working = new WorkingCopy();
+  readonly #snapshots: Snapshots;
+  readonly #commits: GroupCommit;
+  #hasCommitted = false;
 
   constructor(
-    readonly engine: StorageEngine,
+    readonly engine: LoggingEngine,
     options: StoreOptions = {},
   ) {
+    const { cacheBytes, isPrivate = false } = options;
+    const cache = new BlockCache(cacheBytes ? new CacheBudget(cacheBytes) : CacheBudget.SHARED);
     this.#options = options;
-    this.#cache = new BlockCache(options.cacheBytes ? new CacheBudget(options.cacheBytes) : CacheBudget.SHARED);
+    this.#cache = cache;
+    this.lock = new WriteLock(engine, () => this.progress());
+    this.#snapshots = new Snapshots(engine, cache, this.#working, isPrivate ? undefined : this.lock);
+    this.#commits = new GroupCommit({ engine, cache, working: this.#working, snapshots: this.#snapshots, isPrivate });
   }
 
   static inMemory(cacheBytes?: number): Store {
@@ -74,185 +54,135 @@ export class Store {
 
   /** The latest commit. The caller releases it. */
   snapshot(): Snapshot {
-    if (this.#options.isPrivate && this.#unflushed !== undefined) return this.#unflushed.snapshot.retain();
-    // While this thread has the writer's turn, nobody else can commit.
-    const head = this.#head;
-    return (
-      head !== undefined && (this.#isLocked || head.stored.snapshot.isLatest()) ? head : this.#refresh()
-    ).retain();
+    return this.#snapshots.latest();
   }
 
-  #refresh(): Snapshot {
-    this.dropHead();
-    const stored = new StoredBlocks(
-      this.#ask('reading', () => this.engine.snapshot()),
-      this.#cache,
-    );
-    try {
-      if (stored.snapshot.version !== this.#known.version.number) {
-        this.#known = { version: readVersion(stored, this.#known.version), generation: ++this.#generations };
-      }
-    } catch (error) {
-      stored.release();
-      throw error;
-    }
-    const { version, generation } = this.#known;
-    stored.journal = version.journal;
-    this.#head = new Snapshot(version.manifest, generation, stored);
-    if (!this.#options.isPrivate) this.#idleTimer ??= setTimeout(() => this.#idle(), IDLE_MILLISECONDS).unref();
-    return this.#head;
+  /** Changes with every commit, by anyone. A wait for the write lock starts its clock again when it does. */
+  progress(): number {
+    const snapshot = this.snapshot();
+    snapshot.release();
+    return snapshot.generation;
   }
 
-  /** A user's engine may throw anything. */
-  #ask<Result>(doing: string, request: () => Result): Result {
-    try {
-      return request();
-    } catch (cause) {
-      throw diskError(cause, doing);
-    }
+  /** The generation of the last commit that was accepted, which an open transaction builds on. */
+  get generation(): number {
+    return this.#working.generation;
   }
 
-  #idle(): void {
-    this.#idleTimer = undefined;
-    this.dropHead();
+  /** What has been committed since the last checkpoint. */
+  get journal(): Journal {
+    return this.#snapshots.journal;
   }
 
-  /** Lets go of the snapshot that is kept for the next statement. */
-  dropHead(): void {
-    this.#head?.release();
-    this.#head = undefined;
-  }
-
-  /** Takes the writer's turn for this thread, without waiting. After a refusal, ask again or call `unlock`. */
-  tryLock(): boolean {
-    if (this.#isLocked) return true;
-    if (!this.#ask('locking', () => this.engine.tryLock())) return false;
-    if (this.#head?.stored.snapshot.isLatest() === false) this.dropHead();
-    this.#isLocked = true;
-    return true;
-  }
-
-  /** Whatever was accepted must have been flushed, unless the store is private. */
-  unlock(): void {
-    this.#isLocked = false;
-    this.engine.unlock();
-  }
-
-  /** Starts a transaction on all that has been accepted. The caller has the writer's turn, and releases the transaction. */
+  /** Starts a transaction on all that has been accepted. The caller holds the write lock. */
   begin(workBytes: number): Transaction {
-    return new Transaction(this.#unflushed?.snapshot.retain() ?? this.snapshot(), workBytes, !this.#options.isPrivate);
+    if (this.isFlushUrgent) throw new Error('a commit that needs a checkpoint must be flushed before the next');
+    return this.#working.begin(this.#snapshots.catchUp(), workBytes);
   }
 
-  /** Returns the generation that has its changes. */
-  accept(transaction: Transaction): number {
-    const flushed = this.#outcomes.get(transaction.base);
-    if (flushed === 'undone') {
-      throw new SheafError('the commit that this transaction built on could not be written', 'SQLITE_ABORT_ROLLBACK');
-    }
-    let manifest = transaction.freeze();
-    if (manifest === transaction.base.manifest) return transaction.base.generation;
-    const before = this.#unflushed;
-    if (before?.snapshot.spill !== undefined) throw new Error('a commit that spilled must be flushed before the next');
-    const spill = transaction.spill?.isEmpty === false ? transaction.spill.retain() : undefined;
-    const retired = before?.retired ?? [];
-    const supersedes = flushed ?? before?.supersedes;
-    for (const id of transaction.retired) retired.push(id);
-    if (flushed !== undefined) {
-      for (let id = manifest.nextBlock; flushed.isCheckpoint && id < flushed.nextBlock; id++) retired.push(id);
-      manifest = { ...manifest, nextBlock: flushed.nextBlock };
-    }
-    const earlier = before === undefined ? [] : before.changes;
-    const isJournaled = transaction.isJournaled && !flushed?.isCheckpoint;
-    this.#unflushed = {
-      snapshot: new Snapshot(manifest, ++this.#generations, transaction.base.stored.retain(), spill),
-      retired,
-      retiredBytes: (before?.retiredBytes ?? 0) + transaction.retiredBytes,
-      weight: (before?.weight ?? 0) + transaction.weight,
-      changes: isJournaled ? earlier?.concat(inOrder(transaction.changes)) : undefined,
-      supersedes,
-    };
-    before?.snapshot.release();
-    return this.#generations;
+  /** Takes back all that the open transaction has done, and leaves it open. */
+  undoTransaction(): void {
+    this.#working.undoTransaction();
+  }
+
+  /** Ends the open transaction, and makes it the base of the next. Readers see it once it has been flushed. */
+  accept(): void {
+    this.#commits.accept();
+  }
+
+  rollBack(): void {
+    this.#working.rollBack();
   }
 
   /** Whether commits wait for a flush before readers can see them. */
   get owesFlush(): boolean {
-    return this.#unflushed !== undefined && (!this.#options.isPrivate || this.isFlushUrgent);
+    return this.#working.hasUnpublished;
   }
 
-  /** Whether the accepted commits hold too much to wait for more. */
+  /** Whether the accepted commits must be flushed before another transaction begins. */
   get isFlushUrgent(): boolean {
-    const unflushed = this.#unflushed;
-    return (
-      unflushed !== undefined && (unflushed.snapshot.spill !== undefined || unflushed.weight > MAX_UNFLUSHED_WEIGHT)
-    );
+    return this.#commits.isFlushUrgent;
+  }
+
+  /** Hands the accepted commits to the engine. If that fails they are all undone, and so is a transaction that is open. */
+  flush(durability: Durability): void {
+    this.#hasCommitted ||= this.owesFlush;
+    this.#commits.flush(durability);
+  }
+
+  flushAndUnlock(durability: Durability): void {
+    try {
+      if (this.owesFlush) this.flush(durability);
+    } finally {
+      this.lock.release();
+    }
   }
 
   /**
-   * Hands the accepted commits to the engine. If that fails they are all undone, except in a private store.
-   * A transaction may be open on them meanwhile, at the cost of writing their blocks twice.
+   * Stores all that is in the journal, and removes the log, so that the database's file is complete by itself. The caller
+   * holds the write lock. If it has a transaction, that is undone and begun again.
    */
-  flush(durability: Durability): void {
-    const unflushed = this.#unflushed;
-    if (unflushed === undefined) return;
-    const { snapshot, supersedes } = unflushed;
-    const base = supersedes?.version ?? snapshot.stored.snapshot.version;
-    if (!this.#options.isPrivate) {
-      this.#unflushed = undefined;
-      this.#outcomes.set(snapshot, 'undone');
-    }
+  checkpoint(): void {
+    const working = this.#working;
+    const wasOpen = working.isInTransaction;
+    this.#snapshots.catchUp();
     try {
-      const destination = { engine: this.engine, cache: this.#cache, base, durability, latest: this.#known.version };
-      const version = commitEntry(unflushed, destination) ?? commitCheckpoint(unflushed, destination);
-      const isCheckpoint = version.journal.length === 0;
-      this.#unflushed = undefined;
-      this.#known = { version, generation: snapshot.generation };
-      this.#closingDurability = isCheckpoint ? undefined : durability;
-      this.#outcomes.set(snapshot, { version: version.number, nextBlock: version.manifest.nextBlock, isCheckpoint });
+      if (wasOpen) working.undoTransaction();
+      if (this.journal.length > 0 || this.owesFlush) this.#commits.checkpoint('full', false);
+      this.engine[LOG]?.remove();
     } catch (cause) {
-      throw diskError(cause, 'committing');
+      throw diskError(cause, 'making a checkpoint');
     } finally {
-      if (this.#unflushed === undefined) snapshot.release();
-      this.dropHead();
+      working.rollBack();
+      if (wasOpen) working.begin(this.#snapshots.catchUp(), Infinity);
     }
+  }
+
+  /** Lets go of the engine's snapshot that is kept for the next statement. */
+  releaseSnapshot(): void {
+    this.#snapshots.release();
   }
 
   /** An independent copy of a store in memory, in constant time. Any other store gives `undefined`. */
   cloneInMemory(): Store | undefined {
     if (!(this.engine instanceof MemoryEngine)) return undefined;
     const copy = new Store(this.engine.clone(), { ...this.#options, isPrivate: true });
-    const unflushed = this.#unflushed;
-    if (unflushed === undefined || !this.#options.isPrivate) return copy;
-    const { stored } = copy.#refresh();
-    const snapshot = new Snapshot(unflushed.snapshot.manifest, ++copy.#generations, stored.retain());
-    copy.#unflushed = { ...unflushed, snapshot, retired: unflushed.retired.slice() };
+    if (!this.#options.isPrivate) return copy;
+    this.#snapshots.catchUp();
+    copy.#snapshots.catchUp();
+    copy.#working.copyFrom(this.#working);
     return copy;
   }
 
-  /** Spares whoever opens the database next from replaying it. Another writer at work will see to that in turn. */
-  #emptyJournal(durability: Durability): void {
-    try {
+  /**
+   * Spares whoever opens the database next from replaying its journal. For a file that is left to the last to close it.
+   * It does nothing while a connection is writing, and the store can still be used afterwards.
+   */
+  finish(): void {
+    const checkpoint = (): void => {
+      if (this.lock.holder !== undefined) return;
       try {
-        if (!this.tryLock()) return;
-        const snapshot = this.snapshot();
-        if (snapshot.stored.journal.length === 0) snapshot.release();
-        else this.#unflushed = { snapshot, retired: [], retiredBytes: 0, weight: 0, changes: undefined };
-        this.flush(durability);
+        if (this.lock.tryAcquire(this)) this.checkpoint();
       } finally {
-        this.unlock();
+        this.lock.release();
       }
+    };
+    try {
+      const log = this.engine[LOG];
+      if (log !== undefined) log.ifLastUser(this.isReadOnly, checkpoint);
+      else if (this.#hasCommitted && this.journal.length > 0) checkpoint();
     } catch {
-      // Every commit is safe in the journal.
+      // Every commit is safe in the journal, and the next to open the database replays it.
     }
   }
 
-  /** Every snapshot and transaction has been released. */
+  /** Every snapshot has been released. What has not been flushed is undone. */
   close(): void {
-    this.#unflushed?.snapshot.release();
-    this.#unflushed = undefined;
-    if (this.#closingDurability !== undefined) this.#emptyJournal(this.#closingDurability);
-    clearTimeout(this.#idleTimer);
-    this.dropHead();
+    this.rollBack();
+    this.#commits.discard();
+    if (this.lock.holder !== undefined) this.lock.release();
+    this.finish();
+    this.#snapshots.close();
     this.#cache.clear();
     this.engine.close();
   }

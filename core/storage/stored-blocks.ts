@@ -3,18 +3,15 @@ import { corrupt } from '../values/error.js';
 import { Block } from './block.js';
 import type { BlockCache } from './block-cache.js';
 import { verify } from './encoding/checksum.js';
-import type { EngineSnapshot } from './engine.js';
-import { Journal } from './journal.js';
+import type { LoggedSnapshot } from './entry-log.js';
 import { diskError } from './temporary-file.js';
 
 /** The blocks of one engine snapshot, checked and decoded through the cache. It is released with its last holder. */
 export class StoredBlocks {
-  /** What the engine's version has beyond its checkpoint. */
-  journal = Journal.startingAt(0);
   #holders = 1;
 
   constructor(
-    readonly snapshot: EngineSnapshot,
+    readonly snapshot: LoggedSnapshot,
     readonly cache: BlockCache,
   ) {}
 

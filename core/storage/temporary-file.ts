@@ -14,6 +14,11 @@ export function diskError(cause: unknown, doing: string): SheafError {
   return new SheafError(`disk I/O error, while ${doing}: ${detail}`, 'SQLITE_IOERR', { cause });
 }
 
+export function writeFully(descriptor: number, bytes: Uint8Array, position: number): void {
+  for (let done = 0; done < bytes.length; )
+    done += writeSync(descriptor, bytes, done, bytes.length - done, position + done);
+}
+
 /** A private file in the system's temporary folder. It has no name once open, so even a killed process leaves nothing. */
 export class TemporaryFile {
   #descriptor: number | undefined;
@@ -21,9 +26,7 @@ export class TemporaryFile {
   write(bytes: Uint8Array, position: number): void {
     try {
       this.#descriptor ??= createUnnamed();
-      for (let done = 0; done < bytes.length; ) {
-        done += writeSync(this.#descriptor, bytes, done, bytes.length - done, position + done);
-      }
+      writeFully(this.#descriptor, bytes, position);
     } catch (error) {
       throw diskError(error, 'writing a temporary file');
     }

@@ -14,7 +14,7 @@ test('a transaction that spills keeps no list of its rows, and can still undo th
   expect([transaction.changes, transaction.wantsUndo()]).toEqual([undefined, false]);
   transaction.rollBackStatement();
   expect([tree.count, tree.find([0])]).toEqual([1, true]);
-  transaction.release();
+  transaction.end();
 });
 
 test('emptying texts that repeat does not make room in the budget', () => {
@@ -26,5 +26,5 @@ test('emptying texts that repeat does not make room in the budget', () => {
   transaction.savepoint();
   tree.update([0, 1], [1]);
   expect(transaction.weight).toBeGreaterThan(before + 1000);
-  transaction.release();
+  transaction.end();
 });

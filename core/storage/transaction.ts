@@ -1,6 +1,8 @@
+import { corrupt } from '../values/error.js';
 import type { Ordering } from '../values/order.js';
 import type { Block } from './block.js';
-import { type Change, type ChangeList, MAX_ENTRY_CHANGES, withChange } from './change-list.js';
+import type { RowChange, TreeChange } from './change-list.js';
+import { type Change, type ChangeList, inOrder, withChange } from './change-list.js';
 import type { Retirement } from './journal.js';
 import { KeyOrder } from './key-order.js';
 import type { Manifest } from './manifest.js';
@@ -16,13 +18,25 @@ export interface Savepoint {
   readonly changes: ChangeList | undefined;
 }
 
+/** A state that can be had again: a savepoint, and the changes to make after it. Unlike a savepoint, it freezes no block. */
+export interface RedoPoint {
+  readonly base: Savepoint;
+  readonly redo: ChangeList | undefined;
+}
+
+/** A transaction with more changes than this is not journaled, and commits by a checkpoint. */
+const MAX_JOURNALED_CHANGES = 4096;
+/** Until it has made this many changes, a transaction changes indexes at once and not through their queues. */
+const SMALL_TRANSACTION_CHANGES = 32;
+
 /** A statement that changes more rows than this takes a savepoint, and stops listing them. So does one that spills. */
 const MAX_UNDO = 256;
 
 let lastEpoch = 0;
 
 /**
- * Changes over a snapshot, seen by nobody else until the store commits them.
+ * Changes to the trees, seen by nobody else until the store commits them. One object serves a store's transactions one
+ * after another, each going on from the blocks that the last one changed. `WorkingCopy` begins and ends them.
  *
  * A savepoint starts a new epoch, which freezes every block so far, so going back is only a matter of roots. That costs a
  * copy of each block that is next written, which is too much for a loop of one-row statements. So a statement first lists
@@ -32,13 +46,20 @@ export class Transaction implements View, Workspace, Retirement {
   epoch = ++lastEpoch;
   readonly retired: number[] = [];
   retiredBytes = 0;
-  /** About how much memory the changed blocks hold. */
+  /** About how much memory the blocks that this transaction has changed hold. */
   weight = 0;
   spill: Spill | undefined;
-  /** All that it has done, for as long as `isJournaled`. */
+  /** Whether `changes` is complete. It stops being so once they are many, or spill. */
+  isJournaled = true;
+  /** The changes since the last `rebase`, by this transaction and those before it. */
   changes: ChangeList | undefined = undefined;
-  readonly #firstEpoch = this.epoch;
-  readonly #budget: number;
+  /** Whether it has begun to change anything. */
+  isTouched = false;
+  /** The engine's blocks. They are there only between `begin` and `end`. */
+  #stored: StoredBlocks | undefined;
+  #firstEpoch = this.epoch;
+  #changeCount = 0;
+  #budget = Infinity;
   readonly #writers = new Map<number, TreeWriter>();
   /** The database, but for the trees in `#writers`, which know better. */
   #manifest: Manifest;
@@ -52,21 +73,35 @@ export class Transaction implements View, Workspace, Retirement {
   /** A write asks for the same tree several times in a row. */
   #lastWriter: TreeWriter | undefined;
 
-  /**
-   * It takes over one hold on `base`.
-   * @param isJournaled whether to list its changes. It stops once they are many, spill, or are more than changes to rows
-   */
-  constructor(
-    readonly base: Snapshot,
-    budget: number,
-    public isJournaled: boolean,
-  ) {
-    this.#manifest = base.manifest;
+  constructor(manifest: Manifest) {
+    this.#manifest = manifest;
+  }
+
+  /** Starts the next transaction. Its changed blocks may hold `budget` bytes before they spill. */
+  begin(stored: StoredBlocks, budget: number): void {
+    this.#stored = stored.retain();
     this.#budget = budget;
+    this.#firstEpoch = this.epoch;
+    this.#changeCount = 0;
+    this.weight = 0;
+    this.isTouched = false;
+  }
+
+  end(): void {
+    this.endStatement();
+    this.#stored?.release();
+    this.#stored = undefined;
+    this.spill?.release();
+    this.spill = undefined;
   }
 
   get stored(): StoredBlocks {
-    return this.base.stored;
+    if (this.#stored === undefined) throw new Error('the transaction has ended');
+    return this.#stored;
+  }
+
+  get isSmall(): boolean {
+    return this.#changeCount < SMALL_TRANSACTION_CHANGES;
   }
 
   tree(id: number): TreeWriter {
@@ -90,6 +125,7 @@ export class Transaction implements View, Workspace, Retirement {
 
   changeSetting(name: string, value: number): void {
     this.#amend({ settings: new Map(this.#manifest.settings).set(name, value) });
+    this.note(0, { kind: 'setting', name, value });
   }
 
   /** Returns the new tree's id. */
@@ -97,15 +133,16 @@ export class Transaction implements View, Workspace, Retirement {
     const id = this.#manifest.nextTree;
     const record = { order: new KeyOrder(key), root: 0, count: 0 };
     this.#amend({ nextTree: id + 1, trees: new Map(this.#manifest.trees).set(id, record) });
+    this.note(id, { kind: 'create', key });
     return id;
   }
 
   clearTree(id: number): void {
-    this.#stopJournaling();
     this.#stopListing();
     const tree = this.tree(id);
     for (const block of [...tree.blockIds()]) this.retire(block);
     tree.reset({ root: 0, count: 0 });
+    this.note(id, { kind: 'clear' });
   }
 
   dropTree(id: number): void {
@@ -114,6 +151,28 @@ export class Transaction implements View, Workspace, Retirement {
     trees.delete(id);
     this.#forget(id);
     this.#amend({ trees });
+    this.note(id, { kind: 'drop' });
+  }
+
+  /** Makes a change that was listed, here or by another thread or process. */
+  apply({ tree, change }: TreeChange): void {
+    switch (change.kind) {
+      case 'create':
+        if (change.key.length === 0 || this.createTree(change.key) !== tree)
+          throw corrupt('the journal creates an impossible tree');
+        return;
+      case 'clear':
+        this.clearTree(tree);
+        return;
+      case 'drop':
+        this.dropTree(tree);
+        return;
+      case 'setting':
+        this.changeSetting(change.name, change.value);
+        return;
+      default:
+        this.tree(tree).apply(change);
+    }
   }
 
   #forget(id: number): void {
@@ -122,34 +181,78 @@ export class Transaction implements View, Workspace, Retirement {
   }
 
   #amend(changes: Partial<Manifest>): void {
-    this.#stopJournaling();
     this.#stopListing();
     this.#manifest = { ...this.#manifest, ...changes };
   }
 
-  /** The database as it is now. Nothing that it holds is changed afterwards. */
-  freeze(): Manifest {
-    this.#settle();
-    this.epoch = ++lastEpoch;
+  /** The database as it is now. It shares the blocks of this epoch, so it is right only until the next change. */
+  currentManifest(): Manifest {
+    this.settle();
     let trees: Map<number, TreeWriter['record']> | undefined;
-    for (const [id, writer] of this.#writers) {
-      if (writer.root === this.#manifest.trees.get(id)?.root) continue;
+    for (const writer of this.#writers.values()) {
+      const known = this.#manifest.trees.get(writer.id);
+      if (writer.root === known?.root && writer.count === known.count) continue;
       trees ??= new Map(this.#manifest.trees);
-      trees.set(id, writer.record);
+      trees.set(writer.id, writer.record);
     }
     if (trees !== undefined) this.#manifest = { ...this.#manifest, trees };
     return this.#manifest;
   }
 
+  /** The database as it is now. Nothing that it holds is changed afterwards. */
+  freeze(): Manifest {
+    const manifest = this.currentManifest();
+    this.epoch = ++lastEpoch;
+    return manifest;
+  }
+
   /** A snapshot with the changes so far, which outlives the transaction. */
   fork(): Snapshot {
     // A spill may yet take leaves from under the snapshot's branches.
-    this.spill ??= new Spill(this.base.stored.cache);
-    return new Snapshot(this.freeze(), Number.NaN, this.base.stored.retain(), this.spill.retain());
+    this.spill ??= new Spill(this.stored.cache);
+    return new Snapshot(this.freeze(), Number.NaN, this.stored.retain(), this.spill.retain());
   }
 
   savepoint(): Savepoint {
     return { manifest: this.freeze(), retired: this.retired.length, changes: this.changes };
+  }
+
+  /** Freezes the present state, and starts the list of changes afresh from it. */
+  rebase(): RedoPoint {
+    this.changes = undefined;
+    this.isJournaled = true;
+    const base = this.savepoint();
+    this.#firstEpoch = this.epoch;
+    return { base, redo: undefined };
+  }
+
+  /** Goes back to a state from before this transaction. If this throws, the trees are in no state to be used. */
+  restore({ base, redo }: RedoPoint): void {
+    const budget = this.#budget;
+    this.endStatement();
+    this.rollBackTo(base);
+    this.isJournaled = false;
+    this.#budget = Infinity;
+    try {
+      for (const change of inOrder(redo)) this.apply(change);
+    } finally {
+      this.#budget = budget;
+    }
+    this.changes = redo;
+    this.isJournaled = true;
+    this.#changeCount = 0;
+    this.weight = 0;
+    this.isTouched = false;
+  }
+
+  /** Drops all changed blocks, and goes on from a manifest whose blocks are all stored. */
+  restart(manifest: Manifest): RedoPoint {
+    this.#writers.clear();
+    this.#lastWriter = undefined;
+    this.#manifest = manifest;
+    this.retired.length = 0;
+    this.retiredBytes = 0;
+    return this.rebase();
   }
 
   rollBackTo({ manifest, retired, changes }: Savepoint): void {
@@ -181,24 +284,27 @@ export class Transaction implements View, Workspace, Retirement {
     const last = this.#undo;
     if (this.#statementSavepoint !== undefined) this.rollBackTo(this.#statementSavepoint);
     this.endStatement();
-    for (let undo = last; undo !== undefined; undo = undo.before) this.tree(undo.tree).apply(undo.change);
+    for (let undo = last; undo !== undefined; undo = undo.before) this.apply(undo);
   }
 
   wantsUndo(): boolean {
+    this.isTouched = true;
+    this.#changeCount++;
     if (!this.#isInStatement || this.#statementSavepoint !== undefined) return false;
     if (this.#undoRoom > 0) return true;
     this.#stopListing();
     return false;
   }
 
-  remember(tree: number, undo: Change): void {
+  remember(tree: number, undo: RowChange): void {
     this.#undo = withChange(this.#undo, tree, undo);
     this.#undoRoom--;
   }
 
   note(tree: number, change: Change): void {
+    if (!this.isJournaled) return;
     this.changes = withChange(this.changes, tree, change);
-    if (this.changes.count > MAX_ENTRY_CHANGES) this.#stopJournaling();
+    if (this.#changeCount > MAX_JOURNALED_CHANGES) this.#stopJournaling();
   }
 
   #stopJournaling(): void {
@@ -207,11 +313,12 @@ export class Transaction implements View, Workspace, Retirement {
   }
 
   #stopListing(): void {
+    this.isTouched = true;
     if (this.#isInStatement) this.#statementSavepoint ??= this.savepoint();
   }
 
   load(id: number, isPassing: boolean): Block {
-    return loadBlock(id, isPassing, this.base.stored, this.spill);
+    return loadBlock(id, isPassing, this.stored, this.spill);
   }
 
   retire(id: number, bytes = 0): void {
@@ -227,10 +334,12 @@ export class Transaction implements View, Workspace, Retirement {
 
   chargeQueued(weight: number): void {
     this.#queuedWeight += weight;
-    if (this.#queuedWeight > this.#budget / 4) this.#settle();
+    if (this.#queuedWeight > this.#budget / 4) this.settle();
   }
 
-  #settle(): void {
+  /** Makes the changes that wait in the queues of the indexes. */
+  settle(): void {
+    if (this.#queuedWeight === 0) return;
     for (const writer of this.#writers.values()) writer.settle();
     this.#queuedWeight = 0;
   }
@@ -239,7 +348,7 @@ export class Transaction implements View, Workspace, Retirement {
     // Lists of changes would keep in memory the very rows that are leaving it.
     this.#stopJournaling();
     this.#undoRoom = 0;
-    this.spill ??= new Spill(this.base.stored.cache);
+    this.spill ??= new Spill(this.stored.cache);
     const { spill } = this;
     // Swapping a leaf for its id changes no data, so it may be done to a frozen branch, if that is this transaction's.
     const spillBelow = ({ children = [], epoch }: Block): void => {
@@ -257,10 +366,5 @@ export class Transaction implements View, Workspace, Retirement {
       spillBelow(root);
     }
     this.weight = 0;
-  }
-
-  release(): void {
-    this.base.release();
-    this.spill?.release();
   }
 }

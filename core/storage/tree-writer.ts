@@ -1,7 +1,7 @@
 import { type Value, weigh } from '../values/value.js';
 import { newVector } from '../values/vector.js';
 import { Block, type Child } from './block.js';
-import type { Change } from './change-list.js';
+import type { RowChange } from './change-list.js';
 import { ChangeQueue, MAX_QUEUED } from './change-queue.js';
 import { MAX_ROWS } from './encoding/column-format.js';
 import type { Key } from './key-order.js';
@@ -17,10 +17,12 @@ export interface Workspace extends BlockSource {
   /** Whether the next change must be told to `remember`. Asking may start a new epoch. */
   wantsUndo(): boolean;
   /** `undo` takes the change back. */
-  remember(tree: number, undo: Change): void;
+  remember(tree: number, undo: RowChange): void;
   /** Whether each change must be told to `note`, for the journal. */
   readonly isJournaled: boolean;
-  note(tree: number, change: Change): void;
+  /** Whether it has made so few changes that queueing one would cost more than it saves. */
+  readonly isSmall: boolean;
+  note(tree: number, change: RowChange): void;
   /** The stored or spilled block is no part of the tree any more. */
   retire(id: number, bytes: number): void;
   /** Changed blocks have come to hold this much more memory. This may spill them, so the tree must be whole. */
@@ -117,7 +119,7 @@ export class TreeWriter extends Tree {
     return true;
   }
 
-  apply(change: Change): void {
+  apply(change: RowChange): void {
     if (change.kind === 'update') this.update(change.row, change.columns);
     else this[change.kind](change.row);
   }
@@ -149,6 +151,10 @@ export class TreeWriter extends Tree {
   /** Inserts or deletes a row that is all key, by the time that the tree is next read. Undoing it does the opposite. */
   queue(kind: 'insert' | 'delete', row: readonly Value[]): void {
     const workspace = this.#workspace;
+    if (workspace.isSmall) {
+      this[kind](row);
+      return;
+    }
     if (workspace.wantsUndo()) workspace.remember(this.id, { kind: kind === 'insert' ? 'delete' : 'insert', row });
     this.#queue ??= new ChangeQueue(this.order.width, this.order.orderings[0].collation);
     this.#queue.add(kind === 'insert', row);

@@ -1,6 +1,8 @@
+import { asBuffer } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
 import { Block, type Child } from './block.js';
 import type { Key } from './key-order.js';
+import { decodeManifest } from './manifest.js';
 import type { View } from './snapshot.js';
 
 /** The keys that a branch allows one child: from `low` up to, but not including, `high`. */
@@ -64,9 +66,12 @@ export function* verifyTree(view: View, id: number): Generator<string | undefine
   if (isWhole && rows !== tree.count) yield `Tree ${id}: has ${rows} rows but should have ${tree.count}`;
 }
 
-/** The same for the journal, and the blocks that replaying it needs. */
+/** The same for the entries of the journal that are stored as blocks. */
 export function* verifyJournal({ stored }: View): Generator<string | undefined> {
-  for (const id of stored.journal.blockIds()) {
+  const bytes = stored.snapshot.manifest;
+  if (bytes === undefined) return;
+  const { manifest, journalLength } = decodeManifest(asBuffer(bytes));
+  for (let id = manifest.nextBlock; id < manifest.nextBlock + journalLength; id++) {
     const fault = damageFrom(() => void stored.read(id));
     yield fault && `Journal page ${id}: ${fault}`;
   }

@@ -123,7 +123,7 @@ export function faults({ rows, engines }) {
       // Its commits are staged over several transactions.
       file() {
         copyFileSync(saved, path);
-        return new LmdbEngine(path, 20_000);
+        return new LmdbEngine(path, { transactionBytes: 20_000 });
       },
     };
     const model = new Database('', { engine: memory });

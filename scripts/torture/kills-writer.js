@@ -37,7 +37,7 @@ await told;
 clearTimeout(patience);
 report('opening');
 for (;;) {
-  const engine = new LmdbEngine(path, random(2) === 0 ? 4000 : undefined);
+  const engine = new LmdbEngine(path, { transactionBytes: random(2) === 0 ? 4000 : undefined });
   const db = new Database(path, { engine, workBytes: random(2) === 0 ? 10_000 : undefined });
   db.pragma(`synchronous = ${['full', 'full', 'normal', 'off'][random(4)]}`);
   for (let left = 1 + random(4); left > 0; left--) commit(db);

@@ -5,7 +5,7 @@ import { LmdbEngine } from '../../storage/engines/lmdb.js';
 import { Store } from '../../storage/store.js';
 import { ENGINES, insert, newPath, open, range, SOURCES, values } from './stores.fixture.js';
 
-describe.each(Object.keys(SOURCES))("the writer's turn, on %s", (kind) => {
+describe.each(Object.keys(SOURCES))('the write lock, on %s', (kind) => {
   test('goes in order across drivers, to statements and transactions alike', async () => {
     using database = new Database(SOURCES[kind]());
     const drivers = [await open(database), await open(kind === 'lmdb' ? database.name : database)];
@@ -91,7 +91,8 @@ describe.each(Object.keys(ENGINES))('group commit, on %s', (kind) => {
   async function spied() {
     const engine = ENGINES[kind]();
     const driver = await open('', { engine });
-    return { driver, engine, commit: vi.spyOn(engine, 'commit') };
+    // A small commit goes to a file's log, and to any other engine as a block.
+    return { driver, engine, commit: vi.spyOn(engine, kind === 'lmdb' ? 'append' : 'commit') };
   }
   const diskIsFull = () => expect.fail('the disk is full');
 
@@ -120,7 +121,7 @@ describe.each(Object.keys(ENGINES))('group commit, on %s', (kind) => {
     await insert(careless, 0);
     await insert(driver, 1);
     await Promise.all([insert(careless, 2), insert(driver, 3), insert(careless, 4)]);
-    const durabilities = commit.mock.calls.map(([{ durability }]) => durability);
+    const durabilities = commit.mock.calls.map(([first, second]) => second ?? first.durability);
     expect(durabilities.slice(0, 2)).toEqual(['off', 'full']);
     expect(durabilities.slice(2)).toContain('full');
   });
@@ -163,7 +164,7 @@ describe.each(Object.keys(ENGINES))('group commit, on %s', (kind) => {
 });
 
 /** A second engine on the file has locks of its own, as another process has. */
-describe("the writer's turn, when it is held outside this thread's store", () => {
+describe("the write lock, when it is held outside this thread's store", () => {
   async function contended(timeout: number) {
     const path = newPath();
     const driver = await open(path, { timeout });
@@ -173,26 +174,25 @@ describe("the writer's turn, when it is held outside this thread's store", () =>
 
   test('is waited for until the timeout, and the wait leaves no claim behind', async () => {
     using both = await contended(30);
-    both.other.tryLock();
+    both.other.lock.tryAcquire(both);
     await expect(insert(both.driver, 1)).rejects.toThrow('another thread or process has been writing for 30 ms');
-    both.other.unlock();
-    expect(both.other.tryLock()).toBe(true);
+    both.other.lock.release();
+    expect(both.other.lock.tryAcquire(both)).toBe(true);
   });
 
   test('is waited for past the timeout, as long as commits come', async () => {
     using both = await contended(400);
     const { driver, other } = both;
-    other.tryLock();
+    other.lock.tryAcquire(both);
     const waiting = insert(driver, 1);
     for (const n of range(24)) {
       const transaction = other.begin(1e6);
       transaction.changeSetting('round', n + 1);
-      other.accept(transaction);
-      transaction.release();
+      other.accept();
       other.flush('off');
       await sleep(30);
     }
-    other.unlock();
+    other.lock.release();
     await waiting;
     expect(await values(driver)).toEqual([1]);
   });
@@ -204,9 +204,9 @@ describe("the writer's turn, when it is held outside this thread's store", () =>
       while (!isOver) await both.driver.transaction((c) => insert(c, 0).then(() => sleep(1)));
     };
     const writers = Promise.all(range(4).map(write));
-    await vi.waitUntil(() => both.other.tryLock(), { interval: 1, timeout: 10_000 });
+    await vi.waitUntil(() => both.other.lock.tryAcquire(both), { interval: 1, timeout: 10_000 });
     isOver = true;
-    both.other.unlock();
+    both.other.lock.release();
     await writers;
     expect((await values(both.driver)).length).toBeGreaterThanOrEqual(4);
   });

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import type { Session } from '../../database/session.js';
-import type { SharedStore } from '../../database/shared-store.js';
+import type { Store } from '../../storage/store.js';
 import { SheafError } from '../../values/error.js';
 import { onAbort } from '../abort.js';
 import { CommitGroup } from './commit-group.js';
@@ -29,16 +29,16 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-const QUEUES = new WeakMap<SharedStore, WriterQueue>();
+const QUEUES = new WeakMap<Store, WriterQueue>();
 
 /**
  * Gives one store's writer's turn to the connections of all this thread's drivers, in the order in which they ask.
  *
  * A commit is not flushed at once. The queue keeps the turn, lends it to the writers who come before the event loop next
- * turns, and then flushes for them all. So `shared.writer` is a session, or this queue between two of them.
+ * turns, and then flushes for them all. So `store.lock.holder` is a session, or this queue between two of them.
  */
 export class WriterQueue {
-  readonly #shared: SharedStore;
+  readonly #store: Store;
   readonly #members = new WeakMap<object, Session>();
   readonly #waiting = new Set<Waiter>();
   readonly #pacer = new Pacer();
@@ -53,37 +53,37 @@ export class WriterQueue {
   #holdBackTimer: NodeJS.Timeout | undefined;
   #pollTimer: NodeJS.Timeout | undefined;
 
-  private constructor(shared: SharedStore) {
-    this.#shared = shared;
-    shared.beforeWrite = (connection) => this.#beforeWrite(connection);
+  private constructor(store: Store) {
+    this.#store = store;
+    store.lock.beforeWrite = (connection) => this.#beforeWrite(connection);
   }
 
   /** From now on the session never blocks for the turn: it gets it, or its statement throws `MUST_WAIT`. */
   static enrol(session: Session): WriterQueue {
-    const queue = QUEUES.get(session.shared) ?? new WriterQueue(session.shared);
-    QUEUES.set(session.shared, queue);
+    const queue = QUEUES.get(session.store) ?? new WriterQueue(session.store);
+    QUEUES.set(session.store, queue);
     queue.#members.set(session, session);
     return queue;
   }
 
   get #isBetweenWriters(): boolean {
-    return this.#shared.writer === this;
+    return this.#store.lock.holder === this;
   }
 
   #beforeWrite(connection: object): void {
     const session = this.#members.get(connection);
     if (session === undefined) {
       // A synchronous connection cannot wait for the event loop.
-      if (this.#isBetweenWriters) this.#endTurn();
+      if (this.#isBetweenWriters) this.#flushAndUnlock();
     } else if (session !== this.#holder && (this.#waiting.size > 0 || !this.#tryLend(session))) throw MUST_WAIT;
   }
 
   #tryLend(session: Session): boolean {
-    const shared = this.#shared;
+    const store = this.#store;
     if (!this.#isBetweenWriters) {
-      if (!shared.tryTakeTurn(session)) return false;
-    } else if (shared.store.isFlushUrgent || this.#groupAge() > GROUP_MILLISECONDS) return false;
-    shared.writer = session;
+      if (!store.lock.tryAcquire(session)) return false;
+    } else if (store.isFlushUrgent || this.#groupAge() > GROUP_MILLISECONDS) return false;
+    store.lock.holder = session;
     this.#holder = session;
     return true;
   }
@@ -125,10 +125,10 @@ export class WriterQueue {
   release(session: Session): Promise<void> | undefined {
     if (session !== this.#holder || session.isWriting) return undefined;
     this.#holder = undefined;
-    this.#shared.writer = this;
+    this.#store.lock.holder = this;
     this.#lastProgress = performance.now();
-    if (!this.#shared.store.owesFlush) {
-      this.#endTurn();
+    if (!this.#store.owesFlush) {
+      this.#flushAndUnlock();
       if (this.#waiting.size > 0 && this.#pacer.isDue()) this.#settleSoon();
       else this.#lendToNext();
       return undefined;
@@ -159,7 +159,7 @@ export class WriterQueue {
 
   readonly #settle = (): void => {
     this.#isSettleDue = false;
-    if (this.#isBetweenWriters) this.#endTurn();
+    if (this.#isBetweenWriters) this.#flushAndUnlock();
     if (this.#holder === undefined) this.#lendToNext();
     else if (this.#group !== undefined) {
       this.#holdBackTimer ??= setTimeout(this.#flushBeneath, Math.max(1, HOLD_BACK_MILLISECONDS - this.#groupAge()));
@@ -167,14 +167,14 @@ export class WriterQueue {
   };
 
   readonly #flushBeneath = (): void => {
-    this.#takeGroup()?.settle((durability) => this.#shared.store.flush(durability));
+    this.#takeGroup()?.settle((durability) => this.#store.flush(durability));
   };
 
-  #endTurn(): void {
+  #flushAndUnlock(): void {
     const group = this.#takeGroup();
     this.#firstCommit = undefined;
-    if (group === undefined) this.#shared.endTurn('full');
-    else group.settle((durability) => this.#shared.endTurn(durability));
+    if (group === undefined) this.#store.flushAndUnlock('full');
+    else group.settle((durability) => this.#store.flushAndUnlock(durability));
     this.#lastProgress = performance.now();
   }
 
@@ -196,7 +196,7 @@ export class WriterQueue {
   #stopPolling(): void {
     clearTimeout(this.#pollTimer);
     this.#pollTimer = undefined;
-    this.#shared.stopWaiting();
+    this.#store.lock.stopWaiting();
   }
 
   /** Fails those who have waited their timeout with no writer finishing. */
@@ -204,7 +204,7 @@ export class WriterQueue {
     const now = performance.now();
     this.#lastExpiry = now;
     try {
-      const generation = this.#shared.progress();
+      const generation = this.#store.progress();
       if (generation !== this.#lastGeneration) this.#lastProgress = now;
       this.#lastGeneration = generation;
     } catch (error) {
@@ -218,7 +218,7 @@ export class WriterQueue {
 
   #busyError(timeout: number): SheafError {
     const cause =
-      this.#shared.writer === undefined
+      this.#store.lock.holder === undefined
         ? `another thread or process has been writing for ${timeout} ms`
         : `another connection of this thread has been writing for ${timeout} ms. If this write was issued inside a ` +
           "transaction, it is waiting on its own enclosing transaction: run it on that transaction's connection";

@@ -21,6 +21,8 @@ export interface PragmaDefinition {
   readonly parameters: readonly ('arg' | 'schema')[];
   /** It changes nothing. */
   rows(run: Run, call: PragmaCall): PragmaRows;
+  /** If this gives a command, the statement does that in place of all else. The table function still gives `rows`. */
+  act?(context: ExecutionContext): Command | undefined;
   /** If it has this, an argument is a value to set, and not a subject to report on. */
   assign?(value: string, database: DatabaseName, context: ExecutionContext): Command;
 }

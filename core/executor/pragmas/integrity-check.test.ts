@@ -23,8 +23,7 @@ function tampered(change: (table: TreeWriter, index: TreeWriter) => void) {
   const transaction = store.begin(2 ** 30);
   transaction.isJournaled = false;
   change(transaction.tree(table), transaction.tree(index));
-  store.accept(transaction);
-  transaction.release();
+  store.accept();
   store.flush('off');
   return new Database('', { engine: store.engine });
 }
@@ -75,7 +74,7 @@ it('reports a damaged entry of the journal, though its changes are in memory', (
   const engine = new MemoryEngine();
   const db = new Database('', { engine }).exec(`${SETUP}; DELETE FROM t WHERE rowid = 7`);
   expect(faultsOf(db)).toEqual(['ok']);
-  const { stored } = new Store(engine).snapshot();
-  stored.snapshot.read(stored.journal.start)[20] ^= 1;
+  const store = new Store(engine);
+  store.snapshot().stored.snapshot.read(store.journal.blockIds().at(-1))[8] ^= 1;
   expect(faultsOf(db)).toEqual([expect.stringMatching(/Journal page \d+: .*checksum/)]);
 });

@@ -46,6 +46,8 @@ export function planPragma({ schema, name, argument }: Pragma, context: Executio
     );
   }
   if (definition === undefined) return NOTHING_TO_DO;
+  const action = definition.act?.(context);
+  if (action !== undefined) return action;
   if (argument !== undefined && definition.assign) return definition.assign(argument, database ?? 'main', context);
   return {
     columns: definition.columns.length === 0 ? undefined : definition.columns,

@@ -65,6 +65,29 @@ function parseDurability(value: string): Durability {
   return /^\d/.test(value) ? (DURABILITIES[parseInteger(value)] ?? 'full') : 'normal';
 }
 
+const CHECKPOINT_COLUMNS = ['busy', 'log', 'checkpointed'];
+
+const WAL_CHECKPOINT: PragmaDefinition = {
+  name: 'wal_checkpoint',
+  help: "moves the log's commits into the database's file, and removes the log",
+  columns: CHECKPOINT_COLUMNS,
+  parameters: [],
+  rows: ({ context }) => [context.filename === '' ? [0, -1, -1] : [0, context.store.journal.length, 0]],
+  act({ filename, isReadOnly, settings }) {
+    if (filename === '' || isReadOnly || settings.queryOnly) return undefined;
+    return {
+      columns: CHECKPOINT_COLUMNS,
+      writes: ['main'],
+      execute({ context }, emit) {
+        if (context.inTransaction) throw new SheafError('cannot checkpoint from within a transaction', 'SQLITE_LOCKED');
+        context.store.checkpoint();
+        emit([0, 0, 0]);
+        return undefined;
+      },
+    };
+  },
+};
+
 /** The pragmas that change what Sheaf does. */
 export const SETTING_PRAGMAS: readonly PragmaDefinition[] = [
   connectionSetting({
@@ -88,13 +111,14 @@ export const SETTING_PRAGMAS: readonly PragmaDefinition[] = [
   }),
   connectionSetting({
     name: 'synchronous',
-    help: 'when a commit is on disk: 2 before it returns, 1 by the next one, 0 when the system gets to it',
+    help: 'when a commit is on disk: 2 before it returns, 1 and 0 by the next checkpoint',
     read: ({ settings }) => DURABILITIES.indexOf(settings.durability),
     change(value, { inTransaction }) {
       if (inTransaction) throw new SheafError('Safety level may not be changed inside a transaction');
       return { durability: parseDurability(value) };
     },
   }),
+  WAL_CHECKPOINT,
   storedNumber('user_version', "a number for the application's own use"),
   storedNumber('application_id', 'a number that says which application the file belongs to'),
   storedNumber(SCHEMA_VERSION, 'a number that rises with each change to the schema'),

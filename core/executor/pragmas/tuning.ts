@@ -111,9 +111,6 @@ export const TUNING_PRAGMAS: readonly PragmaDefinition[] = [
   reporting('page_count', ['page_count'], ({ context }) => [[pageCount(context)]]),
   reporting('max_page_count', ['max_page_count'], () => [[0xffff_fffe]]),
   reporting('freelist_count', ['freelist_count'], () => [[0]]),
-  reporting('wal_checkpoint', ['busy', 'log', 'checkpointed'], ({ context }) => [
-    context.filename === '' ? [0, -1, -1] : [0, 0, 0],
-  ]),
   reporting('optimize', ['optimize'], () => []),
   reporting('incremental_vacuum', [], () => []),
   reporting('shrink_memory', [], () => []),

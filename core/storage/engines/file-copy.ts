@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { closeSync, fsync, fsyncSync, renameSync, rmSync, statSync } from 'node:fs';
+import { closeSync, existsSync, fsync, fsyncSync, renameSync, rmSync, statSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { SheafError } from '../../values/error.js';
 import type { Contents } from '../contents.js';
 import { diskError } from '../temporary-file.js';
 import { createLike, createReaderTable, FileLocks } from './file-locks.js';
 import { canonicalPath, openingError, syncName } from './file-name.js';
+import { encodeHead, encodeLogStatus, HEAD_ID, LOG_STATUS_ID, NO_LOG } from './head.js';
 import { LmdbFile } from './lmdb-file.js';
 import { checkMagic } from './lmdb-header.js';
 
@@ -39,28 +40,36 @@ export class FileCopy {
   *fill(contents: Contents): Generator<number, void, void> {
     const file = this.#open();
     const { version } = contents;
-    let [step, size, count]: [(readonly [number, Uint8Array])[], number, number] = [[], 0, 0];
-    const write = (manifest?: Uint8Array): void =>
-      file.write('off', (transaction) => {
-        for (const [id, bytes] of step) file.put(id, bytes);
-        file.putHead({ version, transaction, isStaging: false, manifest });
-      });
+    let step: (readonly [number, Uint8Array])[] = [];
+    let size = 0;
+    let count = 0;
+    let transaction = 0;
+    const write = (manifest?: Uint8Array): void => {
+      const head = encodeHead({ version, transaction: ++transaction, isStaging: false, manifest });
+      file.write({ removed: [], blocks: [...step, [HEAD_ID, head]] });
+      count += step.length;
+      step = [];
+      size = 0;
+    };
     for (const block of contents.blocks()) {
       step.push(block);
       size += block[1].length;
       if (size < STEP_BYTES) continue;
       write();
-      [step, size, count] = [[], 0, count + step.length];
       yield count;
     }
-    write(contents.manifest());
+    const manifest = contents.manifest();
+    step.push([LOG_STATUS_ID, encodeLogStatus(NO_LOG)]);
+    write(manifest);
+    // Now both of LMDB's headers point to the whole database.
+    write(manifest);
     this.#closeFile();
   }
 
   #open(): LmdbFile {
     try {
       createReaderTable(this.#path);
-      this.#file = new LmdbFile(this.#path);
+      this.#file = new LmdbFile(this.#path, 'unsynced');
       return this.#file;
     } catch (cause) {
       throw openingError(cause, this.destination);
@@ -117,7 +126,13 @@ export class Destination {
   }
 
   receive(copy: FileCopy): void {
-    this.#whileFree(() => copy.rename());
+    this.#whileFree(() => {
+      copy.rename();
+      // A log that is left here is that of the database which the copy has replaced.
+      if (!existsSync(`${this.path}-log`)) return;
+      rmSync(`${this.path}-log`);
+      syncName(this.path);
+    });
   }
 
   #whileFree(action: () => void): void {

@@ -1,6 +1,8 @@
+import { randomBytes } from 'node:crypto';
 import {
   type BigIntStats,
   closeSync,
+  existsSync,
   fchmodSync,
   fchownSync,
   fstatSync,
@@ -13,12 +15,14 @@ import {
   writeFileSync,
   writeSync,
 } from 'node:fs';
-import { Lock, lockLibrary } from './lock.js';
+import { SheafError } from '../../values/error.js';
+import { sleep } from '../sleep.js';
+import { HAS_RANGES, Lock, lockLibrary } from './lock.js';
 
-/** Each lock is one byte of a file beside the database. macOS locks only whole files, so there each has a file of its own. */
-const HAS_RANGES = process.platform !== 'darwin';
-
-/** The locked bytes lie past the text that the file holds, because on Windows a lock also bars reading. */
+/**
+ * Each lock is one byte of `<path>-turn`, or on macOS a file of its own. The locked bytes lie past the text that the file
+ * holds, because on Windows a lock also bars reading.
+ */
 const FIRST_LOCKED_BYTE = 64;
 
 /** A snapshot in use takes 64 bytes of this. */
@@ -30,7 +34,7 @@ export function identityOf(path: string): string | undefined {
   return status && identify(status);
 }
 
-function identify({ dev, ino }: BigIntStats): string {
+export function identify({ dev, ino }: BigIntStats): string {
   return `${dev}:${ino}`;
 }
 
@@ -78,10 +82,12 @@ export class FileLocks {
   readonly #descriptors = new Map<string, number>();
   readonly #identity: string;
   readonly #guard: Lock;
+  #guardDepth = 0;
   /** Shared by all who have the database open, and changed only under the guard. */
   readonly #presence: Lock;
-  readonly #turn: Lock;
-  readonly #nextInLine: Lock;
+  /** The same, for those who share the log. A process of the first release does not. */
+  readonly #logPresence: Lock;
+  readonly #write: Lock;
 
   /** Returns with the guard held, for the caller to open the database under it. */
   static join(path: string): FileLocks {
@@ -104,7 +110,10 @@ export class FileLocks {
       this.#guard = this.#lock(0);
       this.#identity = identify(fstatSync(this.#guard.descriptor, { bigint: true }));
       this.#guard.take();
-      [this.#presence, this.#turn, this.#nextInLine] = [this.#lock(1), this.#lock(2), this.#lock(3)];
+      this.#presence = this.#lock(1);
+      this.#write = this.#lock(2);
+      // The first release has a use for lock 3.
+      this.#logPresence = this.#lock(4);
     } catch (error) {
       this.#closeFiles();
       throw error;
@@ -116,7 +125,7 @@ export class FileLocks {
     let descriptor = this.#descriptors.get(name);
     while (descriptor === undefined) descriptor = createLike(name, this.#path) ?? openExisting(name);
     this.#descriptors.set(name, descriptor);
-    return HAS_RANGES ? new Lock(descriptor, FIRST_LOCKED_BYTE + index, 1) : new Lock(descriptor, 0, 0);
+    return Lock.onByte(descriptor, FIRST_LOCKED_BYTE + index);
   }
 
   /** False once the files have been removed: newcomers then make others, which these locks do not exclude. */
@@ -132,6 +141,9 @@ export class FileLocks {
       // The others have a file that was deleted or replaced, and their table of readers would be wrong for this one.
       this.#removeFiles();
       return false;
+    } else if (!existsSync(`${this.#path}-lock`)) {
+      // With a second table of readers, each side would overwrite the other's commits.
+      throw lockFilesDeleted(this.#path);
     }
     createReaderTable(this.#path);
     return true;
@@ -151,36 +163,35 @@ export class FileLocks {
 
   /** Whether no other thread or process has the database open. The guard must be held, and keeps that so. */
   isAlone(): boolean {
-    this.#presence.release();
-    const isAlone = this.#presence.tryTake();
-    this.#presence.release();
-    this.#presence.take({ shared: true });
-    return isAlone;
+    return isSoleHolder(this.#presence);
   }
 
-  /** Opening, closing and committing run under this, and it ends the hold that `join` began. */
+  /** Whether nobody else shares the log. Asking makes the caller one who does. The guard must be held. */
+  isOnlyLogUser(): boolean {
+    return isSoleHolder(this.#logPresence);
+  }
+
+  /** Opening, closing and LMDB's commits run under this. The outermost call ends the hold that `join` began. */
   guarded<T>(action: () => T): T {
     this.#guard.take();
+    this.#guardDepth++;
     try {
       return action();
     } finally {
-      this.#guard.release();
+      if (--this.#guardDepth === 0) this.#guard.release();
     }
   }
 
-  /**
-   * A writer must be next in line before it may take the turn, and stays so while it waits.
-   * So one that has just finished cannot go again ahead of it.
-   */
-  tryTakeTurn(): boolean {
-    if (!this.#nextInLine.tryTake() || !this.#turn.tryTake()) return false;
-    this.#nextInLine.release();
-    return true;
+  tryLockForWriting(): boolean {
+    return this.#write.tryTake();
   }
 
-  releaseTurn(): void {
-    this.#nextInLine.release();
-    this.#turn.release();
+  get isLockedForWriting(): boolean {
+    return this.#write.isHeld;
+  }
+
+  unlockForWriting(): void {
+    this.#write.release();
   }
 
   /** Runs a last action under the guard, and gives up every lock. */
@@ -193,6 +204,7 @@ export class FileLocks {
         } finally {
           if (this.areInPlace && this.isAlone()) this.#tidy();
           this.#presence.release();
+          this.#logPresence.release();
         }
       });
     } finally {
@@ -210,7 +222,7 @@ export class FileLocks {
 
   /** The guard's goes last, since a newcomer may begin as soon as it has. */
   #removeFiles(): void {
-    for (const name of [`${this.#path}-lock`, ...[...this.#descriptors.keys()].reverse()]) {
+    for (const name of [`${this.#path}-lock`, `${this.#path}-tail`, ...[...this.#descriptors.keys()].reverse()]) {
       rmSync(name, { force: true });
     }
   }
@@ -218,6 +230,54 @@ export class FileLocks {
   #closeFiles(): void {
     for (const descriptor of this.#descriptors.values()) closeSync(descriptor);
     this.#descriptors.clear();
+  }
+}
+
+function isSoleHolder(shared: Lock): boolean {
+  shared.release();
+  const isSole = shared.tryTake();
+  shared.release();
+  shared.take({ shared: true });
+  return isSole;
+}
+
+export function lockFilesDeleted(path: string): SheafError {
+  const cause = 'its lock files were deleted while another thread or process has it open. Close it there first';
+  return new SheafError(`unable to open database file ${path}: ${cause}`, 'SQLITE_CANTOPEN');
+}
+
+/** On Windows, a lock file that is being deleted cannot be opened or created for a moment. */
+const DELETION_WAITS = 100;
+
+/**
+ * Joins the locks, or gives `undefined` if this user may create no file in the folder and nobody has the database open.
+ * Lock files that are there but closed to this user mean that another has it open.
+ */
+export function joinIfAllowed(path: string): FileLocks | undefined {
+  for (let waits = 0; ; waits++) {
+    try {
+      return FileLocks.join(path);
+    } catch (error) {
+      if (hasCode(error, 'EROFS') && existsSync(path)) return undefined;
+      if (!hasCode(error, 'EACCES', 'EPERM')) throw error;
+      if (!mayCreateBeside(path)) {
+        if (existsSync(path) && !existsSync(`${path}-turn`)) return undefined;
+        throw error;
+      }
+      if (!hasCode(error, 'EPERM') || waits === DELETION_WAITS) throw error;
+      sleep(5);
+    }
+  }
+}
+
+function mayCreateBeside(path: string): boolean {
+  const trial = `${path}-trial-${randomBytes(6).toString('hex')}`;
+  try {
+    closeSync(openSync(trial, 'wx'));
+    rmSync(trial);
+    return true;
+  } catch {
+    return false;
   }
 }
 

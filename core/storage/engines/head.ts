@@ -49,3 +49,32 @@ export function decodeHead(bytes: Buffer): Head {
     manifest: bytes.length > MANIFEST ? bytes.subarray(MANIFEST) : undefined,
   };
 }
+
+/*
+ * The entry just before the head says whether the database has a log. A file of format 1 has no such entry.
+ *
+ *   4 bytes   checksum, as of block 1
+ *   double    the id of its latest log, or zero
+ *   1 byte    1 if that log may hold commits
+ */
+export const LOG_STATUS_ID = HEAD_ID - 1;
+const LOG_IS_IN_USE = CHECKSUM_BYTES + 8;
+
+export interface LogStatus {
+  readonly id: number;
+  readonly isInUse: boolean;
+}
+
+export const NO_LOG: LogStatus = { id: 0, isInUse: false };
+
+export function encodeLogStatus({ id, isInUse }: LogStatus): Buffer {
+  const bytes = Buffer.alloc(LOG_IS_IN_USE + 1);
+  bytes.writeDoubleLE(id, CHECKSUM_BYTES);
+  bytes[LOG_IS_IN_USE] = isInUse ? 1 : 0;
+  return seal(bytes, 1);
+}
+
+export function decodeLogStatus(bytes: Buffer): LogStatus {
+  if (bytes.length <= LOG_IS_IN_USE) throw corrupt("the log's status is too short");
+  return { id: verify(bytes, 1).readDoubleLE(CHECKSUM_BYTES), isInUse: bytes[LOG_IS_IN_USE] === 1 };
+}

@@ -61,10 +61,11 @@ export function checkFile(path: string, { isThorough }: { readonly isThorough: b
     if (head === undefined && (latest.main.depth > 0 || latest.transaction > 0)) {
       throw new SheafError(`file is not a database of Sheaf's, though it is one of LMDB's: ${path}`, 'SQLITE_NOTADB');
     }
+    // What the earlier header points to says nothing: a commit that never got its own header may have written there.
     const isInTurn = latest.transaction % 2 === (latest === odd ? 1 : 0);
     const isInStep = earlier.transaction === Math.max(0, latest.transaction - 1);
     const written = head === undefined ? 0 : decodeHead(head).transaction;
-    if (!isInTurn || !isInStep || written !== latest.transaction || writtenAt(walk(earlier), earlier) > written) {
+    if (!isInTurn || !isInStep || written !== latest.transaction) {
       throw corrupt('its headers disagree on which commit is the latest');
     }
     const usedSize = (latest.lastPage + 1) * pageSize;
@@ -76,14 +77,41 @@ export function checkFile(path: string, { isThorough }: { readonly isThorough: b
   });
 }
 
-/** The transaction that really wrote what the earlier meta page points to. Damage there is otherwise harmless. */
-function writtenAt(walk: PageWalk, meta: Meta): number {
-  try {
-    const head = walk.headOf(meta.main);
-    return head === undefined ? 0 : decodeHead(head).transaction;
-  } catch (error) {
-    if (error instanceof SheafError) return 0;
-    throw error;
+/** Reads what changes in the headers of an open file, without calling lmdb. */
+export class LmdbHeaders {
+  readonly descriptor: number;
+  readonly #pageSize: number;
+  readonly #bytes = Buffer.alloc(META_BYTES);
+
+  constructor(path: string) {
+    this.descriptor = openSync(path, 'r');
+    this.#pageSize = this.#read(0).readUInt32LE(FREE_TREE);
+  }
+
+  #read(page: number): Buffer {
+    readSync(this.descriptor, this.#bytes, 0, META_BYTES, page === 0 ? 0 : this.#pageSize);
+    return this.#bytes;
+  }
+
+  /** The last transaction to have written its header, and the size of the pages in use. It can run ahead of what readers see. */
+  latest(): { readonly transaction: number; readonly usedBytes: number } {
+    const [even, odd] = [0, 1].map((page) => {
+      const bytes = this.#read(page);
+      return {
+        transaction: readNumber(bytes, TRANSACTION),
+        usedBytes: (readNumber(bytes, LAST_PAGE) + 1) * this.#pageSize,
+      };
+    });
+    return odd.transaction > even.transaction ? odd : even;
+  }
+
+  /** Whether no transaction has followed this one. The next would have written the other header. */
+  isLatest(transaction: number): boolean {
+    return readNumber(this.#read((transaction + 1) % 2), TRANSACTION) <= transaction;
+  }
+
+  close(): void {
+    closeSync(this.descriptor);
   }
 }
 

@@ -1,292 +1,414 @@
-import { accessSync, closeSync, constants, existsSync, openSync, rmSync, statSync } from 'node:fs';
+import { accessSync, constants, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { SheafError } from '../../values/error.js';
+import { corrupt, SheafError } from '../../values/error.js';
 import type { Contents } from '../contents.js';
-import type { Durability, EngineCommit, EngineSnapshot, StorageEngine } from '../engine.js';
+import type { Durability, EngineCommit } from '../engine.js';
+import type { EntryLog, LoggedSnapshot, LoggingEngine } from '../entry-log.js';
+import { LOG, LOGGED } from '../entry-log.js';
+import { logError } from '../log/recovery.js';
+import type { TailState } from '../log/tail.js';
+import { emptyTail, Tail } from '../log/tail.js';
+import { WriteAheadLog } from '../log/write-ahead-log.js';
+import type { Checkpoint, Guard } from './checkpoint-file.js';
+import { CheckpointFile, MAX_TRANSACTION_BYTES } from './checkpoint-file.js';
 import { FileCopy } from './file-copy.js';
-import { createReaderTable, FileLocks, hasCode, identityOf } from './file-locks.js';
-import { canonicalPath, openingError, syncName } from './file-name.js';
+import { type FileLocks, hasCode, identityOf, joinIfAllowed, lockFilesDeleted } from './file-locks.js';
+import { canonicalPath, openingError } from './file-name.js';
 import { FolderWatch } from './folder-watch.js';
-import { LmdbFile, type Reading } from './lmdb-file.js';
-import { checkFile } from './lmdb-header.js';
+import type { LogStatus } from './head.js';
+import { NO_LOG } from './head.js';
+import { WriterLine } from './writer-line.js';
 
-/** LMDB holds a transaction's pages in memory. A larger commit is staged over several, and only the last one shows. */
-const MAX_TRANSACTION_BYTES = 64 * 2 ** 20;
-
-/** A commit that frees this many blocks is followed by an empty transaction. */
-const MANY_BLOCKS = 128;
-
-const COMMITS_PER_READER_CHECK = 256;
 const VACUUM_SUFFIX = '-vacuum';
+const NO_ENTRIES: readonly Buffer[] = [];
 
-interface Reader {
-  readonly version: number;
-  file: LmdbFile;
-  reading: Reading;
+export interface LmdbOptions {
+  /** A larger commit is staged over several of LMDB's transactions. */
+  readonly transactionBytes?: number;
+  /** It only reads, and takes what precedes any damage to the log in place of refusing to open. */
+  readonly isSalvaging?: boolean;
 }
 
-/** Keeps a database in a file. A thread must have only one of these for each file: lmdb's handles on one path collide. */
-export class LmdbEngine implements StorageEngine {
+/** What a thread shares with the others that have the database open. */
+interface Sharing {
+  readonly locks: FileLocks;
+  readonly tail: Tail;
+  readonly line: WriterLine;
+}
+
+/**
+ * Keeps a database in a file: its last checkpoint in LMDB, and the commits since in a write-ahead log. A snapshot pairs
+ * one checkpoint with the entries of the log that the tail counts.
+ *
+ * A thread must have only one of these for each file: lmdb's handles on one path collide.
+ */
+export class LmdbEngine implements LoggingEngine, EntryLog {
+  readonly [LOG]: EntryLog = this;
   readonly path: string;
   /** Which file it has open, whatever has become of the name. */
   identity: string | undefined;
+  /** What is wrong with the log, if it is salvaging. */
+  logProblem: string | undefined;
   /** Absent in a folder where no lock file can be made. Then the file is only read, and must not change. */
   readonly #locks: FileLocks | undefined;
-  readonly #folder: FolderWatch;
   readonly #isWritable: boolean;
-  readonly #transactionBytes: number;
-  readonly #readers = new Set<Reader>();
-  readonly #firstTransaction: number;
-  #shownTransaction = 0;
-  #openFile: LmdbFile | undefined;
+  readonly #folder: FolderWatch;
+  readonly #file: CheckpointFile;
+  readonly #log: WriteAheadLog;
+  /** Absent without locks, and when salvaging. Then the database is read as it was found, in `#found`. */
+  #sharing: Sharing | undefined;
+  #found: { readonly checkpoint: Checkpoint; readonly tail: TailState } | undefined;
+  /** The checkpoint of the last snapshot, which the next can share. */
+  #checkpoint: Checkpoint | undefined;
+  #readerTable: string | undefined;
+  #hasCheckpointed = false;
+  /** The last to close may finish its work in a file that has lost its name, since the log keeps others from opening it. */
+  #isFinishing = false;
 
-  constructor(path: string, transactionBytes = MAX_TRANSACTION_BYTES) {
+  constructor(path: string, { transactionBytes = MAX_TRANSACTION_BYTES, isSalvaging = false }: LmdbOptions = {}) {
     this.path = canonicalPath(path);
     this.#folder = new FolderWatch(dirname(this.path));
-    this.#transactionBytes = transactionBytes;
-    let locks: FileLocks | undefined;
     try {
       if (statSync(this.path, { throwIfNoEntry: false })?.isFile() === false) throw new Error('it is not a file');
-      locks = joinIfAllowed(this.path);
-      this.#locks = locks;
-      this.#isWritable = locks !== undefined && mayWrite(this.path);
-      // In lmdb, an open that races a commit can erase that commit.
-      if (locks === undefined) this.#open();
-      else locks.guarded(() => this.#open());
-      this.#firstTransaction = this.#file.lastTransaction;
+      this.#locks = joinIfAllowed(this.path);
     } catch (cause) {
-      locks?.leave(() => this.#openFile?.close());
+      throw openingError(cause, path);
+    }
+    this.#isWritable = this.#locks !== undefined && !isSalvaging && mayWrite(this.path);
+    this.#file = new CheckpointFile(this.path, this.#isWritable, transactionBytes);
+    this.#log = new WriteAheadLog(this.path, this.#isWritable);
+    try {
+      // In lmdb, an open that races a commit can erase that commit.
+      if (this.#locks === undefined) this.#open(isSalvaging);
+      else this.#locks.guarded(() => this.#open(isSalvaging));
+    } catch (cause) {
+      this.close();
       throw openingError(cause, path);
     }
   }
 
-  #open(): void {
+  #open(isSalvaging: boolean): void {
     const { path } = this;
-    const isFirst = this.#locks?.isAlone() ?? true;
-    const isNew = !statSync(path, { throwIfNoEntry: false })?.size;
-    if (!isNew) checkFile(path, { isThorough: isFirst });
-    else if (this.#isWritable) closeSync(openSync(path, 'a'));
-    else throw new Error('it is empty, and cannot be written');
-    this.#openFile = new LmdbFile(path, !this.#isWritable);
+    const locks = this.#locks;
+    const isFirst = locks?.isAlone() ?? true;
+    this.#file.open({ isThorough: isFirst });
     // A layered file system may give a file another identity when it is first opened for writing.
     this.identity = identityOf(path);
-    this.#locks?.claim(this.identity ?? '');
-    if (isNew) syncName(path);
-    if (!isFirst || !this.#isWritable) return;
-    for (const name of [VACUUM_SUFFIX, `${VACUUM_SUFFIX}-lock`]) rmSync(path + name, { force: true });
+    locks?.claim(this.identity ?? '');
+    if (locks === undefined || isSalvaging) {
+      const checkpoint = this.#file.latest();
+      this.#found = { checkpoint, tail: this.#recover(checkpoint, isSalvaging) };
+      return;
+    }
+    this.#readerTable = identityOf(`${path}-lock`) ?? '';
+    const tail = locks.isOnlyLogUser()
+      ? Tail.create(`${path}-tail`, path, this.#recover(this.#file.describe(), false), this.#readerTable)
+      : Tail.open(`${path}-tail`, this.#readerTable);
+    if (tail === undefined) throw lockFilesDeleted(path);
+    this.#sharing = { locks, tail, line: new WriterLine(tail) };
+    if (isFirst && this.#isWritable)
+      for (const name of [VACUUM_SUFFIX, `${VACUUM_SUFFIX}-lock`]) rmSync(path + name, { force: true });
   }
 
-  get #file(): LmdbFile {
-    if (this.#openFile === undefined) throw new SheafError(`${this.path} is closed`, 'SQLITE_IOERR');
-    return this.#openFile;
+  #recover({ head, log = NO_LOG }: Pick<Checkpoint, 'head' | 'log'>, isSalvaging: boolean): TailState {
+    const { tail, problem } = this.#log.recover(head.version, log, this.#locks !== undefined && !isSalvaging);
+    if (problem !== undefined && !isSalvaging) throw logError(this.path, problem);
+    this.logProblem = problem;
+    return tail;
   }
 
-  snapshot(): EngineSnapshot {
-    const file = this.#file;
-    const last = file.lastTransaction;
-    if (this.#locks === undefined && last !== this.#firstTransaction) {
+  snapshot(): LoggedSnapshot {
+    if (this.#found !== undefined) return this.#snapshotAsFound(this.#found.checkpoint, this.#found.tail);
+    for (let tail = this.#readTail(); ; ) {
+      const checkpoint = this.#checkpointFor(tail);
+      try {
+        // The file is ahead of the tail just after a checkpoint, and then holds all that the log did.
+        const count = checkpoint.head.version === tail.checkpoint ? tail.count : 0;
+        if (checkpoint.head.version < tail.checkpoint) throw corrupt('the latest checkpoint is missing');
+        const entries =
+          count === 0 ? NO_ENTRIES : this.#log.attach(checkpoint.log?.id ?? 0) && this.#log.entriesUpTo(tail);
+        if (entries) return this.#snapshotOf(checkpoint, entries, count, this.#isLatestTest(checkpoint, tail));
+        // Only a checkpoint may take entries from under a reader.
+        const seen = tail;
+        tail = this.#readTail();
+        if (tail.checkpoint === seen.checkpoint)
+          throw logError(this.path, `its log ${this.#log.path} is missing or damaged`);
+      } finally {
+        this.#file.release(checkpoint);
+      }
+    }
+  }
+
+  #snapshotAsFound(checkpoint: Checkpoint, tail: TailState): LoggedSnapshot {
+    const isLatest = (): boolean =>
+      this.#locks !== undefined || (this.#file.isLatest(checkpoint) && !this.#log.hasGrown());
+    if (!isLatest()) {
       const cause = 'it is being written by another user, and this one may not lock it';
       throw new SheafError(`cannot go on reading ${this.path}: ${cause}`, 'SQLITE_CANTOPEN');
     }
-    const reading = file.beginReading();
+    return this.#snapshotOf(checkpoint, this.#log.entriesUpTo(tail) ?? NO_ENTRIES, tail.count, isLatest);
+  }
+
+  #snapshotOf(
+    checkpoint: Checkpoint,
+    entries: readonly Buffer[],
+    count: number,
+    isLatest: () => boolean,
+  ): LoggedSnapshot {
+    let isHeld = true;
+    checkpoint.holders++;
+    return {
+      version: checkpoint.head.version + count,
+      manifest: checkpoint.head.manifest,
+      [LOGGED]: { entries, count },
+      read: (id) => this.#file.read(checkpoint, id),
+      isLatest,
+      release: () => {
+        if (isHeld) this.#file.release(checkpoint);
+        isHeld = false;
+      },
+    };
+  }
+
+  #isLatestTest(checkpoint: Checkpoint, tail: TailState): () => boolean {
+    if (isToldByTail(checkpoint, tail)) return () => this.#readTail() === tail;
+    return () => this.#readTail() === tail && this.#file.isLatest(checkpoint);
+  }
+
+  /** The caller releases it. */
+  #checkpointFor(tail: TailState): Checkpoint {
+    const known = this.#checkpoint;
+    if (known !== undefined && known.holders > 0 && isToldByTail(known, tail)) {
+      known.holders++;
+      return known;
+    }
+    this.#checkpoint = this.#file.latest();
+    return this.#checkpoint;
+  }
+
+  #readTail(): TailState {
+    if (this.#sharing === undefined) throw new SheafError(`${this.path} is closed`, 'SQLITE_IOERR');
+    const { locks, tail } = this.#sharing;
+    return locks.isLockedForWriting ? tail.state : tail.read();
+  }
+
+  tryLock(): boolean {
+    const { locks, tail, line } = this.#forWriting();
+    if (locks.isLockedForWriting) return true;
+    // One that is not next in line keeps off the lock, lest it be stopped while it holds it.
+    if (line.isWaiting) tail.read();
+    const isTaken = !(line.isWaiting && line.isAnotherNext) && locks.tryLockForWriting();
     try {
-      const { version, manifest, transaction } = file.readHead(last - 1, reading);
-      this.#shownTransaction = transaction;
-      const reader = { version, file, reading };
-      this.#readers.add(reader);
-      return {
-        version,
-        manifest,
-        read: (id) => {
-          if (!this.#readers.has(reader)) throw new SheafError(`${this.path} is closed`, 'SQLITE_IOERR');
-          return reader.file.read(id, reader.reading);
-        },
-        // Asking for the last transaction is cheaper than a new snapshot, but it can run ahead of one.
-        isLatest: () => file === this.#openFile && file.lastTransaction === transaction,
-        release: () => this.#release(reader),
-      };
+      const state = tail.read();
+      if (!isTaken || line.isAnotherNext) {
+        locks.unlockForWriting();
+        line.wait();
+        return false;
+      }
+      line.leave();
+      if (state.isCheckpointing || this.#checkpoint?.log === undefined) this.#settleTail();
+      return true;
     } catch (error) {
-      file.endReading(reading);
+      locks.unlockForWriting();
       throw error;
     }
   }
 
-  #release(reader: Reader): void {
-    if (!this.#readers.delete(reader)) return;
-    const { file, reading } = reader;
-    file.endReading(reading);
-    if (file !== this.#openFile && ![...this.#readers].some((other) => other.file === file)) file.close();
+  /** Finds out what became of a checkpoint whose writer died or failed, or of a commit by the first release. */
+  #settleTail(): void {
+    const { locks, tail } = this.#forWriting();
+    this.#file.showLastCommit((action) => locks.guarded(action));
+    const { version } = this.#file.describe().head;
+    const state = tail.read();
+    if (version > state.checkpoint) tail.write(emptyTail(version, false));
+    else if (state.isCheckpointing) tail.write({ ...state, isCheckpointing: false, isReady: false });
   }
 
-  commit(commit: EngineCommit): void {
-    const locks = this.#writeLocks();
-    const file = this.#file;
-    if (commit.base % COMMITS_PER_READER_CHECK === 0) file.forgetDeadReaders();
-    const blocks = commit.blocks[Symbol.iterator]();
-    for (let isFirst = true, isDone = false; !isDone; isFirst = false) {
-      isDone = locks.guarded(() => {
-        this.#checkInPlace(locks);
-        return file.write(commit.durability, (transaction) => this.#write(commit, blocks, transaction, isFirst));
-      });
-    }
-    if (commit.removed.length >= MANY_BLOCKS) this.#freePages(locks, commit.durability);
-    this.#shownTransaction = file.lastTransaction;
+  unlock(): void {
+    if (this.#sharing === undefined) return;
+    const { locks, tail, line } = this.#sharing;
+    locks.unlockForWriting();
+    if (!line.isWaiting) return;
+    tail.read();
+    line.leave();
   }
 
-  /**
-   * LMDB reuses a page only from the second transaction after the one that freed it. Without one between them, large commits
-   * would keep three copies of what they rewrite in the file, and not two.
-   */
-  #freePages(locks: FileLocks, durability: Durability): void {
-    const file = this.#file;
-    try {
-      locks.guarded(() =>
-        file.write(durability, (transaction) => file.putHead({ ...file.readHead(transaction - 1), transaction })),
-      );
-    } catch {
-      // The commit stands, and the next one will meet whatever is wrong.
-    }
+  get isReady(): boolean {
+    return this.#sharing?.tail.state.isReady === true;
   }
 
-  /** One LMDB transaction of a commit. Returns whether it was the last. */
-  #write(
-    commit: EngineCommit,
-    blocks: Iterator<readonly [number, Uint8Array]>,
-    transaction: number,
-    isFirst: boolean,
-  ): boolean {
-    const file = this.#file;
-    const head = file.readHead(transaction - 1);
-    if (head.version !== commit.base) throw new SheafError('database is locked', 'SQLITE_BUSY_SNAPSHOT');
-    let hasLeftovers = isFirst && head.isStaging;
-    let size = 0;
-    for (let next = blocks.next(); !next.done; next = blocks.next()) {
-      const [id, bytes] = next.value;
-      if (hasLeftovers) file.removeFrom(id);
-      hasLeftovers = false;
-      file.put(id, bytes);
-      size += bytes.length;
-      if (size < this.#transactionBytes) continue;
-      file.putHead({ ...head, transaction, isStaging: true });
+  append(entry: Buffer, durability: Durability): boolean {
+    const { tail } = this.#forWriting();
+    const id = this.#checkpoint?.log?.id ?? this.#file.describe().log?.id ?? 0;
+    if (!this.isReady) return false;
+    if (!this.#log.attach(id) || !this.#folder.passes(() => this.#areFilesInPlace() && this.#log.isInPlace(id))) {
+      tail.write({ ...tail.state, isReady: false });
       return false;
     }
-    for (const id of commit.removed) file.remove(id);
-    file.putHead({ version: commit.base + 1, transaction, isStaging: hasLeftovers, manifest: commit.manifest() });
+    this.#log.append(tail, entry, durability);
     return true;
   }
 
-  #writeLocks(): FileLocks {
-    if (this.#locks !== undefined && this.#isWritable) return this.#locks;
+  commit(commit: EngineCommit): void {
+    this.#checkpointWith(commit, false);
+  }
+
+  checkpointAndStart(commit: EngineCommit): void {
+    this.#checkpointWith(commit, true);
+  }
+
+  /** It is synced whatever the commit's durability, since the log is built on it. */
+  #checkpointWith(commit: EngineCommit, startsLog: boolean): void {
+    const { tail } = this.#forWriting();
+    this.#settleTail();
+    const before = tail.state;
+    if (commit.base !== before.checkpoint + before.count)
+      throw new SheafError('database is locked', 'SQLITE_BUSY_SNAPSHOT');
+    this.#checkInPlace();
+    const log = this.#logAfterCheckpoint(startsLog);
+    tail.write({ ...before, isCheckpointing: true, isAsFound: false });
+    this.#checkpoint = undefined;
+    this.#hasCheckpointed = true;
+    try {
+      this.#file.commit(commit, commit.base + 1, log, this.#guardedInPlace);
+    } catch (error) {
+      ignoringFailure(() => this.#settleTail());
+      throw error;
+    }
+    // The commit stands. If the tail cannot be told, it still says that the file may be ahead.
+    ignoringFailure(() => tail.write(emptyTail(commit.base + 1, log.isInUse)));
+  }
+
+  #logAfterCheckpoint(startsLog: boolean): LogStatus {
+    const { id, isInUse } = this.#file.describe().log ?? NO_LOG;
+    if (isInUse && this.#log.attach(id) && this.#log.isInPlace(id)) return { id, isInUse };
+    try {
+      if (startsLog) return { id: this.#log.create(), isInUse: true };
+    } catch {
+      // With no room for a log, there may still be room for the commit.
+    }
+    return { id, isInUse: false };
+  }
+
+  remove(): void {
+    const { tail } = this.#forWriting();
+    const { log = NO_LOG } = this.#file.describe();
+    if (tail.state.count > 0) throw new Error('the log has entries');
+    if (!log.isInUse && !this.#hasCheckpointed) return;
+    tail.write({ ...tail.state, isReady: false });
+    if (log.isInUse) this.#log.attach(log.id);
+    this.#file.markComplete(this.#guardedInPlace);
+    this.#hasCheckpointed = false;
+    this.#log.remove();
+  }
+
+  ifLastUser(isReadOnly: boolean, finish: () => void): void {
+    const sharing = this.#sharing;
+    if (sharing === undefined || !this.#isWritable) return;
+    sharing.locks.guarded(() => {
+      if (!sharing.locks.isOnlyLogUser() || (isReadOnly && sharing.tail.read().isAsFound)) return;
+      const { log = NO_LOG } = this.#file.describe();
+      if (!log.isInUse && !this.#hasCheckpointed) return;
+      this.#isFinishing = log.isInUse && this.#log.isOpen(log.id);
+      try {
+        finish();
+      } finally {
+        this.#isFinishing = false;
+      }
+    });
+  }
+
+  #forWriting(): Sharing {
+    if (this.#sharing !== undefined && this.#isWritable) return this.#sharing;
+    if (this.#isWritable) throw new SheafError(`${this.path} is closed`, 'SQLITE_IOERR');
     const cause = `this user may not write ${this.#locks === undefined ? 'in the folder of ' : ''}${this.path}`;
     throw new SheafError(`attempt to write a readonly database: ${cause}`, 'SQLITE_READONLY');
   }
 
+  readonly #guardedInPlace: Guard = (action) =>
+    this.#forWriting().locks.guarded(() => {
+      this.#checkInPlace();
+      return action();
+    });
+
+  #areFilesInPlace(): boolean {
+    const { locks, tail } = this.#forWriting();
+    const hasLockFiles = locks.areInPlace && tail.isInPlace && identityOf(`${this.path}-lock`) === this.#readerTable;
+    return hasLockFiles && identityOf(this.path) === this.identity;
+  }
+
   /** A commit to a file without its name would be lost, and one without its locks could be overwritten. */
-  #checkInPlace(locks: FileLocks): void {
-    if (this.#folder.passes(() => identityOf(this.path) === this.identity && locks.areInPlace)) return;
-    const cause = `${this.path} or its lock file has been deleted, moved or replaced since it was opened`;
+  #checkInPlace(): void {
+    if (this.#isFinishing || this.#areFilesInPlace()) return;
+    const cause = `${this.path} or a lock file of its has been deleted, moved or replaced since it was opened`;
     throw new SheafError(`attempt to write a readonly database: ${cause}`, 'SQLITE_READONLY_DBMOVED');
   }
 
-  /**
-   * Replaces the file with one that holds only `contents`. The caller has the writer's turn.
-   * Returns false, having changed nothing, if those are not the latest version by the time that they are copied.
-   */
-  *compact(contents: Contents): Generator<void, boolean, void> {
-    const locks = this.#writeLocks();
-    locks.guarded(() => this.#checkReplaceable(locks));
+  /** Replaces the file with one that holds only `contents`, which are its own. The caller holds the write lock, and there is no log. */
+  *compact(contents: Contents): Generator<void, void, void> {
+    this.#guardedInPlace(() => this.#checkAlone());
     const copy = new FileCopy(this.path, this.path, VACUUM_SUFFIX);
     try {
       for (const _ of copy.fill(contents)) yield;
-      const latest = this.snapshot();
-      latest.release();
-      if (latest.version !== contents.version) return false;
-      locks.guarded(() => {
-        this.#checkReplaceable(locks);
+      this.#guardedInPlace(() => {
+        this.#checkAlone();
         this.#replaceWith(copy, contents.version);
       });
-      return true;
     } finally {
       copy.close();
     }
   }
 
-  #checkReplaceable(locks: FileLocks): void {
-    this.#checkInPlace(locks);
-    if (locks.isAlone()) return;
+  #checkAlone(): void {
+    if (this.#forWriting().locks.isAlone()) return;
     const cause = 'another thread or process has the database open';
     throw new SheafError(`cannot VACUUM: ${cause}; VACUUM INTO a new file works at any time`, 'SQLITE_BUSY');
   }
 
-  /**
-   * Blocks keep their ids, so readers of the copied version carry on in the copy. Any others keep the old file open.
-   * Without such, it is closed before the rename, as Windows demands.
-   */
+  /** Blocks keep their ids, so readers of the copied version carry on in the copy. */
   #replaceWith(copy: FileCopy, version: number): void {
-    const old = this.#file;
-    const onOld = [...this.#readers].filter(({ file }) => file === old);
-    const moving = onOld.filter((reader) => reader.version === version);
-    const staysOpen = moving.length < onOld.length;
-    if (staysOpen) copy.rename();
-    for (const reader of moving) this.#release(reader);
-    this.#openFile = undefined;
-    try {
-      if (staysOpen) return;
-      old.close();
+    const { locks, tail } = this.#forWriting();
+    const replace = (): void => {
       copy.rename();
-    } finally {
       rmSync(`${this.path}-lock`, { force: true });
-      createReaderTable(this.path);
-      this.#open();
-      for (const reader of moving) {
-        this.#readers.add(Object.assign(reader, { file: this.#file, reading: this.#file.beginReading() }));
-      }
-    }
-  }
-
-  tryLock(): boolean {
-    const locks = this.#writeLocks();
-    const file = this.#file;
-    if (!locks.tryTakeTurn()) return false;
+    };
+    this.#checkpoint = undefined;
     try {
-      if (file.lastTransaction !== this.#shownTransaction) this.#showLastCommit(locks);
-      return true;
-    } catch (error) {
-      locks.releaseTurn();
-      throw error;
+      this.#file.reopen(({ head }) => head.version === version, replace);
+    } finally {
+      this.identity = identityOf(this.path);
+      this.#readerTable = identityOf(`${this.path}-lock`) ?? '';
+      locks.claim(this.identity ?? '');
+      tail.nameReaderTable(this.#readerTable);
     }
-  }
-
-  /** A writer that was killed as its commit reached the disk has not told the readers. LMDB's next transaction does. */
-  #showLastCommit(locks: FileLocks): void {
-    this.snapshot().release();
-    if (this.#file.lastTransaction !== this.#shownTransaction) locks.guarded(() => this.#file.write('off', () => {}));
-  }
-
-  unlock(): void {
-    this.#locks?.releaseTurn();
   }
 
   close(): void {
-    if (this.#locks === undefined) this.#closeFile();
-    else this.#locks.leave(() => this.#closeFile());
-  }
-
-  #closeFile(): void {
-    for (const reader of this.#readers) this.#release(reader);
-    this.#openFile?.close();
-    this.#openFile = undefined;
+    const closeFiles = (): void => {
+      const sharing = this.#sharing;
+      this.#sharing = undefined;
+      this.#file.close();
+      this.#log.close();
+      sharing?.tail.close();
+    };
+    if (this.#locks === undefined) closeFiles();
+    else this.#locks.leave(closeFiles);
   }
 }
 
-/** Lock files that are there but closed to this user mean that another has the database open. */
-function joinIfAllowed(path: string): FileLocks | undefined {
+/**
+ * Whether any commit after this checkpoint would change the tail. One by the first release would not, and neither would
+ * the end of a checkpoint whose writer dies.
+ */
+function isToldByTail({ head, log }: Checkpoint, tail: TailState): boolean {
+  return log !== undefined && !tail.isCheckpointing && head.version === tail.checkpoint;
+}
+
+function ignoringFailure(action: () => void): void {
   try {
-    return FileLocks.join(path);
-  } catch (error) {
-    const isUnused = hasCode(error, 'EROFS') || (hasCode(error, 'EACCES', 'EPERM') && !existsSync(`${path}-turn`));
-    if (isUnused && existsSync(path)) return undefined;
-    throw error;
+    action();
+  } catch {
+    // The next writer finds the tail unsettled, and settles it.
   }
 }
 

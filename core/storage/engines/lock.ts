@@ -11,6 +11,9 @@ interface LockLibrary {
   unlock(descriptor: number, offset: number, length: number): void;
 }
 
+/** macOS locks only whole files. */
+export const HAS_RANGES = process.platform !== 'darwin';
+
 let library: LockLibrary | undefined;
 
 /** It is loaded with the first file, so that databases in memory work where it has no build. */
@@ -35,6 +38,15 @@ export class Lock {
     readonly offset: number,
     readonly length: number,
   ) {}
+
+  /** A lock on one byte, or on the whole file where nothing less can be locked. */
+  static onByte(descriptor: number, offset: number): Lock {
+    return HAS_RANGES ? new Lock(descriptor, offset, 1) : new Lock(descriptor, 0, 0);
+  }
+
+  get isHeld(): boolean {
+    return this.#isHeld;
+  }
 
   tryTake(): boolean {
     this.#isHeld ||= this.#library.tryLock(this.descriptor, this.offset, this.length);

@@ -1,0 +1,19 @@
+import { Command } from 'commander';
+import { Database } from '../../core/index.js';
+import { counted } from '../names.js';
+import { visible } from '../output/terminal-text.js';
+
+export const command = new Command('recover')
+  .description('copy a database whose log is damaged or missing to a new file, with every commit that is intact')
+  .argument('<database>')
+  .argument('<file>')
+  .action((path: string, file: string) => {
+    const { problem, recoveredEntries } = Database.recover(path, file);
+    if (problem === undefined) {
+      console.log(visible(`The log is sound, and ${file} has every commit.`));
+      return;
+    }
+    const saved = `the last checkpoint and ${counted(recoveredEntries, 'record')} of the log`;
+    console.log(visible(`${path}: ${problem}.`));
+    console.log(visible(`${file} has ${saved}. Any later commits are not in it.`));
+  });
