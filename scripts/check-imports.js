@@ -23,12 +23,13 @@ const ADAPTERS = ['knex', 'kysely', 'drizzle'].map((tool) => `adapters/${tool}/i
 // The private files that are shared, because to export them would be a promise to users.
 const REMOTE_PROTOCOL = 'core/driver/remote/protocol.js';
 const STATEMENT_SPLITTER = 'core/sql/split.js';
+const ROW_SIZE = 'core/values/size.js';
 const KEYWORDS = 'core/sql/keywords.js';
 
 /** What each part outside `core/` may import, beside its own files. */
 const ENTRY_POINTS = {
   adapters: [DRIVER],
-  server: [ENGINE, DRIVER, REMOTE_PROTOCOL],
+  server: [ENGINE, DRIVER, REMOTE_PROTOCOL, STATEMENT_SPLITTER, ROW_SIZE],
   conformance: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js', STATEMENT_SPLITTER],
   cli: [ENGINE, DRIVER, 'server/index.js', 'conformance/index.js', STATEMENT_SPLITTER, KEYWORDS],
   bench: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],

@@ -10,9 +10,10 @@ import {
   type StreamSettings,
 } from '../core/driver/remote/protocol.js';
 import { SheafError } from '../core/index.js';
+import { sizeOf } from '../core/values/size.js';
 import type { Fields } from './fields.js';
 import type { ServedDatabase } from './served-database.js';
-import { type Stream, sizeOf } from './stream.js';
+import type { Stream } from './stream.js';
 
 const MAX_CURSORS = 64;
 

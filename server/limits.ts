@@ -6,9 +6,11 @@ export interface Limits {
   readonly bodyBytes: number;
   /** Roughly, the size of the rows that queries put in one response. The default is 64 MB. */
   readonly resultBytes: number;
+  /** The memory that one statement may hold. The default is 256 MB. */
+  readonly statementBytes: number;
   /** The open streams of one database. The default is 512. */
   readonly streams: number;
-  /** How long a statement may run, with any wait for the writer's turn. The default is 30 seconds. */
+  /** How long a statement may run, with any wait for the write lock. The default is 30 seconds. */
   readonly statementTimeout: number;
   /** How long a transaction may be idle before it is rolled back. The default is 10 seconds. */
   readonly transactionTimeout: number;
@@ -21,6 +23,7 @@ export interface Limits {
 const DEFAULTS: Limits = {
   bodyBytes: 16 * 2 ** 20,
   resultBytes: 64 * 2 ** 20,
+  statementBytes: 256 * 2 ** 20,
   streams: 512,
   statementTimeout: 30_000,
   transactionTimeout: 10_000,

@@ -86,7 +86,9 @@ export class ServedDatabase {
 
   /** By default a writer waits as long as a statement may run, and so outlasts an abandoned transaction. */
   #newDriver({ timeout = this.#limits.statementTimeout, ...settings }: StreamSettings): Driver {
-    return createDriver(this.#database, { ...settings, timeout, types: 'native', fileAccess: false });
+    const { statementTimeout, statementBytes } = this.#limits;
+    const fixed = { statementTimeout, statementBytes, types: 'native', fileAccess: false } as const;
+    return createDriver(this.#database, { ...settings, timeout, ...fixed });
   }
 
   /** Closes the longest idle of the streams that have nothing to lose. */

@@ -1,5 +1,6 @@
 import type { Connection, Driver, QueryOptions, Result, RowStream } from '../core/driver/index.js';
 import { SheafError } from '../core/index.js';
+import { sizeOf } from '../core/values/size.js';
 import type { Limits } from './limits.js';
 
 /** Only SQL with one of these words in it can change a connection's settings or make a temporary object. */
@@ -69,8 +70,8 @@ export class Stream {
     return this.run(script, (signal) => this.connection.exec(script, { signal }));
   }
 
-  /** A query's rows are counted as they come, so that one without end cannot fill the heap. */
-  query(sql: string, params: readonly unknown[], given: QueryOptions): Promise<Result<unknown>> {
+  /** A query's rows are counted as they come, so that one without end cannot fill the heap. Unwanted rows are dropped. */
+  query(sql: string, params: readonly unknown[], given: QueryOptions, wantsRows = true): Promise<Result<unknown>> {
     const { connection } = this;
     return this.run(sql, async (signal) => {
       const options = { ...given, signal };
@@ -79,6 +80,7 @@ export class Stream {
       const source = connection.stream(sql, params, options);
       const rows: unknown[] = [];
       for await (const row of source) {
+        if (!wantsRows) continue;
         this.#count(sizeOf(row));
         rows.push(row);
       }
@@ -95,16 +97,4 @@ export class Stream {
     }
     this.#resultBytes += bytes;
   }
-}
-
-/** What each value costs beside its content, in memory and on the wire. */
-const VALUE_BYTES = 32;
-
-export function sizeOf(value: unknown): number {
-  if (typeof value === 'string' || value instanceof Uint8Array) return VALUE_BYTES + value.length;
-  if (typeof value !== 'object' || value === null) return VALUE_BYTES;
-  let bytes = VALUE_BYTES;
-  if (Array.isArray(value)) for (const item of value) bytes += sizeOf(item);
-  else for (const [name, field] of Object.entries(value)) bytes += name.length + sizeOf(field);
-  return bytes;
 }

@@ -12,6 +12,7 @@ interface Flags {
   readonly tlsKey?: string;
   readonly maxBody?: number;
   readonly maxResult?: number;
+  readonly maxMemory?: number;
   readonly maxStreams?: number;
   readonly statementTimeout?: number;
   readonly transactionTimeout?: number;
@@ -46,6 +47,7 @@ export const command = new Command('serve')
   .option('--tls-key <file>', 'its private key, as PEM')
   .option('--max-body <bytes>', 'the size of a request', wholeNumber)
   .option('--max-result <bytes>', 'the size of the rows in a response', wholeNumber)
+  .option('--max-memory <bytes>', 'the memory that one statement may hold', wholeNumber)
   .option('--max-streams <count>', 'the open streams of one database', wholeNumber)
   .option('--statement-timeout <ms>', 'how long a statement may run', wholeNumber)
   .option('--transaction-timeout <ms>', 'how long a transaction may be idle', wholeNumber)
@@ -56,7 +58,7 @@ export const command = new Command('serve')
     const token = users === undefined ? process.env.SHEAF_TOKEN : undefined;
     if (token === undefined && process.env.SHEAF_TOKEN !== undefined) note('with --users, SHEAF_TOKEN is not used');
     const sizes = { bodyBytes: flags.maxBody, resultBytes: flags.maxResult, streams: flags.maxStreams };
-    const limits = { ...sizes, statementTimeout, transactionTimeout };
+    const limits = { ...sizes, statementBytes: flags.maxMemory, statementTimeout, transactionTimeout };
     const server = await serve({
       database,
       users,

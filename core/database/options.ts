@@ -14,6 +14,8 @@ const DEFAULT_SETTINGS: Settings = {
   durability: 'full',
   busyTimeout: 5000,
   workBytes: DEFAULT_WORK_BYTES,
+  statementTimeout: Infinity,
+  statementBytes: Infinity,
   fileAccess: true,
   tuning: new Map(),
 };
@@ -34,6 +36,10 @@ export interface DatabaseOptions {
   readonly cacheBytes?: number;
   /** The memory that a transaction, a sort, a grouping or a join may each hold before it spills to a temporary file. */
   readonly workBytes?: number;
+  /** The milliseconds that one statement may run, after which it is undone with `SQLITE_INTERRUPT`. The default is no limit. */
+  readonly statementTimeout?: number;
+  /** The memory that one statement may hold, beyond which it is undone with `SQLITE_TOOBIG`. The default is no limit. */
+  readonly statementBytes?: number;
   /** With `false`, SQL that names another file (`VACUUM INTO`) is refused. Set it where the SQL is not your own. */
   readonly fileAccess?: boolean;
 }
@@ -47,6 +53,8 @@ export const DATABASE_OPTIONS: readonly (keyof DatabaseOptions)[] = [
   'engine',
   'cacheBytes',
   'workBytes',
+  'statementTimeout',
+  'statementBytes',
   'fileAccess',
 ];
 
@@ -74,7 +82,7 @@ export function warnOfIgnoredOptions(options: object, used: readonly string[], o
 /** Checks the options, and returns the settings that a connection starts with. */
 export function settingsFor(options: DatabaseOptions): Settings {
   warnOfIgnoredOptions(options, DATABASE_OPTIONS, 'Database');
-  const { timeout, types, cacheBytes, workBytes, fileAccess } = options;
+  const { timeout, types, cacheBytes, workBytes, statementTimeout, statementBytes, fileAccess } = options;
   if (types !== undefined && types !== 'native' && types !== 'sqlite') {
     throw new SheafError(`the option types must be 'native' or 'sqlite', not ${String(types)}`, 'SQLITE_MISUSE');
   }
@@ -82,6 +90,8 @@ export function settingsFor(options: DatabaseOptions): Settings {
     ['timeout', timeout, 0],
     ['cacheBytes', cacheBytes, 1],
     ['workBytes', workBytes, 1],
+    ['statementTimeout', statementTimeout, 1],
+    ['statementBytes', statementBytes, 1],
   ] as const) {
     if (value === undefined || (typeof value === 'number' && value >= least)) continue;
     throw new SheafError(`the option ${name} must be a number from ${least} up, not ${String(value)}`, 'SQLITE_MISUSE');
@@ -90,6 +100,8 @@ export function settingsFor(options: DatabaseOptions): Settings {
     ...DEFAULT_SETTINGS,
     busyTimeout: timeout ?? DEFAULT_SETTINGS.busyTimeout,
     workBytes: workBytes ?? DEFAULT_SETTINGS.workBytes,
+    statementTimeout: statementTimeout ?? Infinity,
+    statementBytes: statementBytes ?? Infinity,
     fileAccess: fileAccess === undefined || fileAccess === true,
   };
 }

@@ -4,10 +4,13 @@ import type { DatabaseName } from '../catalog/objects.js';
 import { Schema } from '../catalog/schema.js';
 import { hasOlderMeanings, SCHEMA_COOKIE, SCHEMA_VERSION } from '../catalog/schema-rows.js';
 import type { Emit, RowFormat } from '../executor/compile/compiler.js';
+import { DISCARD } from '../executor/compile/compiler.js';
+import { timeoutError } from '../executor/meter.js';
 import { findPragmaFunction } from '../executor/pragmas/pragma.js';
 import { type ExecutionContext, type Pausable, Run, type Settings } from '../executor/run.js';
 import { storesExpressions, upgradeMeanings } from '../executor/schema/upgrade.js';
 import { advanceSequence, readSequence, setSequence } from '../executor/sequences.js';
+import { endsWithin } from '../executor/watchdog.js';
 import type { ViolationCounts, Violations } from '../executor/write/violations.js';
 import type { TableFunction } from '../functions/definition.js';
 import { BUILT_IN_TABLE_FUNCTIONS, FunctionRegistry } from '../functions/registry.js';
@@ -19,6 +22,7 @@ import type { View } from '../storage/snapshot.js';
 import type { Store } from '../storage/store.js';
 import type { Transaction } from '../storage/transaction.js';
 import { SheafError } from '../values/error.js';
+import { sizeOf } from '../values/size.js';
 import type { Integer, Value } from '../values/value.js';
 import { keep, whenAbandoned } from './abandoned.js';
 import { asSheafError, Prepared } from './prepared.js';
@@ -128,10 +132,8 @@ export class Session implements ExecutionContext {
     if (run === undefined) return;
     this.#run = run;
     try {
-      prepared.executable(format, false)(
-        run,
-        prepared.program.writes.length > 0 && prepared.program.columns ? ignoringStops(emit) : emit,
-      );
+      const take = prepared.program.writes.length > 0 && prepared.program.columns ? ignoringStops(emit) : emit;
+      prepared.executable(format, false)(run, emit === DISCARD ? emit : holdingRows(run, take));
     } catch (thrown) {
       this.#run = outer;
       throw this.#fail(prepared, run, thrown);
@@ -149,7 +151,7 @@ export class Session implements ExecutionContext {
     if (run === undefined) return;
     let isSettled = false;
     try {
-      yield* this.#drive(run, () => prepared.executable(format, true)(run, emit));
+      yield* this.#drive(run, () => prepared.executable(format, true)(run, holdingRows(run, emit)));
       isSettled = true;
     } catch (thrown) {
       isSettled = true;
@@ -177,7 +179,7 @@ export class Session implements ExecutionContext {
     };
     this.#streams.add(release);
     try {
-      const work = this.#drive(run, () => prepared.executable(format, true)(run, emit));
+      const work = this.#drive(run, () => prepared.executable(format, true)(run, timingEachRow(run, emit)));
       whenAbandoned(work, release);
       yield* work;
     } catch (thrown) {
@@ -204,7 +206,9 @@ export class Session implements ExecutionContext {
       }
       let isResumed = false;
       try {
+        const resumeClock = run.meter?.pause();
         yield;
+        resumeClock?.();
         isResumed = this.isOpen;
       } finally {
         // Work that is given up may have files to remove.
@@ -390,6 +394,17 @@ export class Session implements ExecutionContext {
     return this.#run.now;
   }
 
+  beforeDeadline(test: () => boolean): boolean {
+    const { statementTimeout } = this.settings;
+    if (statementTimeout === Infinity) return test();
+    let result = false;
+    const work = (): void => {
+      result = test();
+    };
+    if (endsWithin(this.#run?.meter?.millisecondsLeft ?? statementTimeout, work)) return result;
+    throw timeoutError(statementTimeout);
+  }
+
   nextValue(sequence: string): Integer {
     return advanceSequence(this, sequence);
   }
@@ -420,6 +435,24 @@ function ignoringStops<Row>(emit: Emit<Row>): Emit<Row> {
   return (row) => {
     emit(row);
     return false;
+  };
+}
+
+/** The rows of a statement that runs to its end wait in memory for its caller. */
+function holdingRows<Row>({ meter }: Run, emit: Emit<Row>): Emit<Row> {
+  if (meter === undefined || emit === DISCARD) return emit;
+  return (row) => {
+    meter.hold(sizeOf(row));
+    return emit(row);
+  };
+}
+
+/** A stream may go on for as long as it gives rows. */
+function timingEachRow<Row>({ meter }: Run, emit: Emit<Row>): Emit<Row> {
+  if (meter === undefined) return emit;
+  return (row) => {
+    meter.extendDeadline();
+    return emit(row);
   };
 }
 

@@ -93,5 +93,5 @@ export function userAggregate<State>(name: string, options: AggregateOptions<Sta
     };
   };
   const declared = Math.max(0, Math.max(step.length, inverse?.length ?? 0) - 1);
-  return { kind: 'aggregate', ...describe(name, declared, options), create: () => begin };
+  return { kind: 'aggregate', ...describe(name, declared, options), hasFixedSize: true, create: () => begin };
 }

@@ -98,7 +98,7 @@ export function planStatement(
   const columns = command.columns?.map((name) => ({ name }));
   const plain: Executable<readonly Value[]> = (run, emit) => {
     const work = command.execute(run, emit);
-    return work && void complete(work);
+    return work && void complete(work, run);
   };
   const compile: Program['compile'] = (format, isPausable) =>
     formatted(isPausable ? (run, emit) => command.execute(run, emit) : plain, columns, format);

@@ -7,11 +7,13 @@ import type { Transaction } from '../storage/transaction.js';
 import type { Tree } from '../storage/tree.js';
 import type { TreeWriter } from '../storage/tree-writer.js';
 import type { Integer, Value } from '../values/value.js';
+import type { StatementLimits } from './meter.js';
+import { hasLimits, Meter } from './meter.js';
 import { Scratch } from './operators/scratch.js';
 import type { Violations } from './write/violations.js';
 
 /** What pragmas can change about one connection. It is replaced, never changed, so a plan can tell that it is stale. */
-export interface Settings {
+export interface Settings extends StatementLimits {
   readonly foreignKeys: boolean;
   /** It lasts until the transaction ends. */
   readonly deferForeignKeys: boolean;
@@ -20,7 +22,7 @@ export interface Settings {
   readonly legacyAlterTable: boolean;
   readonly queryOnly: boolean;
   readonly durability: Durability;
-  /** Milliseconds to wait for the writer's turn. */
+  /** Milliseconds to wait for the write lock. */
   readonly busyTimeout: number;
   /** The memory that a transaction, a sort, a grouping or a join may each hold before it spills. */
   readonly workBytes: number;
@@ -56,10 +58,12 @@ export interface ExecutionContext extends PlanningContext {
 /** Work that can pause. It yields now and then, and whoever runs it decides whether to go on at once, later or never. */
 export type Pausable<Result = void> = Generator<void, Result, void>;
 
-export function complete<Result>(work: Pausable<Result>): Result {
+/** Does the work without pausing. */
+export function complete<Result>(work: Pausable<Result>, { meter }: Run): Result {
   for (;;) {
     const step = work.next();
     if (step.done) return step.value;
+    meter?.checkClock();
   }
 }
 
@@ -85,6 +89,8 @@ export class Run {
   violations: Violations | undefined = undefined;
   /** Only the root has it, once it has been asked for. */
   now: number | undefined = undefined;
+  /** Set if the statement has limits. All its runs share one. */
+  readonly meter: Meter | undefined;
   #scratch: Scratch | undefined = undefined;
 
   constructor(
@@ -97,10 +103,12 @@ export class Run {
   ) {
     this.root = parent?.root ?? this;
     this.depth = parent === undefined ? 0 : parent.depth + 1;
+    this.meter = parent?.meter ?? (hasLimits(context.settings) ? new Meter(context.settings) : undefined);
   }
 
   /** A run for a trigger or a foreign key's action. */
   nested(parameters: readonly Value[], trigger?: Trigger): Run {
+    this.meter?.count(1);
     return new Run(this.context, parameters, this.main, this.temp, this, trigger);
   }
 
@@ -114,14 +122,17 @@ export class Run {
 
   /** Uses up fuel, and says whether it is time to yield. */
   spend(rows: number): boolean {
+    if (this.meter !== undefined) return this.meter.spend(rows);
     this.fuel -= rows;
     if (this.fuel >= 0) return false;
     this.fuel = FUEL;
     return true;
   }
 
+  /** What one sort, grouping or join may hold before it spills. */
   get workBytes(): number {
-    return this.context.settings.workBytes;
+    const { workBytes, statementBytes } = this.context.settings;
+    return Math.min(workBytes, statementBytes / 4);
   }
 
   get scratch(): Scratch {

@@ -193,6 +193,11 @@ function aggregate(name: string, arity: readonly [number, number], help: string,
   return { kind: 'aggregate', name, arity, help, create };
 }
 
+/** An aggregate that keeps only a running result. */
+function running(name: string, arity: readonly [number, number], help: string, create: Create): AggregateFunction {
+  return { ...aggregate(name, arity, help, create), hasFixedSize: true };
+}
+
 function extreme(direction: Direction): Create {
   return ({ moving, collation }) =>
     moving ? () => new MovingExtreme(direction, collation) : () => new Extreme(direction, collation);
@@ -205,13 +210,13 @@ function percentile(kind: PercentileKind, argumentCount: number, help: string): 
 }
 
 export const AGGREGATE_FUNCTIONS: readonly AggregateFunction[] = [
-  aggregate('count', [0, 0], 'count(*): the number of rows', () => () => new CountRows()),
-  aggregate('count', [1, 1], 'count(x): the number of values that are not NULL', () => () => new CountValues()),
-  aggregate('sum', [1, 1], 'sum(x): the sum, an integer if every value is one; NULL for none', () => () => new Sum()),
-  aggregate('total', [1, 1], 'total(x): the sum as a real; 0.0 for no values', () => () => new Total()),
-  aggregate('avg', [1, 1], 'avg(x): the mean of the values that are not NULL', () => () => new Average()),
-  aggregate('min', [1, 1], 'min(x): the least value that is not NULL', extreme(-1)),
-  aggregate('max', [1, 1], 'max(x): the greatest value that is not NULL', extreme(1)),
+  running('count', [0, 0], 'count(*): the number of rows', () => () => new CountRows()),
+  running('count', [1, 1], 'count(x): the number of values that are not NULL', () => () => new CountValues()),
+  running('sum', [1, 1], 'sum(x): the sum, an integer if every value is one; NULL for none', () => () => new Sum()),
+  running('total', [1, 1], 'total(x): the sum as a real; 0.0 for no values', () => () => new Total()),
+  running('avg', [1, 1], 'avg(x): the mean of the values that are not NULL', () => () => new Average()),
+  running('min', [1, 1], 'min(x): the least value that is not NULL', extreme(-1)),
+  running('max', [1, 1], 'max(x): the greatest value that is not NULL', extreme(1)),
   aggregate(
     'group_concat',
     [1, 2],

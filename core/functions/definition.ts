@@ -16,6 +16,8 @@ interface Described {
 export interface FunctionContext {
   /** Milliseconds since 1970. It is the same throughout a statement. */
   now(): number;
+  /** Runs a test that changes nothing and may take very long. It is stopped if the statement's time runs out. */
+  beforeDeadline(test: () => boolean): boolean;
   readonly changes: number;
   readonly totalChanges: number;
   readonly lastInsertRowid: Integer;
@@ -96,6 +98,8 @@ export interface AggregateFunction extends Described {
 
   /** For a JSON aggregate, the one that gives the same JSON as an array or a document. */
   readonly asValue?: AggregateFunction;
+  /** Its accumulator is not known to grow with the number of rows. */
+  readonly hasFixedSize?: boolean;
   /** Returns what starts each group. */
   create(site: CallSite): () => Accumulator<Value> | Accumulator<JsonArgument>;
 }

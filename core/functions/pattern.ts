@@ -1,10 +1,10 @@
-import { describeValue, toText } from '../values/convert.js';
+import { toText } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
 import { LIMITS } from '../values/limits.js';
 import type { Value } from '../values/value.js';
 import { countCharacters, textBeforeNul } from './characters.js';
 import type { ScalarFunction } from './definition.js';
-import { rememberLast } from './remember-last.js';
+import { createRegExpTest } from './regular-expression.js';
 import { compileFoldingMatcher, compileMatcher, type Matcher } from './wildcard-match.js';
 import { type Piece, parseGlob, parseLike } from './wildcard-syntax.js';
 
@@ -60,35 +60,6 @@ function wildcard(operator: WildcardOperator, help: string): ScalarFunction {
         : matchAnything(pattern, value, escapeValue);
   };
   return { kind: 'scalar', name: operator, arity: [2, operator === 'glob' ? 2 : 3], help, deterministic: true, create };
-}
-
-/** The flag `u` makes `.` match a whole character, but refuses loose escapes such as `\-` that people do write. */
-function compileRegExp(source: string): RegExp {
-  try {
-    return new RegExp(source, 'u');
-  } catch {
-    return new RegExp(source);
-  }
-}
-
-function createRegExpTest(): (pattern: Value, value: Value) => Value {
-  const regExpOf = rememberLast(compileRegExp);
-  return (pattern, value) => {
-    if (pattern === null || value === null) return null;
-    const source = toText(pattern);
-    const text = toText(value);
-    if (source.length > LIMITS.patternLength) throw new SheafError('REGEXP pattern too complex');
-    // V8 finds some patterns too large, or too deep for its stack, only when it first runs them.
-    try {
-      return regExpOf(source).test(text);
-    } catch (cause) {
-      const message = cause instanceof Error ? cause.message : String(cause);
-      const reason = message.split(': ').at(-1)?.toLowerCase();
-      throw new SheafError(`cannot match ${describeValue(source)} as a regular expression: ${reason}`, 'SQLITE_ERROR', {
-        cause,
-      });
-    }
-  };
 }
 
 export const PATTERN_FUNCTIONS: readonly ScalarFunction[] = [

@@ -7,6 +7,7 @@ import type { Value } from '../values/value.js';
 import type { CallSite, FunctionContext, ScalarFunction } from './definition.js';
 
 const CONTEXT: FunctionContext = {
+  beforeDeadline: (test) => test(),
   now: () => Date.UTC(2024, 1, 29, 12, 34, 56, 789),
   changes: 2,
   totalChanges: 7,

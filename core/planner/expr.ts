@@ -157,7 +157,17 @@ export function isLeaf(expr: Expr): expr is Constant | Parameter {
   return expr.kind === 'constant' || expr.kind === 'parameter';
 }
 
-/** A call on constants is folded, unless it fails: then it must fail only if it is reached. */
+/** A plan keeps no text or blob longer than this that it has made itself. */
+const MAX_FOLDED_LENGTH = 4096;
+
+function lengthOf(value: Value): number {
+  return typeof value === 'string' || value instanceof Uint8Array ? value.length : 0;
+}
+
+/**
+ * A call on constants is folded, unless it fails: then it must fail only if it is reached. One that makes a large value
+ * is left for the run too, where its time and memory are counted.
+ */
 export function call(operator: Operator, ...args: Expr[]): Expr {
   return callWith(operator, args);
 }
@@ -165,7 +175,8 @@ export function call(operator: Operator, ...args: Expr[]): Expr {
 export function callWith(operator: Operator, args: readonly Expr[]): Expr {
   if (operator.fold !== undefined && args.every((arg) => arg.kind === 'constant')) {
     try {
-      return constant(operator.fold(...args.map((arg) => arg.value)));
+      const folded = operator.fold(...args.map((arg) => arg.value));
+      if (lengthOf(folded) <= MAX_FOLDED_LENGTH) return constant(folded);
     } catch {
       return { kind: 'call', operator, args };
     }

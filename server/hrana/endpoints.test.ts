@@ -1,6 +1,6 @@
 import { createClient } from '@libsql/client/http';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { pipeline, post, start } from '../server.fixture.js';
+import { ENDLESS, pipeline, post, start } from '../server.fixture.js';
 
 describe("libSQL's client", () => {
   async function open() {
@@ -142,4 +142,56 @@ test('a malformed body is refused, and none of it runs', async () => {
   ];
   for (const body of bodies) expect((await post(server, '/v3/pipeline', body)).json.code).toBe('BAD_REQUEST');
   expect((await pipeline(server, ['SELECT * FROM sqlite_schema'])).json.results[0].response.result.rows).toEqual([]);
+});
+
+describe('in every kind of request', () => {
+  const asSteps = (statements) => ({ steps: statements.map((stmt) => ({ stmt })) });
+  const inPipeline = (requests) => ['/v3/pipeline', { requests }];
+  const KINDS = {
+    execute: (statements) => inPipeline(statements.map((stmt) => ({ type: 'execute', stmt }))),
+    batch: (statements) => inPipeline([{ type: 'batch', batch: asSteps(statements) }]),
+    cursor: (statements) => ['/v3/cursor', { batch: asSteps(statements) }],
+    sequence: (statements) => inPipeline([{ type: 'sequence', sql: statements.map(({ sql }) => sql).join('\n;') }]),
+  };
+
+  test.each(Object.keys(KINDS))('a read-only transaction refuses writes: %s', async (kind) => {
+    const server = await start();
+    await pipeline(server, ['CREATE TABLE t (a)']);
+    for (const begin of [
+      'BEGIN TRANSACTION READONLY',
+      '/* a */ begin -- b\n readonly',
+      'BEGIN READONLY TRANSACTION;',
+    ]) {
+      const statements = ["SELECT ';begin readonly;'", begin, 'INSERT INTO t VALUES (1)'].map((sql) => ({ sql }));
+      expect((await post(server, ...KINDS[kind](statements))).text).toContain('SQLITE_READONLY');
+    }
+  });
+
+  test.each(['execute', 'batch', 'cursor'])('unwanted rows are neither sent nor counted: %s', async (kind) => {
+    const server = await start({ limits: { resultBytes: 1000 } });
+    await pipeline(server, ['CREATE TABLE t (a)']);
+    const statements = [
+      "SELECT 'secret' AS a FROM generate_series(1, 999)",
+      "INSERT INTO t VALUES ('secret') RETURNING a",
+    ];
+    const { text } = await post(server, ...KINDS[kind](statements.map((sql) => ({ sql, want_rows: false }))));
+    expect(text).toContain('"affected_row_count":1');
+    expect(text).not.toMatch(/secret|error":\{|errors":\[\{/);
+  });
+});
+
+test("the server's limits hold inside a trigger, and for the rows of RETURNING", async () => {
+  const server = await start({ limits: { statementTimeout: 200, statementBytes: 1e6 } });
+  const { json } = await pipeline(server, [
+    'CREATE TABLE t (a)',
+    'INSERT INTO t SELECT value FROM generate_series(1, 100) RETURNING zeroblob(100000)',
+    `CREATE TRIGGER slow AFTER INSERT ON t BEGIN SELECT (${ENDLESS} SELECT count(*) FROM c); END`,
+    'INSERT INTO t VALUES (1)',
+  ]);
+  expect(json.results.map(({ error }) => error?.code)).toEqual([
+    undefined,
+    'SQLITE_TOOBIG',
+    undefined,
+    'SQLITE_INTERRUPT',
+  ]);
 });

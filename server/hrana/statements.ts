@@ -1,13 +1,20 @@
 import type { Column } from '../../core/driver/index.js';
 import { SheafError } from '../../core/index.js';
+import { statementEnds } from '../../core/sql/split.js';
 import type { Stream } from '../stream.js';
 import type { Condition, Sql, Statement, Step } from './requests.js';
 import { type SqliteValue, writeValue } from './values.js';
 
 const MAX_STORED_TEXTS = 1000;
 
-/** libSQL's own spelling, in which SQLite would take the last word for the transaction's name. */
-const BEGIN_READONLY = /^\s*begin\s+transaction\s+readonly[\s;]*$/i;
+/** What may stand between two words of SQL. */
+const GAP = String.raw`(?:\s|--[^\n]*(?:\n|$)|/\*(?:[^*]|\*(?!/))*\*/)`;
+
+/** libSQL's own spellings. In the first, SQLite would take the last word for the transaction's name. */
+const BEGIN_READONLY = new RegExp(
+  `^(?:${GAP}|;)*begin${GAP}+(?:transaction${GAP}+readonly|readonly(?:${GAP}+transaction)?)(?:${GAP}|;)*$`,
+  'i',
+);
 
 const FIVE_TYPES = { rowMode: 'array', types: 'sqlite', safeIntegers: true } as const;
 
@@ -39,7 +46,13 @@ export async function outcomeOf<Result>(work: Promise<Result>): Promise<Outcome<
 export function textOf({ storedSql }: Stream, sql: Sql): string {
   const text = typeof sql === 'string' ? sql : storedSql.get(sql);
   if (text === undefined) throw new SheafError(`no SQL is stored under ${sql}`, 'SQLITE_MISUSE');
-  return BEGIN_READONLY.test(text) ? 'BEGIN READ ONLY' : text;
+  return /readonly/i.test(text) ? withReadOnlyBegins(text) : text;
+}
+
+function withReadOnlyBegins(script: string): string {
+  const ends = [...statementEnds(script), script.length];
+  const statements = ends.map((end, index) => script.slice(ends[index - 1] ?? 0, end));
+  return statements.map((statement) => (BEGIN_READONLY.test(statement) ? 'BEGIN READ ONLY;' : statement)).join('');
 }
 
 export function storeSql({ storedSql, limits }: Stream, id: number, sql: string): void {
@@ -69,7 +82,7 @@ export async function execute(stream: Stream, statement: Statement): Promise<Sta
   const start = performance.now();
   const sql = textOf(stream, statement.sql);
   const params = statement.named.size === 0 ? statement.positional : await inOrder(stream, sql, statement);
-  const { columns, rows, changes, lastInsertRowid } = await stream.query(sql, params, FIVE_TYPES);
+  const { columns, rows, changes, lastInsertRowid } = await stream.query(sql, params, FIVE_TYPES, statement.wantsRows);
   return {
     cols: writeColumns(columns),
     rows: statement.wantsRows ? rows.filter(Array.isArray).map((row) => row.map(writeValue)) : [],

@@ -1,5 +1,5 @@
 import { Database, sessionOf, typesOf } from '../../database/database.js';
-import { type DatabaseOptions, isReadOnly, settingsFor } from '../../database/options.js';
+import { DATABASE_OPTIONS, type DatabaseOptions, isReadOnly, settingsFor } from '../../database/options.js';
 import { Session } from '../../database/session.js';
 import type { SharedStore } from '../../database/shared-store.js';
 import { userAggregate, userFunction } from '../../database/user-functions.js';
@@ -57,8 +57,7 @@ export class EmbeddedBackend implements Backend, ConnectionDefaults {
 }
 
 function databaseOptionsIn(options: DriverOptions): DatabaseOptions {
-  const { fileMustExist, timeout, types, engine, cacheBytes, workBytes, fileAccess } = options;
-  return { readonly: isReadOnly(options), fileMustExist, timeout, types, engine, cacheBytes, workBytes, fileAccess };
+  return Object.fromEntries(DATABASE_OPTIONS.map((name) => [name, options[name]]));
 }
 
 function checkOptions(options: DriverOptions): void {
@@ -78,6 +77,8 @@ function overridden(settings: Settings, options: DriverOptions): Settings {
     durability: options.synchronous ?? settings.durability,
     busyTimeout: options.timeout ?? settings.busyTimeout,
     workBytes: options.workBytes ?? settings.workBytes,
+    statementTimeout: options.statementTimeout ?? settings.statementTimeout,
+    statementBytes: options.statementBytes ?? settings.statementBytes,
     fileAccess: settings.fileAccess && settingsFor(databaseOptionsIn(options)).fileAccess,
   };
 }

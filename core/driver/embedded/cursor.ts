@@ -1,5 +1,6 @@
 import type { Emit } from '../../executor/compile/compiler.js';
 import type { Pausable } from '../../executor/run.js';
+import { sizeOf } from '../../values/size.js';
 import { throwIfAborted } from '../abort.js';
 import type { Column } from '../api.js';
 import type { BackendCursor } from '../backend.js';
@@ -8,6 +9,7 @@ import type { Runner } from './runner.js';
 
 /** How far a query runs ahead of its reader. */
 const BATCH_ROWS = 64;
+const BATCH_BYTES = 2 ** 20;
 
 /** A query that is paused between reads, on the snapshot that it started with. */
 export class QueryCursor implements BackendCursor {
@@ -16,18 +18,27 @@ export class QueryCursor implements BackendCursor {
   readonly #runner: Runner;
   readonly #signal: AbortSignal | undefined;
   #rows: unknown[] = [];
+  #bytes = 0;
   #isDone: boolean;
 
   /** It takes the first step at once, which fixes the plan and the snapshot. */
   constructor(start: (emit: Emit<unknown>) => Pausable, runner: Runner, signal: AbortSignal | undefined) {
-    this.#work = start((row) => this.#rows.push(row) >= BATCH_ROWS);
+    this.#work = start((row) => {
+      this.#rows.push(row);
+      this.#bytes += sizeOf(row);
+      return this.#isFull;
+    });
     this.#runner = runner;
     this.#signal = signal;
     this.#isDone = this.#work.next().done === true;
   }
 
+  get #isFull(): boolean {
+    return this.#rows.length >= BATCH_ROWS || this.#bytes >= BATCH_BYTES;
+  }
+
   async read(): Promise<readonly unknown[]> {
-    while (!this.#isDone && this.#rows.length < BATCH_ROWS) {
+    while (!this.#isDone && !this.#isFull) {
       if (this.#runner.isDue()) {
         // Rows that come slowly are not kept waiting for a full batch.
         if (this.#rows.length > 0) break;
@@ -38,6 +49,7 @@ export class QueryCursor implements BackendCursor {
     }
     const rows = this.#rows;
     this.#rows = [];
+    this.#bytes = 0;
     return rows;
   }
 

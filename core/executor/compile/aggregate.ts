@@ -15,6 +15,17 @@ function argumentsOf({ args, orderBy }: AggregateCall): Expr[] {
   return [...args, ...orderBy.map(({ expr }) => expr)];
 }
 
+function collects({ definition, orderBy }: AggregateCall): boolean {
+  return !definition.hasFixedSize || orderBy.length > 0;
+}
+
+/** Notes what the meter has counted so far, and returns what emits the release of all that the calls collect after it. */
+function markCollected(routine: Routine, { calls }: Aggregate): () => void {
+  if (!routine.module.isMetered || !calls.some(collects)) return () => {};
+  const before = routine.hold('run.meter.collectedBytes');
+  return () => routine.emit(`run.meter.collectedBytes = ${before};`);
+}
+
 /** Emits one row's step of each call. `carry` keeps the row's other values, if a `min` or `max` chooses it. */
 function emitSteps(
   routine: Routine,
@@ -25,7 +36,9 @@ function emitSteps(
   const chooser = calls.findLastIndex(choosesRow);
   for (const [index, call] of calls.entries()) {
     const step = (): void => {
-      routine.emit(`${accumulator(index)}.step(${values(routine, argumentsOf(call))});`);
+      const isCounted = routine.module.isMetered && collects(call);
+      const args = values(routine, argumentsOf(call)).map((arg) => (isCounted ? `run.meter.collect(${arg})` : arg));
+      routine.emit(`${accumulator(index)}.step(${args});`);
       if (index === chooser && carry !== undefined) routine.block(`if (${accumulator(index)}.choseLastRow)`, carry);
     };
     if (call.filter === undefined) step();
@@ -41,6 +54,7 @@ function produceTotals(routine: Routine, plan: Aggregate, needed: Needed, consum
   );
   const names = carried.map(() => routine.mutable('null'));
   const isFirst = routine.mutable('true');
+  const release = markCollected(routine, plan);
   const carry = (): void =>
     routine.emit(
       `${isFirst} = false;${carried.map((each, index) => ` ${names[index]} = ${routine.load(each)};`).join('')}`,
@@ -54,6 +68,7 @@ function produceTotals(routine: Routine, plan: Aggregate, needed: Needed, consum
   for (const [index, variable] of carried.entries()) routine.bind(variable, names[index]);
   for (const [index, call] of plan.calls.entries())
     routine.bind(call.variable, routine.hold(`${accumulators[index]}.result()`));
+  release();
   consume();
 }
 
@@ -68,6 +83,7 @@ function produceGroups(routine: Routine, plan: Aggregate, needed: Needed, consum
   };
   const grouping = routine.hold(`new ${routine.refer(Grouping)}(run, ${routine.refer(layout)})`, 'grouping');
   const [key, accumulators] = [routine.hold(`${grouping}.key`), routine.hold(`${grouping}.accumulators`)];
+  const release = markCollected(routine, plan);
   routine.block('', () =>
     produce(routine, plan.input, also(needed, partsOf(plan).exprs), () => {
       for (const [index, { expr }] of groups.entries()) routine.emit(`${key}[${index}] = ${value(routine, expr)};`);
@@ -104,6 +120,7 @@ function produceGroups(routine: Routine, plan: Aggregate, needed: Needed, consum
     }),
   );
   routine.emit(`${routine.finish(`${grouping}.finish()`)};`);
+  release();
   loop(
     routine,
     advanceCursor(routine, grouping, [...carried, ...calls.map(({ variable }) => variable)], groups.length),

@@ -39,6 +39,12 @@ export interface OutputColumn {
 /** Turns the plans of one statement into JavaScript functions. */
 export class Compiler {
   readonly #slots = new Slots();
+  readonly #isMetered: boolean;
+
+  /** Metered code reports its work to the run's `Meter`. */
+  constructor(isMetered: boolean) {
+    this.#isMetered = isMetered;
+  }
 
   /** Gives each row as an array of values. */
   rows(rows: Rows, isPausable: boolean): Executable<Value[]> {
@@ -112,7 +118,7 @@ export class Compiler {
   }
 
   #function<Entry>(parameters: readonly string[], isPausable: boolean, body: (routine: Routine) => void): Entry {
-    const module = new Module(this.#slots);
+    const module = new Module(this.#slots, this.#isMetered);
     return module.link(Routine.define(module, isPausable, parameters, body));
   }
 }

@@ -52,8 +52,10 @@ type Computed = Exclude<Expr, { kind: 'constant' | 'parameter' | 'variable' | 'd
 
 function compute(routine: Routine, expr: Computed, operand: (arg: Expr) => string): string {
   switch (expr.kind) {
-    case 'call':
-      return `${routine.refer(expr.operator.apply)}(${expr.args.map(operand).join(', ')})`;
+    case 'call': {
+      const code = `${routine.refer(expr.operator.apply)}(${expr.args.map(operand).join(', ')})`;
+      return routine.module.isMetered ? `run.meter.made(${code})` : code;
+    }
     case 'compare':
       return `${routine.refer(COMPARISONS[expr.operator])}(${expr.args.map(operand).join(', ')}, ${routine.refer(expr.collation)})`;
     case 'and':
@@ -112,6 +114,7 @@ function quantified(routine: Routine, expr: Quantified, array: string): string {
     inner.emit('if (array === null) return null;');
     const result = inner.mutable(String(!decisive));
     inner.block(`for (const ${inner.bind(expr.variable, 'element')} of ${inner.refer(elementsOf)}(array))`, () => {
+      if (inner.module.isMetered) inner.spend();
       inner.emit(`${result} = ${inner.refer(withTerm)}(${result}, ${value(inner, predicate)}, ${decisive});`);
       inner.emit(`if (${result} === ${decisive}) break;`);
     });

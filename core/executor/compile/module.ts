@@ -31,7 +31,10 @@ export class Module {
   readonly #functions = new Map<object, string>();
   #names = 0;
 
-  constructor(readonly slots: Slots) {}
+  constructor(
+    readonly slots: Slots,
+    readonly isMetered: boolean,
+  ) {}
 
   name(prefix: string): string {
     return `${prefix}${this.#names++}`;

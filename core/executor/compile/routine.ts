@@ -125,7 +125,7 @@ export class Routine {
 
   /** Code that runs a `Pausable` to its end, pausing with it if this routine can. */
   finish(work: string): string {
-    return this.isPausable ? `(yield* ${work})` : `${this.refer(complete)}(${work})`;
+    return this.isPausable ? `(yield* ${work})` : `${this.refer(complete)}(${work}, run)`;
   }
 
   /** Code that calls a function which is pausable if this one is. */
@@ -134,8 +134,9 @@ export class Routine {
     return this.isPausable ? `(yield* ${call})` : call;
   }
 
-  /** Every loop does this, so that a pausable routine yields however the time is being spent. */
+  /** Every loop does this, so that a pausable routine yields, and a metered one stops, however the time is being spent. */
   spend(rows = '1'): void {
     if (this.isPausable) this.emit(`if (run.spend(${rows})) yield;`);
+    else if (this.module.isMetered) this.emit(`run.meter.count(${rows});`);
   }
 }

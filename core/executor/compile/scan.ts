@@ -93,8 +93,10 @@ function advanceLeaves(
           ? `${row} = ${cursor}.end - 1; ${stop} = ${cursor}.start;`
           : `${row} = ${cursor}.start; ${stop} = ${cursor}.end;`,
       );
-      routine.spend(`${cursor}.end - ${cursor}.start`);
+      if (!routine.module.isMetered) routine.spend(`${cursor}.end - ${cursor}.start`);
     });
+    // Each of a leaf's rows may be slow.
+    if (routine.module.isMetered) routine.spend();
     bind(leaf, row);
   };
 }

@@ -3,6 +3,7 @@ import { type Expr, isLeaf, type Operator } from '../../planner/expr.js';
 import type { FunctionScan, Shared, Values } from '../../planner/plan.js';
 import type { Value } from '../../values/value.js';
 import { RowStore } from '../operators/row-store.js';
+import type { Run } from '../run.js';
 import { value, values } from './expression.js';
 import { type Advance, bindRow, produce } from './pipeline.js';
 import { Routine } from './routine.js';
@@ -26,9 +27,11 @@ class CallCell {
   ) {}
 }
 
-function readCell(cell: Cell, parameters: readonly Value[]): unknown {
-  if (cell instanceof ParameterCell) return parameters[cell.index];
-  return cell instanceof CallCell ? cell.apply(...cell.args.map((arg) => readCell(arg, parameters))) : cell;
+function readCell(cell: Cell, run: Run): unknown {
+  if (cell instanceof ParameterCell) return run.parameters[cell.index];
+  if (!(cell instanceof CallCell)) return cell;
+  const result = cell.apply(...cell.args.map((arg) => readCell(arg, run)));
+  return run.meter === undefined ? result : run.meter.made(result);
 }
 
 /** A leaf, or calls on leaves, which need no code. Bulk inserts are full of those: `lower(?)`, `{n: 1}`. */
@@ -63,7 +66,7 @@ export function openValues(routine: Routine, plan: Values): Advance {
     routine.emit(`if ((${at} += ${width}) >= ${routine.refer(cells)}.length) break ${label};`);
     routine.spend();
     for (const [index, column] of plan.columns.entries()) {
-      const cell = routine.hold(`${routine.refer(readCell)}(${routine.refer(cells)}[${at} + ${index}], parameters)`);
+      const cell = routine.hold(`${routine.refer(readCell)}(${routine.refer(cells)}[${at} + ${index}], run)`);
       const computed = routine.call(`${computers}[${cell}.index]`, values(routine, outer));
       routine.bind(
         column,

@@ -2,6 +2,7 @@ import type { Recursive } from '../../planner/plan.js';
 import { compareBy } from '../../values/order.js';
 import { readPath } from '../../values/path.js';
 import type { Value } from '../../values/value.js';
+import { weigh } from '../../values/value.js';
 import type { Run } from '../run.js';
 import { DistinctSet } from './distinct-set.js';
 import { Heap } from './heap.js';
@@ -41,6 +42,7 @@ export class RecursionQueue implements RowCursor {
   add(row: readonly Value[]): void {
     if (this.#seen?.add(row) === false) return;
     if (this.#heap !== undefined) {
+      this.#run.meter?.hold(weigh(row));
       this.#heap.push({ row, arrival: this.#position++ });
       return;
     }
@@ -52,6 +54,7 @@ export class RecursionQueue implements RowCursor {
     if (this.#heap !== undefined) {
       const least = this.#heap.pop();
       this.values = least?.row ?? [];
+      if (least !== undefined) this.#run.meter?.hold(-weigh(least.row));
       return least !== undefined;
     }
     const rows = this.#rows;

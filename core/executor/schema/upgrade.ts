@@ -57,7 +57,7 @@ function upgradeTable(run: Run, table: Table): void {
   for (const index of context.catalog.indexesOf(table)) {
     if (!hasNewValues && !isComputed(index)) continue;
     context.transaction('main').clearTree(index.tree);
-    complete(buildIndex(run, index));
+    complete(buildIndex(run, index), run);
   }
 }
 

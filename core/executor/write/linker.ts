@@ -3,6 +3,7 @@ import { Planner } from '../../planner/planner.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
 import type { Value } from '../../values/value.js';
 import { Compiler } from '../compile/compiler.js';
+import { hasLimits } from '../meter.js';
 import type { ExecutionContext } from '../run.js';
 import { TableWriter } from './table-writer.js';
 import { TriggerProgram } from './triggers.js';
@@ -10,7 +11,7 @@ import { TriggerProgram } from './triggers.js';
 /** Plans and compiles all that one statement can reach, each part once, though triggers and foreign keys may form circles. */
 export class Linker {
   readonly planner: Planner;
-  readonly compiler = new Compiler();
+  readonly compiler: Compiler;
   readonly #writers = new Map<Table, TableWriter>();
   readonly #triggers = new Map<Trigger, Map<ConflictPolicy | undefined, TriggerProgram>>();
   /** What has been asked for but not yet compiled. Working through a list keeps a long chain of tables off the stack. */
@@ -21,6 +22,7 @@ export class Linker {
     parameters?: readonly Value[],
   ) {
     this.planner = new Planner(context, parameters);
+    this.compiler = new Compiler(hasLimits(context.settings));
   }
 
   /** The databases that the statement may change. */

@@ -93,7 +93,7 @@ export function compileWrite(plan: WritePlan, linker: Linker, isPausable: boolea
       run.changes = 0;
       shortcut?.(run);
       source(run, held?.take ?? applying(run, apply, written));
-      if (held?.sorter !== undefined) complete(applySorted(run, held.sorter, written));
+      if (held?.sorter !== undefined) complete(applySorted(run, held.sorter, written), run);
       else if (held?.first !== undefined) apply(run, held.first, 0, written);
     } finally {
       countChanges(run);
@@ -130,7 +130,7 @@ class HeldRows {
         this.sorter = new Sorter(run, order, width);
         this.sorter.add(this.first);
       }
-      if (this.sorter.add(row)) complete(this.sorter.makeRoom());
+      if (this.sorter.add(row)) complete(this.sorter.makeRoom(), run);
       return false;
     };
   }
