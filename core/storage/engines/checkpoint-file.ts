@@ -1,4 +1,4 @@
-import { closeSync, openSync, statSync } from 'node:fs';
+import { closeSync, existsSync, fsyncSync, openSync, statSync, truncateSync } from 'node:fs';
 import { SheafError } from '../../values/error.js';
 import type { EngineCommit } from '../engine.js';
 import { createReaderTable } from './file-locks.js';
@@ -8,7 +8,7 @@ import { decodeLogStatus, encodeHead, encodeLogStatus, HEAD_ID, LOG_STATUS_ID } 
 import type { Batch } from './lmdb-background-write.js';
 import type { Reading } from './lmdb-file.js';
 import { isPanic, LmdbFile } from './lmdb-file.js';
-import { checkFile } from './lmdb-header.js';
+import { checkFile, holdsNoCommit } from './lmdb-header.js';
 
 /** LMDB holds a transaction's pages in memory. A larger commit is staged over several, and only the last one shows. */
 export const MAX_TRANSACTION_BYTES = 64 * 2 ** 20;
@@ -42,15 +42,19 @@ export class CheckpointFile {
     this.#transactionBytes = transactionBytes;
   }
 
-  /** Creates the file if need be. The guard is held. */
+  /** Creates the file if need be. The guard is held, and with `isThorough` nobody else has the file open. */
   open({ isThorough }: { readonly isThorough: boolean }): void {
     const path = this.#path;
+    if (isThorough && this.#isWritable && existsSync(path) && holdsNoCommit(path)) truncateSync(path);
     const isNew = !statSync(path, { throwIfNoEntry: false })?.size;
     if (!isNew) checkFile(path, { isThorough });
     else if (this.#isWritable) closeSync(openSync(path, 'a'));
     else throw new Error('it is empty, and cannot be written');
     this.#openFile = new LmdbFile(path, this.#isWritable ? 'write' : 'read');
-    if (isNew) syncName(path);
+    if (!isNew) return;
+    // LMDB does not sync its first headers, and the pages of the first commit must not reach the disk without them.
+    syncFile(path);
+    syncName(path);
   }
 
   get #file(): LmdbFile {
@@ -230,5 +234,14 @@ export class CheckpointFile {
     }
     this.#openFile?.close();
     this.#openFile = undefined;
+  }
+}
+
+function syncFile(path: string): void {
+  const descriptor = openSync(path, 'r+');
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
   }
 }

@@ -26,6 +26,9 @@ const FREE_TREE_FLAGS = 0x4008;
 /** LMDB looks for this flag in the first meta page, even when that is the earlier one. */
 const IS_ENCRYPTED = 0x2000;
 
+/** LMDB gives a new file the system's page size. On a system with another, `holdsNoCommit` says no. */
+const SYSTEM_PAGE_BYTES = process.platform === 'darwin' && process.arch === 'arm64' ? 16_384 : 4096;
+
 /** Enough for a database of a few gigabytes, whose blocks lie on other pages. Opening a larger one checks only so many. */
 const MAX_CHECKED_PAGES = 4096;
 
@@ -41,6 +44,21 @@ interface Meta {
 /** Refuses a file that is of another kind altogether. */
 export function checkMagic(path: string): void {
   withFile(path, (read) => checkKind(path, read(0, META_BYTES)));
+}
+
+/**
+ * Whether the file holds no more than part of LMDB's first write, which is two headers with no transaction. A power cut or
+ * a full disk can leave that. It has never held a commit, which would have taken a third page.
+ */
+export function holdsNoCommit(path: string): boolean {
+  return withFile(path, (read, size) => {
+    if (size > 2 * SYSTEM_PAGE_BYTES) return false;
+    return [0, SYSTEM_PAGE_BYTES].every((start) => {
+      const page = read(start, SYSTEM_PAGE_BYTES);
+      const isFirstHeader = page.readUInt32LE(MAGIC) === LMDB_MAGIC && readNumber(page, TRANSACTION) === 0;
+      return page.subarray(isFirstHeader ? META_BYTES : 0).every((byte) => byte === 0);
+    });
+  });
 }
 
 /** Refuses a file that LMDB could not open safely. No commit may be under way. */
@@ -115,14 +133,14 @@ export class LmdbHeaders {
   }
 }
 
-function withFile(path: string, use: (read: ReadBytes, size: number) => void): void {
+function withFile<Result>(path: string, use: (read: ReadBytes, size: number) => Result): Result {
   const descriptor = openSync(path, 'r');
   const read: ReadBytes = (position, length) => {
     const bytes = Buffer.allocUnsafe(length);
     return bytes.fill(0, readSync(descriptor, bytes, 0, length, position));
   };
   try {
-    use(read, fstatSync(descriptor).size);
+    return use(read, fstatSync(descriptor).size);
   } finally {
     closeSync(descriptor);
   }
