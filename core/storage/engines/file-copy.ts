@@ -100,7 +100,11 @@ export class FileCopy {
   close(): void {
     this.#closeFile();
     closeSync(this.#descriptor);
-    this.#remove();
+    try {
+      this.#remove();
+    } catch {
+      // Files that stay do no harm, as after a crash, and the copy may have succeeded.
+    }
   }
 
   #closeFile(): void {

@@ -9,11 +9,12 @@ import { logError } from '../log/recovery.js';
 import type { TailState } from '../log/tail.js';
 import { emptyTail, Tail } from '../log/tail.js';
 import { WriteAheadLog } from '../log/write-ahead-log.js';
+import { diskError } from '../temporary-file.js';
 import type { Checkpoint, Guard } from './checkpoint-file.js';
 import { CheckpointFile, MAX_TRANSACTION_BYTES } from './checkpoint-file.js';
 import { FileCopy } from './file-copy.js';
 import { type FileLocks, hasCode, identityOf, joinIfAllowed, lockFilesDeleted } from './file-locks.js';
-import { canonicalPath, openingError } from './file-name.js';
+import { canonicalPath, openingError, syncName } from './file-name.js';
 import { FolderWatch } from './folder-watch.js';
 import type { LogStatus } from './head.js';
 import { NO_LOG } from './head.js';
@@ -354,6 +355,8 @@ export class LmdbEngine implements LoggingEngine, EntryLog {
         this.#checkAlone();
         this.#replaceWith(copy, contents.version);
       });
+    } catch (cause) {
+      throw diskError(cause, 'vacuuming');
     } finally {
       copy.close();
     }
@@ -368,6 +371,8 @@ export class LmdbEngine implements LoggingEngine, EntryLog {
   /** Blocks keep their ids, so readers of the copied version carry on in the copy. */
   #replaceWith(copy: FileCopy, version: number): void {
     const { locks, tail } = this.#forWriting();
+    // The copy does not know the removed log, and would take it for another database's if a power cut brought it back.
+    syncName(this.path);
     const replace = (): void => {
       copy.rename();
       rmSync(`${this.path}-lock`, { force: true });
