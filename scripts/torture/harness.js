@@ -1,6 +1,7 @@
 // What the trials share: seeded chance, scratch folders, and child processes that report over a pipe.
+import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
-import { mkdtempSync, rmSync, writeSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -17,8 +18,8 @@ export function seeded(seed) {
   };
 }
 
-export async function inFolder(work) {
-  const folder = mkdtempSync(join(tmpdir(), 'sheaf-torture-'));
+export async function inFolder(work, parent = tmpdir()) {
+  const folder = realpathSync(mkdtempSync(join(parent, 'sheaf-torture-')));
   try {
     return await work(folder);
   } finally {
@@ -26,10 +27,24 @@ export async function inFolder(work) {
   }
 }
 
+/** For a trial that has no use for real syncs, and would spend most of its time in them. */
+export function inMemoryFolder(work) {
+  return inFolder(work, existsSync('/dev/shm') ? '/dev/shm' : tmpdir());
+}
+
+export function emptyFolder(path) {
+  rmSync(path, { recursive: true, force: true });
+  mkdirSync(path);
+  return path;
+}
+
 /** Runs a script of this folder. `ended` gives how it ended, and all that it reported. */
-export function startChild(script, input, { flags = [], onReport = () => {} } = {}) {
+export function startChild(script, input, { flags = [], env, onReport = () => {} } = {}) {
   const path = fileURLToPath(new URL(script, import.meta.url));
-  const child = spawn(process.execPath, [...flags, path, JSON.stringify(input)], { stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(process.execPath, [...flags, path, JSON.stringify(input)], {
+    env,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   const reports = [];
   let errors = '';
   child.stderr.on('data', (text) => {
@@ -72,4 +87,23 @@ export function dump(db) {
   const schema = db.prepare('SELECT type, name, sql FROM sqlite_schema ORDER BY name').all();
   const tables = schema.filter(({ type }) => type === 'table');
   return JSON.stringify([schema, tables.map(({ name }) => db.prepare(`SELECT * FROM "${name}"`).raw().all())]);
+}
+
+/** The same, of a database that must pass its integrity check. */
+export function soundDump(db) {
+  assert.equal(db.pragma('integrity_check', { simple: true }), 'ok');
+  return dump(db);
+}
+
+/** All that a statement comes to, in a form that is the same for Sheaf and for better-sqlite3. */
+export function perform(db, sql) {
+  try {
+    const statement = db.prepare(sql);
+    if (statement.reader) return { rows: statement.raw().all() };
+    const { changes } = statement.run();
+    return /^(WITH|INSERT|UPDATE|DELETE)/.test(sql) ? { changes } : { inTransaction: db.inTransaction };
+  } catch (error) {
+    if (!error.code?.startsWith('SQLITE_')) throw error;
+    return { error: error.code, inTransaction: db.inTransaction };
+  }
 }

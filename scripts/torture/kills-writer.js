@@ -2,9 +2,11 @@
 import { once } from 'node:events';
 import { LmdbEngine } from '../../dist/core/storage/engines/lmdb.js';
 import { childInput, Database, report, seeded } from './harness.js';
+import { setTrap } from './kills-trap.js';
 
-const { path, seed } = childInput();
+const { path, seed, trap } = childInput();
 const random = seeded(seed);
+if (trap !== undefined) setTrap(trap, random);
 
 function commit(db) {
   db.exec('BEGIN IMMEDIATE');

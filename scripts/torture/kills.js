@@ -1,8 +1,10 @@
-// Kills writers at random moments. No commit that was acknowledged may be lost, and none may be half there.
+// Kills writers at random moments, and inside appends and checkpoints. No commit that was acknowledged may be lost, and
+// none may be half there.
 import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Database, inFolder, seeded, startChild } from './harness.js';
+import { PLACES } from './kills-trap.js';
 
 const SCHEMA = `
   CREATE TABLE ledger (id INTEGER PRIMARY KEY, size INTEGER NOT NULL);
@@ -25,8 +27,11 @@ function check(db, acknowledged) {
   return latest;
 }
 
-/** It opens the database once `go` is called, and is killed a moment after this many further reports. */
-function startWriter(path, seed, lifetime, delay) {
+/** A writer with a trap is killed after this many reports if it has not reached it. */
+const TRAP_PATIENCE = 500;
+
+/** It opens the database once `go` is called, and is killed at its trap, or a moment after `lifetime` further reports. */
+function startWriter(path, seed, { trap, lifetime, delay }) {
   let loaded;
   const isLoaded = new Promise((resolve) => {
     loaded = resolve;
@@ -36,13 +41,21 @@ function startWriter(path, seed, lifetime, delay) {
     if (message === 'loaded') loaded();
     else if (left-- === 0) setTimeout(() => child.kill('SIGKILL'), delay);
   };
-  const { child, ended } = startChild('kills-writer.js', { path, seed }, { onReport });
+  const { child, ended } = startChild('kills-writer.js', { path, seed, trap }, { onReport });
   async function go() {
     await Promise.race([isLoaded, ended]);
     child.kill('SIGCONT');
     return ended;
   }
-  return { child, go };
+  return { child, go, trap };
+}
+
+/** Half the writers get a trap and half a timer. They go in pairs, so that each place is tried with a witness and without. */
+function chooseDeath(writer, random) {
+  const place = PLACES[Math.floor(writer / 2) % (2 * PLACES.length)];
+  if (place === undefined) return { lifetime: random(10), delay: random(8) };
+  const passes = random(place === 'insideCheckpoint' ? 30 : 4);
+  return { trap: { place, passes }, lifetime: TRAP_PATIENCE, delay: 0 };
 }
 
 export function kills({ count, seed }) {
@@ -51,11 +64,13 @@ export function kills({ count, seed }) {
     new Database(path).exec(SCHEMA).close();
     const random = seeded(seed);
     const figures = { kills: count, commits: 0, committedButUnacknowledged: 0, duringVacuum: 0 };
+    for (const place of PLACES) figures[place] = 0;
     const writers = [];
     try {
       for (let kill = 0, started = 0; kill < count; kill++) {
         while (started < Math.min(count, kill + STARTED_AHEAD)) {
-          writers.push(startWriter(path, seed * 1e4 + started++, random(10), random(8)));
+          writers.push(startWriter(path, seed * 1e4 + started, chooseDeath(started, random)));
+          started++;
         }
         const [writer] = writers;
         // With another process there, LMDB recovers its locks from the dead one. Without, it makes new ones.
@@ -65,6 +80,9 @@ export function kills({ count, seed }) {
         assert.equal(signal, 'SIGKILL', errors);
         const acknowledged = reports.findLast(Number.isInteger) ?? figures.commits;
         if (reports.at(-1) === 'vacuum') figures.duringVacuum++;
+        const killedAt = reports.at(-1)?.killedAt;
+        assert.equal(killedAt, writer.trap?.place, 'the writer never reached its trap');
+        if (killedAt !== undefined) figures[killedAt]++;
         const db = witness ?? new Database(path);
         // The dead writer's turn must be free, and its last commit must be the base of the next.
         db.exec('UPDATE head SET latest = latest');
