@@ -35,6 +35,8 @@ export class CheckpointFile {
   readonly #transactionBytes: number;
   readonly #held = new Set<Checkpoint>();
   #openFile: LmdbFile | undefined;
+  /** Set while LMDB refuses everything after a failed write of its header. It tries to open the file again. */
+  #endPanic: (() => void) | undefined;
 
   constructor(path: string, isWritable: boolean, transactionBytes: number) {
     this.#path = path;
@@ -68,6 +70,7 @@ export class CheckpointFile {
 
   /** The latest checkpoint. The caller releases it. */
   latest(): Checkpoint {
+    this.#endPanic?.();
     const file = this.#file;
     const { reading, head } = file.beginReading();
     try {
@@ -171,24 +174,31 @@ export class CheckpointFile {
         this.#file.write({ removed, blocks: [...blocks, [HEAD_ID, encodeHead(next)]] });
         return next;
       } catch (error) {
-        this.#reopenAfterPanic(head.transaction);
+        this.#notePanic(guarded);
         throw error;
       }
     });
   }
 
-  #reopenAfterPanic(transaction: number): void {
+  #notePanic(guarded: Guard): void {
     try {
       this.describe();
     } catch (error) {
       if (!isPanic(error)) return;
-      // A reader of an earlier transaction could not go on in the reopened file.
-      if ([...this.#held].every(({ head }) => head.transaction === transaction))
-        this.reopen(
-          () => true,
-          () => {},
-        );
+      this.#endPanic = () => guarded(() => this.#reopenAfterPanic());
+      this.#endPanic();
     }
+  }
+
+  /** A reader of an earlier transaction could not go on in the reopened file, so this waits until there is none. */
+  #reopenAfterPanic(): void {
+    const { transaction } = this.#file.headers.latest();
+    if ([...this.#held].some(({ head }) => head.transaction !== transaction)) return;
+    this.#endPanic = undefined;
+    this.reopen(
+      () => true,
+      () => {},
+    );
   }
 
   /**
