@@ -31,6 +31,27 @@ export type ErrorCode =
   | 'SQLITE_READONLY_DBMOVED'
   | 'SQLITE_TOOBIG';
 
+/** SQLite's primary result codes, by the word that follows `SQLITE_` in the name of each extended code. */
+const PRIMARY_CODES: Readonly<Record<string, number>> = {
+  ERROR: 1,
+  ABORT: 4,
+  BUSY: 5,
+  LOCKED: 6,
+  READONLY: 8,
+  INTERRUPT: 9,
+  IOERR: 10,
+  CORRUPT: 11,
+  FULL: 13,
+  CANTOPEN: 14,
+  TOOBIG: 18,
+  CONSTRAINT: 19,
+  MISMATCH: 20,
+  MISUSE: 21,
+  AUTH: 23,
+  RANGE: 25,
+  NOTADB: 26,
+};
+
 /** What an error says about its cause, beyond the message. */
 export interface ErrorDetails {
   /** The table whose constraint failed. */
@@ -67,6 +88,11 @@ export class SheafError extends Error implements ErrorDetails {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
     Object.assign(this, details);
+  }
+
+  /** SQLite's primary result code, such as 19 for every `SQLITE_CONSTRAINT_…`. A code of Sheaf's own gives 1. */
+  get errno(): number {
+    return PRIMARY_CODES[this.code.split('_')[1]] ?? PRIMARY_CODES.ERROR;
   }
 
   static {
