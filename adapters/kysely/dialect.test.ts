@@ -77,3 +77,17 @@ test('a migration in a transaction that began before it has foreign keys off, or
   await expect(migrating(turnOff, setting)).rejects.toThrow('cannot turn foreign keys off');
   await db.destroy();
 });
+
+test('instances on one dialect in memory share a database, which lasts until the last is destroyed', async () => {
+  const dialect = new SheafDialect({ filename: ':memory:', timeout: 0 });
+  const [first, second, third] = [1, 2, 3].map(() => new Kysely({ dialect }));
+  await sql`create table t (a)`.execute(first);
+  await sql`insert into t values (1)`.execute(second);
+  await sql`insert into t values (2)`.execute(await first.startTransaction().execute());
+  await first.destroy();
+  await sql`insert into t values (3)`.execute(second);
+  expect((await sql`select a from t`.execute(second)).rows).toEqual([{ a: 1 }, { a: 3 }]);
+  await second.destroy();
+  await expect(sql`select a from t`.execute(third)).rejects.toThrow('no such table');
+  await third.destroy();
+});

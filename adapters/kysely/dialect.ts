@@ -11,6 +11,7 @@ import {
 import { type Driver, type DriverOptions, SheafError, warnOfIgnoredOptions } from '../../core/driver/index.js';
 import { SheafConnection } from './connection.js';
 import { SheafDriver } from './driver.js';
+import { DriverHolder } from './driver-holder.js';
 import { SheafQueryCompiler } from './query-compiler.js';
 
 /** A file (or `':memory:'`) that Kysely opens and closes, or a driver that stays yours to close. */
@@ -26,6 +27,8 @@ export type SheafDialectConfig =
  */
 export class SheafDialect implements Dialect {
   readonly #config: SheafDialectConfig;
+  /** A database in memory has no name by which a second instance of Kysely could open it, so all share its driver. */
+  readonly #inMemory: DriverHolder | undefined;
 
   constructor(config: SheafDialectConfig) {
     if ((config?.filename === undefined) === (config?.driver === undefined)) {
@@ -33,10 +36,12 @@ export class SheafDialect implements Dialect {
     }
     if (config.driver !== undefined) warnOfIgnoredOptions(config, ['driver'], 'SheafDialect with a driver');
     this.#config = { ...config };
+    this.#inMemory =
+      config.filename === ':memory:' || config.filename === '' ? new DriverHolder(this.#config) : undefined;
   }
 
   createDriver(): KyselyDriver {
-    return new SheafDriver(this.#config);
+    return new SheafDriver(this.#inMemory ?? new DriverHolder(this.#config));
   }
 
   createQueryCompiler(): QueryCompiler {

@@ -1,34 +1,32 @@
 import type { Driver as KyselyDriver, TransactionSettings } from 'kysely';
-import { createDriver, type Driver, quoteName, SheafError } from '../../core/driver/index.js';
+import { type Driver, quoteName, SheafError } from '../../core/driver/index.js';
 import { SheafConnection } from './connection.js';
-import type { SheafDialectConfig } from './dialect.js';
+import type { DriverHolder } from './driver-holder.js';
 
 /** Lends Kysely the connections of a Sheaf driver. */
 export class SheafDriver implements KyselyDriver {
-  readonly #config: SheafDialectConfig;
-  /** Only for a given driver, which lives on, and must not be left with a transaction that nobody can end. */
-  readonly #lent: Set<SheafConnection> | undefined;
+  readonly #holder: DriverHolder;
+  /** The driver may outlive this instance of Kysely, and must not be left with a transaction that nobody can end. */
+  readonly #lent = new Set<SheafConnection>();
   #driver: Driver | undefined;
 
-  constructor(config: SheafDialectConfig) {
-    this.#config = config;
-    this.#lent = config.driver && new Set();
+  constructor(holder: DriverHolder) {
+    this.#holder = holder;
   }
 
   async init(): Promise<void> {
-    const { driver, filename, ...options } = this.#config;
-    this.#driver = filename === undefined ? driver : createDriver(filename, options);
+    this.#driver ??= this.#holder.acquire();
   }
 
   async acquireConnection(): Promise<SheafConnection> {
     if (this.#driver === undefined) throw new SheafError('the driver is closed', 'SQLITE_MISUSE');
     const connection = new SheafConnection(await this.#driver.borrow());
-    this.#lent?.add(connection);
+    this.#lent.add(connection);
     return connection;
   }
 
   releaseConnection(connection: SheafConnection): Promise<void> {
-    this.#lent?.delete(connection);
+    this.#lent.delete(connection);
     return connection.close();
   }
 
@@ -58,8 +56,9 @@ export class SheafDriver implements KyselyDriver {
   }
 
   async destroy(): Promise<void> {
-    if (this.#lent === undefined) await this.#driver?.close();
-    else await Promise.all([...this.#lent].map((connection) => this.releaseConnection(connection)));
+    if (this.#driver === undefined) return;
     this.#driver = undefined;
+    const isClosed = await this.#holder.release();
+    if (!isClosed) await Promise.all([...this.#lent].map((connection) => this.releaseConnection(connection)));
   }
 }
