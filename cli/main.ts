@@ -13,6 +13,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = 
   check: () => import('./commands/check.js'),
   recover: () => import('./commands/recover.js'),
   conformance: () => import('./commands/conformance.js'),
+  'drizzle-kit': () => import('./commands/drizzle-kit.js'),
   find: () => import('./commands/find.js'),
   kv: () => import('./commands/kv.js'),
   serve: () => import('./commands/serve.js'),

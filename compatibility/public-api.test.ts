@@ -24,14 +24,16 @@ test('the declarations of every entry point', async () => {
 });
 
 test('import and require give the values that are declared, and one class of errors', async () => {
+  // That one needs Drizzle 1.0 under the name that 0.45 has here, so `npm run check-package` loads it.
+  const { 'sheafdb/drizzle/v1': _, ...loadable } = ENTRIES;
   const script = `(async () => {
-    for (const entry of ${JSON.stringify(Object.keys(ENTRIES))})
+    for (const entry of ${JSON.stringify(Object.keys(loadable))})
       for (const loaded of [await import(entry), require(entry)])
         console.log('values:', Object.keys(loaded).filter((name) => name !== '__esModule').sort().join(', '));
     const db = require('sheafdb/drizzle').drizzle(':memory:');
     await require('node:assert').rejects(db.run('nonsense'), (await import('sheafdb')).SheafError);
   })()`;
-  const declared = declaredApi(ENTRIES).match(/^values: .*\n/gm) ?? [];
+  const declared = declaredApi(loadable).match(/^values: .*\n/gm) ?? [];
   expect(await node('--input-type=commonjs', '-e', script)).toBe(declared.map((line) => line + line).join(''));
 });
 
@@ -41,7 +43,7 @@ test('the subcommands and flags of the command', async () => {
     const [own, listed = ''] = help.split('\nCommands:\n');
     const flags = own.match(/^ {2}-.*?(?= {2}|$)/gm)?.filter((flag) => !flag.includes('--help')) ?? [];
     let surface = `${[/^Usage: (.*)/.exec(help)?.[1], ...flags].join('\n')}\n`;
-    for (const word of listed.match(/(?<=^ {2})(?!help )\w+/gm) ?? []) surface += await surfaceOf([...words, word]);
+    for (const word of listed.match(/(?<=^ {2})(?!help )[\w-]+/gm) ?? []) surface += await surfaceOf([...words, word]);
     return surface;
   }
   await expect(await surfaceOf([])).toMatchFileSnapshot('command.txt');

@@ -48,16 +48,21 @@ export async function loadAdapter(name: AdapterName): Promise<Adapter | undefine
     case 'kysely':
       return isInstalled('kysely') ? (await import('./tools/kysely.js')).KYSELY : undefined;
     case 'drizzle':
-      return isInstalled('drizzle-orm') ? (await import('./tools/drizzle.js')).DRIZZLE : undefined;
+      // The scenarios are written for Drizzle 0.45. Only 1.0 has the second module.
+      return isInstalled('drizzle-orm') && !isInstalled('drizzle-orm/zod')
+        ? (await import('./tools/drizzle.js')).DRIZZLE
+        : undefined;
   }
 }
+
+const NOT_FOUND = ['MODULE_NOT_FOUND', 'ERR_PACKAGE_PATH_NOT_EXPORTED'];
 
 function isInstalled(name: string): boolean {
   try {
     createRequire(import.meta.url).resolve(name);
     return true;
   } catch (error) {
-    if (error instanceof Error && 'code' in error && error.code === 'MODULE_NOT_FOUND') return false;
+    if (error instanceof Error && 'code' in error && NOT_FOUND.includes(String(error.code))) return false;
     throw error;
   }
 }

@@ -81,6 +81,7 @@ function compileBenchmark() {
 
 rmSync('dist', { recursive: true, force: true });
 try {
+  execSync('tsc -p adapters/drizzle/v1', { stdio: 'inherit' });
   execSync('tsc', { stdio: 'inherit' });
 } catch {
   process.exit(1);

@@ -21,6 +21,7 @@ const DRIVER = 'core/driver/index.js';
 const ADAPTERS = ['knex', 'kysely', 'drizzle'].map((tool) => `adapters/${tool}/index.js`);
 
 // The private files that are shared, because to export them would be a promise to users.
+const DRIZZLE_KIT = 'adapters/drizzle/kit/index.js';
 const REMOTE_PROTOCOL = 'core/driver/remote/protocol.js';
 const STATEMENT_SPLITTER = 'core/sql/split.js';
 const ROW_SIZE = 'core/values/size.js';
@@ -31,7 +32,7 @@ const ENTRY_POINTS = {
   adapters: [DRIVER],
   server: [ENGINE, DRIVER, REMOTE_PROTOCOL, STATEMENT_SPLITTER, ROW_SIZE],
   conformance: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js', STATEMENT_SPLITTER],
-  cli: [ENGINE, DRIVER, 'server/index.js', 'conformance/index.js', STATEMENT_SPLITTER, KEYWORDS],
+  cli: [ENGINE, DRIVER, 'server/index.js', 'conformance/index.js', DRIZZLE_KIT, STATEMENT_SPLITTER, KEYWORDS],
   bench: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],
 };
 

@@ -10,9 +10,9 @@
  *     until + 60 < ?    coalesce(until, ?)                                      refused: the unit is not certain
  *     until < unixepoch(?)    datetime(until, 'unixepoch') < ?                  left alone: the SQL converts one side
  */
-import { type Column, getTableName } from 'drizzle-orm';
+import type { Column } from 'drizzle-orm';
 import { SheafError } from '../../core/driver/index.js';
-import { convertsDates, holdsSeconds, type NamedColumns } from './named-columns.js';
+import { convertsDates, holdsSeconds, type NamedColumns, tableNameOf } from './named-columns.js';
 import {
   COMPARISONS,
   calledFunction,
@@ -193,7 +193,7 @@ function refusing(candidates: readonly Column[]): DateConversion | undefined {
   if (column === undefined) return undefined;
   return () => {
     throw new SheafError(
-      `a Date meets an expression on ${getTableName(column.table)}.${column.name}, which holds seconds: ` +
+      `a Date meets an expression on ${tableNameOf(column)}.${column.name}, which holds seconds: ` +
         'pass sql.param(date, column), or a number',
       'SQLITE_MISMATCH',
     );

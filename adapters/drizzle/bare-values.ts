@@ -3,7 +3,7 @@ import { is, isSQLWrapper, Param, Placeholder, type Query } from 'drizzle-orm';
 import { type ArrayRole, roleOf } from './bare-arrays.js';
 import { conversionFor, type DateConversion } from './bare-dates.js';
 import type { NamedColumns } from './named-columns.js';
-import { parameterTerms } from './terms.js';
+import { termsOf } from './terms.js';
 
 /** A parameter that no column has encoded, and whose meaning depends on where it stands. */
 export interface BareValue {
@@ -22,7 +22,7 @@ export function isPlainArray(items: readonly unknown[]): boolean {
 /** The statement with each bare array written as what it stands for, and each bare Date in its column's unit. */
 export function settleBareValues({ sql, params }: Query, bare: readonly BareValue[], columns: NamedColumns): Query {
   if (!columns.hasDateColumns && !bare.some(({ isArray }) => isArray)) return { sql, params };
-  const terms = new Map(parameterTerms(sql).map((term) => [term.start, term]));
+  const terms = new Map(termsOf(sql).parameters.map((term) => [term.start, term]));
   const settled: Query = { sql: '', params: [] };
   let nextOffset = 0;
   let nextIndex = 0;

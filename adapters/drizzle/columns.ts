@@ -1,56 +1,51 @@
-import { type Column, type ColumnBaseConfig, entityKind, getTableColumns } from 'drizzle-orm';
+import { type ColumnBaseConfig, entityKind } from 'drizzle-orm';
 import {
   type AnySQLiteTable,
   type ConvertCustomConfig,
   SQLiteCustomColumn,
   SQLiteCustomColumnBuilder,
 } from 'drizzle-orm/sqlite-core';
+import { DECODERS, declaredType, type SheafType } from './column-types.js';
 
 type Config<T> = ConvertCustomConfig<string, { data: T; driverData: unknown }>;
 export type TypedColumnBuilder<T> = SQLiteCustomColumnBuilder<Config<T>>;
 
-/** A column of one of Sheaf's further types. */
-export class TypedColumn extends SQLiteCustomColumn<ColumnBaseConfig<'custom', 'SQLiteCustomColumn'>> {
-  static override readonly [entityKind]: string = 'SheafTypedColumn';
-
-  /**
-   * `document` and `array` make a table strict, and there `numeric` converts nothing: the text that Drizzle sends for
-   * such a column would sort and compare as text. `json` holds the same values and leaves the table flexible.
-   */
-  override getSQLType(): string {
-    const type = super.getSQLType();
-    if (type !== 'document' && type !== 'array') return type;
-    return Object.values<Column>(getTableColumns(this.table)).some(isNumeric) ? 'json' : type;
-  }
+/** How Drizzle types the column of an array, from which drizzle-zod infers `T[]`. */
+interface OfElements<T> {
+  readonly _: { readonly baseBuilder: TypedColumnBuilder<T> };
 }
 
-function isNumeric(column: Column): boolean {
-  return column.columnType.startsWith('SQLiteNumeric');
+/** Drizzle's names for the types, from which drizzle-zod builds its schemas. */
+const DATA_TYPES = { document: 'json', array: 'array', boolean: 'boolean', timestamp: 'date' } as const;
+
+/** A column of one of Sheaf's further types. */
+class TypedColumn extends SQLiteCustomColumn<ColumnBaseConfig<'custom', 'SQLiteCustomColumn'>> {
+  static override readonly [entityKind]: string = 'SheafTypedColumn';
+
+  declare readonly sheafType: SheafType;
+
+  override getSQLType(): string {
+    return declaredType(this.sheafType, this.table);
+  }
 }
 
 class Builder<T> extends SQLiteCustomColumnBuilder<Config<T>> {
   static override readonly [entityKind]: string = 'SheafTypedColumnBuilder';
 
-  /** `fromDriver` also reads the value as SQLite holds it, for back ends and columns that lack the type. */
-  constructor(name: string, type: string, fromDriver: (value: unknown) => unknown) {
-    super(name, undefined, { dataType: () => type, fromDriver });
+  readonly #type: SheafType;
+
+  constructor(name: string, type: SheafType) {
+    super(name, undefined, { dataType: () => type, fromDriver: DECODERS[type] });
+    this.#type = type;
   }
 
   /** Drizzle calls this as it makes the table. */
   build(table: AnySQLiteTable): TypedColumn {
-    return new TypedColumn(table, this.config);
+    return Object.assign(new TypedColumn(table, this.config), {
+      sheafType: this.#type,
+      dataType: DATA_TYPES[this.#type],
+    });
   }
-}
-
-function parseIfText(value: unknown): unknown {
-  return typeof value === 'string' ? JSON.parse(value) : value;
-}
-
-function toDate(value: unknown): Date {
-  if (value instanceof Date) return value;
-  if (typeof value !== 'string') return new Date(Number(value));
-  // Without a zone SQL means UTC, and JavaScript local time.
-  return new Date(/[ T][\d:.]+$/.test(value) ? `${value.replace(' ', 'T')}Z` : value);
 }
 
 /**
@@ -60,7 +55,7 @@ function toDate(value: unknown): Date {
  * sqliteTable('users', { address: document<{ city: string; since: Date }>() });
  */
 export function document<T extends object = Record<string, unknown>>(name = ''): TypedColumnBuilder<T> {
-  return new Builder<T>(name, 'document', parseIfText);
+  return new Builder<T>(name, 'document');
 }
 
 /**
@@ -69,8 +64,10 @@ export function document<T extends object = Record<string, unknown>>(name = ''):
  * @example
  * sqliteTable('posts', { tags: array<string>().notNull().default([]) });
  */
-export function array<T = unknown>(name = ''): TypedColumnBuilder<T[]> {
-  return new Builder<T[]>(name, 'array', parseIfText);
+export function array<T = unknown>(name?: string): TypedColumnBuilder<T[]> & OfElements<T>;
+export function array<T = unknown>(name?: string): TypedColumnBuilder<T[]>;
+export function array<T>(name = ''): TypedColumnBuilder<T[]> {
+  return new Builder<T[]>(name, 'array');
 }
 
 /**
@@ -80,7 +77,7 @@ export function array<T = unknown>(name = ''): TypedColumnBuilder<T[]> {
  * sqliteTable('posts', { draft: boolean().notNull().default(true) });
  */
 export function boolean(name = ''): TypedColumnBuilder<boolean> {
-  return new Builder<boolean>(name, 'boolean', Boolean);
+  return new Builder<boolean>(name, 'boolean');
 }
 
 /**
@@ -90,5 +87,5 @@ export function boolean(name = ''): TypedColumnBuilder<boolean> {
  * sqliteTable('posts', { createdAt: timestamp('created_at').notNull().default(sql`CURRENT_TIMESTAMP`) });
  */
 export function timestamp(name = ''): TypedColumnBuilder<Date> {
-  return new Builder<Date>(name, 'timestamp', toDate);
+  return new Builder<Date>(name, 'timestamp');
 }

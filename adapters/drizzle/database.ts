@@ -1,6 +1,5 @@
 import {
   createTableRelationsHelpers,
-  DefaultLogger,
   type DrizzleConfig,
   type ExtractTablesWithRelations,
   entityKind,
@@ -10,25 +9,15 @@ import {
 } from 'drizzle-orm';
 import type { BatchItem, BatchResponse } from 'drizzle-orm/batch';
 import { BaseSQLiteDatabase } from 'drizzle-orm/sqlite-core';
-import {
-  createDriver,
-  type Driver,
-  type DriverOptions,
-  SheafError,
-  warnOfIgnoredOptions,
-} from '../../core/driver/index.js';
+import type { Driver, DriverOptions } from '../../core/driver/index.js';
 import { SheafDialect } from './dialect.js';
-import type { RunResult } from './prepared-query.js';
-import { Runner } from './runner.js';
-import { type Schema, SheafSession, type SheafTransaction, type SheafTransactionConfig } from './session.js';
+import { Runner, type RunResult } from './runner.js';
+import { type Schema, SheafSession, type SheafTransaction } from './session.js';
+import { openSource, type SourceInConfig } from './source.js';
+import type { SheafTransactionConfig } from './transaction-config.js';
 
 /** Drizzle's own settings, and the driver's for a file that `drizzle` opens. */
 export type SheafDrizzleConfig<Full extends Schema> = Omit<DrizzleConfig<Full>, 'cache'> & DriverOptions;
-
-/** Drizzle's one-argument form, in which the database stands among the settings. */
-type SourceInConfig =
-  | { readonly client: Driver; readonly connection?: undefined }
-  | { readonly connection: string | (DriverOptions & { readonly source: string }); readonly client?: undefined };
 
 /**
  * Drizzle on a file, `':memory:'` or a driver. Every query is asynchronous.
@@ -49,32 +38,8 @@ export function drizzle<Full extends Schema>(
   source: string | Driver | (SheafDrizzleConfig<Full> & SourceInConfig) = ':memory:',
   config: SheafDrizzleConfig<Full> = {},
 ): SheafDatabase<Full> {
-  if (typeof source === 'object' && source !== null && !isDriver(source)) {
-    const { client, connection, ...rest } = { ...config, ...source };
-    // The path may be there under another name, and a database in memory would lose all that it is given.
-    if (client === undefined && connection === undefined) throw notASource();
-    if (typeof connection !== 'object') return drizzle<Full>(client ?? connection, rest);
-    if (connection.source === undefined) throw notASource();
-    const { source: path, ...options } = connection;
-    return drizzle<Full>(path, { ...rest, ...options });
-  }
-  if (typeof source !== 'string' && !isDriver(source)) throw notASource();
-  if ('cache' in config && config.cache !== undefined) {
-    const reason = "it would share one transaction's rows with others, and miss the writes of other processes";
-    throw new SheafError(`Sheaf does not take Drizzle's cache: ${reason}`, 'SQLITE_MISUSE');
-  }
-  const { schema, logger, casing, ...options } = config;
-  if (typeof source !== 'string') warnOfIgnoredOptions(options, [], 'drizzle() with a driver');
-  return new SheafDatabase(typeof source === 'string' ? createDriver(source, options) : source, config);
-}
-
-function isDriver(source: unknown): source is Driver {
-  return typeof source === 'object' && source !== null && 'borrow' in source;
-}
-
-function notASource(): SheafError {
-  const forms = '{ client: driver }, { connection: file } or { connection: { source: file } }';
-  return new SheafError(`drizzle() takes a file name, a driver, ${forms}`, 'SQLITE_MISUSE');
+  const opened = openSource<SheafDrizzleConfig<Full>>(source, config, ['schema', 'logger', 'casing']);
+  return new SheafDatabase(opened.driver, opened.config);
 }
 
 /** What `drizzle` returns. */
@@ -95,7 +60,7 @@ export class SheafDatabase<Full extends Schema = Record<string, never>> extends 
       Object.values(fullSchema ?? {}).filter((each) => is(each, Table)),
     );
     const schema = fullSchema && relationalSchema(fullSchema);
-    const runner = Runner.on(driver, logger === true ? new DefaultLogger() : logger || undefined);
+    const runner = Runner.on(driver, logger);
     const session = new SheafSession<Full>(runner, dialect, schema);
     super('async', dialect, session, schema);
     this.$client = driver;

@@ -1,4 +1,4 @@
-import { type Column, entityKind, getTableColumns, Param, type Query, type SQL, type Table } from 'drizzle-orm';
+import { entityKind, type Query, type SQL, type Table } from 'drizzle-orm';
 import { CasingCache } from 'drizzle-orm/casing';
 import {
   SQLiteAsyncDialect,
@@ -6,12 +6,11 @@ import {
   type SQLiteInsertConfig,
   type SQLiteSelectConfig,
 } from 'drizzle-orm/sqlite-core';
+import { withDefaults, withLimit } from './clauses.js';
 import { RelationalBuilder, type RelationalConfig, type RelationalQuery } from './relational-query.js';
-import { Extension, type RenderSettings, render } from './render.js';
+import { type RenderSettings, render } from './render.js';
 
 type SetOperation = Parameters<SQLiteAsyncDialect['buildSetOperationQuery']>[0];
-
-const DEFAULT = new Extension('default', 'null');
 
 export class SheafDialect extends SQLiteAsyncDialect {
   static override readonly [entityKind]: string = 'SheafDialect';
@@ -42,35 +41,11 @@ export class SheafDialect extends SQLiteAsyncDialect {
     return super.buildSetOperationQuery({ leftSelect, setOperator: withLimit(setOperator) });
   }
 
-  /** Where a row leaves out a column whose default only the database knows, Drizzle would write NULL. */
   override buildInsertQuery(config: SQLiteInsertConfig): SQL {
-    if (!Array.isArray(config.values)) return super.buildInsertQuery(config);
-    const columns = Object.entries(getTableColumns(config.table)).filter(([, column]) => !hasKnownDefault(column));
-    const values = config.values.map((row) => {
-      let filled = row;
-      for (const [key] of columns) {
-        const value = row[key];
-        if (value !== undefined && !(value instanceof Param && value.value === undefined)) continue;
-        if (filled === row) filled = { ...row };
-        filled[key] = DEFAULT;
-      }
-      return filled;
-    });
-    return super.buildInsertQuery({ ...config, values });
+    return super.buildInsertQuery(withDefaults(config));
   }
 
   override buildRelationalQuery(config: RelationalConfig): RelationalQuery {
     return this.#relational.buildRelationalQuery(config);
   }
-}
-
-/** The grammar has no OFFSET without a LIMIT, and Drizzle leaves out one that is negative. */
-function withLimit<Clauses extends Pick<SQLiteSelectConfig, 'limit' | 'offset'>>(clauses: Clauses): Clauses {
-  const { limit = -1, offset } = clauses;
-  return offset && typeof limit === 'number' && limit < 0 ? { ...clauses, limit: Number.MAX_SAFE_INTEGER } : clauses;
-}
-
-/** An integer primary key counts: NULL gives it the next rowid. */
-function hasKnownDefault(column: Column): boolean {
-  return column.hasDefault || column.onUpdateFn !== undefined;
 }

@@ -1,7 +1,10 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { type MigrationConfig, type MigrationMeta, readMigrationFiles } from 'drizzle-orm/migrator';
-import { type Connection, type Driver, quoteName, suspendForeignKeys } from '../../core/driver/index.js';
+import { type Connection, type Driver, quoteName } from '../../core/driver/index.js';
+import { inMigrationTransaction } from './migration-transaction.js';
 import { pendingMigrations } from './pending-migrations.js';
-import { indexesKnownBefore, runMigration } from './table-rebuild.js';
+import { runMigration } from './table-rebuild.js';
 
 /**
  * Runs the migrations that `drizzle-kit generate` wrote and the database has not had: all of them, or none.
@@ -12,16 +15,7 @@ import { indexesKnownBefore, runMigration } from './table-rebuild.js';
  */
 export async function migrate(db: { readonly $client: Driver }, config: MigrationConfig): Promise<void> {
   const migrations = readMigrationFiles(config);
-  const connection = await db.$client.connect();
-  try {
-    const foreignKeys = await suspendForeignKeys(connection);
-    const work = async (transaction: Connection): Promise<void> => {
-      if (await runPending(transaction, migrations, config)) await foreignKeys.check();
-    };
-    await connection.transaction(work).finally(foreignKeys.resume);
-  } finally {
-    await connection.close();
-  }
+  await inMigrationTransaction(db.$client, (connection) => runPending(connection, migrations, config));
 }
 
 /** Whether there were any. The log is read with the writer's turn, so two processes never run the same migration. */
@@ -43,4 +37,17 @@ async function runPending(
     await connection.query(`INSERT INTO ${log} (hash, created_at) VALUES (?, ?)`, [hash, folderMillis]);
   }
   return pending.length > 0;
+}
+
+/** The indexes in drizzle-kit's snapshot of the schema before a migration. If it leaves one out, it means to. */
+function indexesKnownBefore(folder: string, position: number): ReadonlySet<string> {
+  const journal: { entries: { tag: string }[] } = readJson(join(folder, 'meta', '_journal.json'));
+  const file = join(folder, 'meta', `${journal.entries[position - 1]?.tag.split('_')[0]}_snapshot.json`);
+  if (!existsSync(file)) return new Set();
+  const { tables }: { tables?: Record<string, { indexes?: object }> } = readJson(file);
+  return new Set(Object.values(tables ?? {}).flatMap(({ indexes }) => Object.keys(indexes ?? {})));
+}
+
+function readJson<T>(file: string): T {
+  return JSON.parse(readFileSync(file, 'utf8'));
 }

@@ -1,13 +1,19 @@
 import { Column, getTableColumns, getTableName, is, SQL, StringChunk, type Table } from 'drizzle-orm';
 import type { Term } from './terms.js';
 
+export function tableNameOf(column: Column): string {
+  // Drizzle 1.0 leaves a column's table out of its types.
+  return getTableName(Reflect.get(column, 'table'));
+}
+
 export function holdsSeconds(column: Column): boolean {
   return column.columnType === 'SQLiteTimestamp' && Reflect.get(column, 'mode') === 'timestamp';
 }
 
 /** Whether the column may store a Date as a number, in a unit that only the column knows. */
 export function convertsDates(column: Column): boolean {
-  return column.columnType === 'SQLiteTimestamp' || typeof Reflect.get(column, 'mapTo') === 'function';
+  if (column.columnType !== 'SQLiteCustomColumn') return column.columnType === 'SQLiteTimestamp';
+  return typeof Reflect.get(column, 'config').customTypeParams.toDriver === 'function';
 }
 
 /** The columns that a statement may name, by `table.column` and by `column`, in lower case. */
@@ -33,7 +39,7 @@ export class NamedColumns {
 
   addColumn(column: Column): void {
     this.#add(this.#nameOf(column), column);
-    this.#add(`${getTableName(column.table)}.${this.#nameOf(column)}`, column);
+    this.#add(`${tableNameOf(column)}.${this.#nameOf(column)}`, column);
   }
 
   /**
@@ -79,9 +85,15 @@ function secondsWithin(sql: SQL): Column[] {
   });
 }
 
+/** Drizzle 0.45 keeps a list of strings in a chunk, and 1.0 keeps one string. */
+export function textOfChunk({ value }: { readonly value?: string | readonly string[] }): string {
+  if (typeof value !== 'object') return value ?? '';
+  return value.length === 1 ? value[0] : value.join('');
+}
+
 /** With a `?` for each part that is not text. */
 function textOf(sql: SQL): string {
-  return sql.queryChunks.map((chunk) => (is(chunk, StringChunk) ? chunk.value.join('') : '?')).join('');
+  return sql.queryChunks.map((chunk) => (is(chunk, StringChunk) ? textOfChunk(chunk) : '?')).join('');
 }
 
 function columnOf(sql: SQL): Column | undefined {

@@ -1,23 +1,13 @@
 import { entityKind, fillPlaceholders, type Query } from 'drizzle-orm';
 import { type SelectedFieldsOrdered, type SQLiteExecuteMethod, SQLitePreparedQuery } from 'drizzle-orm/sqlite-core';
 import type { QueryOptions, Result } from '../../core/driver/index.js';
+import type { RowMapper } from './decoding.js';
 import { rowMapperOf } from './render.js';
-import { type RowMapper, selectionMapper } from './row-mapping.js';
-import type { Runner } from './runner.js';
-
-export interface RunResult {
-  /** How many rows the statement inserted, updated or deleted. */
-  readonly changes: number;
-  readonly lastInsertRowid: number | bigint;
-}
+import { selectionMapper } from './row-mapping.js';
+import { AS_ARRAYS, firstRowOnly, type Runner, type RunResult } from './runner.js';
+import type { Placeholders } from './select-iterator.js';
 
 export type Method = SQLiteExecuteMethod | 'values';
-type Placeholders = Record<string, unknown>;
-
-const AS_ARRAYS: QueryOptions = { rowMode: 'array' };
-
-/** After these, a further `limit 1` might be an error or a comment. */
-const MAY_END_QUERY = /\blimit\b|--|\/\*|;/i;
 
 export class SheafPreparedQuery extends SQLitePreparedQuery<{
   type: 'async';
@@ -60,13 +50,20 @@ export class SheafPreparedQuery extends SQLitePreparedQuery<{
 
   async get(placeholders?: Placeholders): Promise<unknown> {
     const mapRow = this.#mapper();
-    this.#firstRowOnly ??= this.isRead && !MAY_END_QUERY.test(this.query.sql) ? ' limit 1' : '';
+    this.#firstRowOnly ??= this.isRead ? firstRowOnly(this.query) : '';
     const { rows } = await this.#send(placeholders, mapRow && AS_ARRAYS, this.#firstRowOnly);
     return mapRow === undefined || rows.length === 0 ? rows[0] : mapRow(rows[0]);
   }
 
   async values(placeholders?: Placeholders): Promise<unknown[][]> {
     return (await this.#send(placeholders, AS_ARRAYS)).rows;
+  }
+
+  async *iterator(placeholders?: Placeholders): AsyncGenerator<unknown, void> {
+    const mapRow = this.#mapper();
+    const params = fillPlaceholders(this.query.params, placeholders ?? {});
+    for await (const row of this.#runner.stream<unknown[]>(this.query, params, mapRow && AS_ARRAYS))
+      yield mapRow === undefined ? row : mapRow(row);
   }
 
   /** Runs it as part of a batch. */

@@ -5,17 +5,12 @@ import {
   type SQLiteSelectConfig,
   type SQLiteTable,
 } from 'drizzle-orm/sqlite-core';
-import { Extension, MappedSQL } from './render.js';
+import { arrayOfRows, rowOf } from './nesting.js';
+import { MappedSQL } from './render.js';
 import { relationalMapper } from './row-mapping.js';
 
 export type RelationalConfig = Parameters<SQLiteAsyncDialect['buildRelationalQuery']>[0];
 export type RelationalQuery = BuildRelationalQueryResult<SQLiteTable, SQLiteColumn>;
-
-const OPEN_ROW = new Extension('array[', 'json_array(');
-const CLOSE_ROW = new Extension(']', ')');
-const OPEN_ROWS = new Extension('coalesce(array_agg(', 'json_group_array(');
-const CLOSE_ROWS = new Extension('), array[])', ')');
-const COMMA = sql.raw(', ');
 
 /** The clauses of a select that has not been written yet. */
 class Clauses extends SQL {
@@ -49,7 +44,7 @@ export class RelationalBuilder extends SQLiteAsyncDialect {
       return { sql: new MappedSQL(this.#dialect.buildSelectQuery(config), mapRow), selection, tableTsKey };
     }
     const values = selection.map(({ field }) => (is(field, Column) || is(field, SQL) ? field : field.sql));
-    const row = new SQL([OPEN_ROW, sql.join(values, COMMA), CLOSE_ROW]);
+    const row = rowOf(values);
     return { sql: is(relation, Many) ? this.#collect(row, config) : this.#select(row, config), selection, tableTsKey };
   }
 
@@ -59,8 +54,8 @@ export class RelationalBuilder extends SQLiteAsyncDialect {
 
   #collect(row: SQL, config: SQLiteSelectConfig): SQL {
     if (config.limit === undefined && config.offset === undefined && !config.orderBy?.length) {
-      return this.#select(new SQL([OPEN_ROWS, row, CLOSE_ROWS]), config);
+      return this.#select(arrayOfRows(row), config);
     }
-    return sql`select ${OPEN_ROWS}"data"${CLOSE_ROWS} from (${this.#select(row.as('data'), config)})`;
+    return sql`select ${arrayOfRows(sql.identifier('data'))} from (${this.#select(row.as('data'), config)})`;
   }
 }

@@ -1,6 +1,7 @@
 import { isDate } from 'node:util/types';
 import {
   Column,
+  entityKind,
   getTableName,
   is,
   isSQLWrapper,
@@ -19,11 +20,13 @@ import {
 import { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { quoteName } from '../../core/driver/index.js';
 import { type BareValue, isPlainArray, settleBareValues } from './bare-values.js';
-import { NamedColumns } from './named-columns.js';
-import type { RowMapper } from './row-mapping.js';
+import type { RowMapper } from './decoding.js';
+import { NamedColumns, tableNameOf, textOfChunk } from './named-columns.js';
 
 /** A piece of Sheaf's SQL, and the nearest to it for a back end that speaks only SQLite's. */
 export class Extension extends SQL {
+  static override readonly [entityKind]: string = 'SheafExtension';
+
   constructor(
     readonly native: string,
     readonly plain: string,
@@ -34,6 +37,8 @@ export class Extension extends SQL {
 
 /** A query that brings its own way from rows to objects. */
 export class MappedSQL extends SQL {
+  static override readonly [entityKind]: string = 'SheafMappedSQL';
+
   constructor(
     query: SQL,
     readonly mapRow: RowMapper,
@@ -46,6 +51,8 @@ export interface RenderSettings {
   columnName(column: Column): string;
   /** The tables of the database's schema, which raw SQL may name without Drizzle's help. */
   readonly tables: readonly Table[];
+  /** Whether only Drizzle's own rendering knows how to write this column or parameter. */
+  needsFallback?(chunk: Column | Param): boolean;
   /** Drizzle's own rendering. */
   fallback(sql: SQL): Query;
 }
@@ -104,7 +111,7 @@ class Writer {
   write(chunk: unknown): void {
     if (chunk === undefined) return;
     if (typeof chunk !== 'object' || chunk === null) this.#bind(chunk);
-    else if (chunk instanceof StringChunk) for (const text of chunk.value) this.text += text;
+    else if (chunk instanceof StringChunk) this.text += textOfChunk(chunk);
     else if (chunk instanceof SQL) this.#writeSql(chunk);
     else if (chunk instanceof Name) this.text += quoteName(chunk.value);
     else if (chunk instanceof Param) this.#writeParam(chunk);
@@ -170,6 +177,10 @@ class Writer {
       this.#bindBare(value, false);
       return;
     }
+    if (this.#settings.needsFallback?.(param)) {
+      this.#delegate(new SQL([param]));
+      return;
+    }
     if (is(value, Placeholder)) {
       this.#bind(param);
       return;
@@ -181,7 +192,8 @@ class Writer {
 
   #writeColumn(column: Column): void {
     this.#named.push(column);
-    this.text += `${quoteName(getTableName(column.table))}.${quoteName(this.#settings.columnName(column))}`;
+    if (this.#settings.needsFallback?.(column)) this.#delegate(new SQL([column]));
+    else this.text += `${quoteName(tableNameOf(column))}.${quoteName(this.#settings.columnName(column))}`;
   }
 
   #writeList(items: readonly unknown[]): void {

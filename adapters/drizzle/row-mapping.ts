@@ -11,13 +11,18 @@ import {
   type TablesRelationalConfig,
 } from 'drizzle-orm';
 import type { SelectedFieldsOrdered } from 'drizzle-orm/sqlite-core';
-import { TypedColumn } from './columns.js';
+import {
+  arrayOf,
+  asInSqlite,
+  type Decode,
+  expectsSqliteValues,
+  type Fields,
+  flatMapper,
+  type RowMapper,
+} from './decoding.js';
 
 // Drizzle finds each value's decoder again for every row. These find them once for a query.
 
-type Fields = Record<string, unknown>;
-export type RowMapper = (row: readonly unknown[]) => Fields;
-type Decode = (value: unknown) => unknown;
 type Decoder = DriverValueDecoder<unknown, unknown>;
 type Field = SelectedFieldsOrdered[number]['field'] | Column;
 
@@ -46,17 +51,6 @@ export function selectionMapper(fields: SelectedFieldsOrdered, isAlwaysJoined?: 
   return (row) => {
     const object = build(shape, row);
     for (const { key, places } of optional) if (places.every((place) => row[place] === null)) object[key] = null;
-    return object;
-  };
-}
-
-function flatMapper(keys: readonly string[], decoders: readonly Decode[]): RowMapper {
-  return (row) => {
-    const object: Fields = {};
-    for (let place = 0; place < keys.length; place++) {
-      const value = row[place];
-      object[keys[place]] = value === null ? null : decoders[place](value);
-    }
     return object;
   };
 }
@@ -116,36 +110,14 @@ export function relationalMapper(
   );
 }
 
-/** A back end that has no arrays gives JSON text. */
-function arrayOf(value: unknown): unknown[] {
-  return Array.isArray(value) ? value : JSON.parse(String(value));
-}
-
 function decoderOf(field: Field): Decode {
   // Drizzle leaves an expression's decoder out of its types.
   const decoder: Decoder = is(field, Column) ? field : Reflect.get(expressionOf(field), 'decoder');
-  if (!is(decoder, Column) || is(decoder, TypedColumn)) return (value) => decoder.mapFromDriverValue(value);
+  if (!expectsSqliteValues(decoder)) return (value) => decoder.mapFromDriverValue(value);
   return (value) => decoder.mapFromDriverValue(asInSqlite(value));
 }
 
 function expressionOf(field: Exclude<Field, Column>): SQL {
   if (is(field, SQL)) return field;
   return is(field, Subquery) ? field._.sql : field.sql;
-}
-
-/** Drizzle's own columns know SQLite's five types, and may lie over a column declared BOOLEAN, DATETIME or JSON. */
-function asInSqlite(value: unknown): unknown {
-  if (typeof value === 'boolean') return Number(value);
-  if (typeof value !== 'object' || value instanceof Uint8Array) return value;
-  if (!(value instanceof Date)) return JSON.stringify(value, sqliteJson);
-  return value
-    .toISOString()
-    .replace('T', ' ')
-    .replace(/(\.000)?Z$/, '');
-}
-
-function sqliteJson(this: Fields, key: string, value: unknown): unknown {
-  const original = this[key];
-  if (original instanceof Uint8Array) return Buffer.from(original).toString('base64');
-  return typeof value === 'bigint' ? Number(value) : value;
 }

@@ -1,6 +1,22 @@
-import type { Logger, Query } from 'drizzle-orm';
+import { DefaultLogger, type Logger, type Query } from 'drizzle-orm';
 import type { Driver, Queryable, QueryOptions, Result } from '../../core/driver/index.js';
 import { plainText } from './render.js';
+
+export interface RunResult {
+  /** How many rows the statement inserted, updated or deleted. */
+  readonly changes: number;
+  readonly lastInsertRowid: number | bigint;
+}
+
+export const AS_ARRAYS: QueryOptions = { rowMode: 'array' };
+
+/** After these, a further `limit 1` might be an error or a comment. */
+const MAY_END_QUERY = /\blimit\b|--|\/\*|;/i;
+
+/** The suffix that keeps a select from fetching more than its first row. It is empty where none is safe. */
+export function firstRowOnly(select: Query): string {
+  return MAY_END_QUERY.test(select.sql) ? '' : ' limit 1';
+}
 
 /** What one database's runners know of their back end. */
 interface Knowledge {
@@ -17,8 +33,8 @@ export class Runner {
   readonly #logger: Logger | undefined;
   readonly #knowledge: Knowledge;
 
-  static on(driver: Driver, logger: Logger | undefined): Runner {
-    return new Runner(driver, logger, { driver });
+  static on(driver: Driver, logger?: Logger | boolean): Runner {
+    return new Runner(driver, logger === true ? new DefaultLogger() : logger || undefined, { driver });
   }
 
   private constructor(handle: Queryable, logger: Logger | undefined, knowledge: Knowledge) {
@@ -39,9 +55,21 @@ export class Runner {
       knowledge.asking ??= this.#ask();
       return knowledge.asking.then(() => this.run(query, params, options, suffix));
     }
-    const sql = knowledge.isNative ? query.sql : plainText(query);
+    return this.handle.query(this.#loggedText(query, params) + suffix, params, options);
+  }
+
+  async *stream<Row>(query: Query, params: unknown[], options?: QueryOptions): AsyncGenerator<Row, void> {
+    if (this.#knowledge.isNative === undefined) {
+      this.#knowledge.asking ??= this.#ask();
+      await this.#knowledge.asking;
+    }
+    yield* this.handle.stream<Row>(this.#loggedText(query, params), params, options);
+  }
+
+  #loggedText(query: Query, params: unknown[]): string {
+    const sql = this.#knowledge.isNative ? query.sql : plainText(query);
     this.#logger?.logQuery(sql, params);
-    return this.handle.query(sql + suffix, params, options);
+    return sql;
   }
 
   async #ask(): Promise<void> {

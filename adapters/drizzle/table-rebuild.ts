@@ -1,5 +1,3 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { type Connection, quoteName, SheafError } from '../../core/driver/index.js';
 
 // drizzle-kit changes a table by filling a new one and swapping it in. The old table takes its indexes and triggers with
@@ -84,17 +82,4 @@ async function restore(connection: Connection, { type, name, sql }: Dependent, t
     const advice = `${type} ${name} does not fit the new table ${table}, so drop it first`;
     throw new SheafError(`${advice}: ${message}`, cause instanceof SheafError ? cause.code : undefined, { cause });
   }
-}
-
-/** The indexes in drizzle-kit's snapshot of the schema before a migration. If it leaves one out, it means to. */
-export function indexesKnownBefore(folder: string, position: number): ReadonlySet<string> {
-  const journal: { entries: { tag: string }[] } = readJson(join(folder, 'meta', '_journal.json'));
-  const file = join(folder, 'meta', `${journal.entries[position - 1]?.tag.split('_')[0]}_snapshot.json`);
-  if (!existsSync(file)) return new Set();
-  const { tables }: { tables?: Record<string, { indexes?: object }> } = readJson(file);
-  return new Set(Object.values(tables ?? {}).flatMap(({ indexes }) => Object.keys(indexes ?? {})));
-}
-
-function readJson<T>(file: string): T {
-  return JSON.parse(readFileSync(file, 'utf8'));
 }

@@ -21,10 +21,11 @@ const TOKEN = new RegExp(
   'gu',
 );
 
-/** The term of each `?`, in order. The other terms are reached from these. */
-export function parameterTerms(sql: string): Term[] {
+/** The terms outside all brackets, and the term of each `?` in order. The other terms are reached from these. */
+export function termsOf(sql: string): { outermost: Term[]; parameters: Term[] } {
+  const outermost: Term[] = [];
   const parameters: Term[] = [];
-  let group: Term = { kind: 'group', text: '', start: 0, parent: undefined, index: 0, children: [] };
+  let group: Term = { kind: 'group', text: '', start: 0, parent: undefined, index: 0, children: outermost };
   for (const match of sql.matchAll(TOKEN)) {
     const [token] = match;
     if (match.groups?.comment !== undefined) continue;
@@ -39,7 +40,7 @@ export function parameterTerms(sql: string): Term[] {
     if (kind === 'parameter') parameters.push(term);
     if (kind === 'group') group = term;
   }
-  return parameters;
+  return { outermost, parameters };
 }
 
 function kindOf(token: string, groups: Record<string, string | undefined> = {}): Term['kind'] {

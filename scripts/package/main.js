@@ -5,7 +5,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Application, locked } from './application.js';
 import { runConformance } from './conformance.js';
+import { checkDrizzle, DRIZZLE_0_45, DRIZZLE_1_0 } from './drizzle.js';
 import { installFromGit } from './git-install.js';
+import { checkKyselyTypes, checkObjection } from './orms.js';
 import { checkTypes, runBundled, runCommands, runExample } from './readme.js';
 import { lint, pack } from './tarball.js';
 
@@ -63,6 +65,17 @@ step('With Kysely 0.29 on Node 24, the whole conformance suite', () => {
   checkTypes(latest, 'sheafdb/kysely');
   runExample(latest, 'sheafdb/kysely', node24);
   runConformance(latest, { installed: 'kysely', isWholeSuite: true, node: node24 });
+});
+
+for (const tools of [DRIZZLE_0_45, DRIZZLE_1_0]) {
+  step(`With ${tools.packages.join(', ')}`, () => checkDrizzle(application(tools.name), tarball, tools));
+}
+
+step('With Objection, and Kysely on the output of sheaf types', () => {
+  const orms = application('orms');
+  orms.install(['--ignore-scripts', tarball, 'objection@4.4.3', ...['knex', 'kysely', '@types/node'].map(locked)]);
+  checkObjection(orms);
+  checkKyselyTypes(orms);
 });
 
 step('From a git URL', () => {

@@ -1,0 +1,66 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { createDriver } from '../../../core/driver/index.js';
+import { hasBareDefault } from './bare-default.js';
+import { connect } from './connection.js';
+import { restoreIndexExpressions } from './index-expressions.js';
+import { findDrizzleKit } from './installation.js';
+import { patchedSources } from './patches.js';
+
+async function connectTo(script: string) {
+  const driver = createDriver(':memory:');
+  onTestFinished(() => driver.close());
+  await driver.exec(script);
+  return connect('', false, { open: () => driver, fail: (error) => expect.fail(`reported: ${error}`) });
+}
+
+test('a missing drizzle-kit, and one that the patches do not fit, are named', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'sheaf-kit-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  expect(() => findDrizzleKit(folder)).toThrow('drizzle-kit is not installed');
+  const main = join(folder, 'bin.js');
+  writeFileSync(main, '');
+  expect(() => patchedSources({ folder, main, version: '2.0.0', isV1: true })).toThrow(
+    'drizzle-kit 2.0.0 cannot be made to open',
+  );
+});
+
+test("an index's paths and expressions are read as they were written", async () => {
+  const db = await connectTo(`
+    CREATE TABLE t (a DOCUMENT, b TEXT);
+    CREATE INDEX i ON t (\`b\`,"a"['x,y'], coalesce(b, ')')) WHERE (b > '');
+  `);
+  const tables = { t: { indexes: { i: { columns: [] } } } };
+  const { indexes } = await restoreIndexExpressions(db, tables, new Set());
+  expect(tables.t.indexes.i.columns).toEqual(['b', `"a"['x,y']`, "coalesce(b, ')')"]);
+  expect(Object.keys(indexes.i.columns)).toEqual([`"a"['x,y']`, "coalesce(b, ')')"]);
+});
+
+test('a default without parentheses is told from one with them', () => {
+  const sql =
+    'CREATE TABLE t (`a` timestamp, `b` timestamp DEFAULT CURRENT_TIMESTAMP, c timestamp DEFAULT (CURRENT_TIMESTAMP))';
+  const found = ['a', 'b', 'c'].map((columnName) => hasBareDefault({ columnName, columnType: 'timestamp', sql }));
+  expect(found).toEqual([false, true, false]);
+});
+
+test('a push that rebuilds a parent keeps its children and views, and one that fails changes nothing', async () => {
+  const db = await connectTo(`
+    CREATE TABLE p (id INTEGER PRIMARY KEY); CREATE TABLE c (p REFERENCES p ON DELETE CASCADE);
+    CREATE INDEX old ON p (id); CREATE VIEW v AS SELECT id FROM p JOIN c ON c.p = id;
+    INSERT INTO p VALUES (1); INSERT INTO c VALUES (1);
+  `);
+  await db.batch([
+    'CREATE TABLE `__new_p` (\n\t`id` integer PRIMARY KEY NOT NULL\n);',
+    'INSERT INTO `__new_p`("id") SELECT "id" FROM `p`;',
+    'DROP TABLE `p`;',
+    'ALTER TABLE `__new_p` RENAME TO `p`;',
+    'CREATE INDEX `twice` ON `p` (`id`);',
+    'DROP INDEX `old`;',
+    'CREATE INDEX `twice` ON `p` (`id`);',
+  ]);
+  await expect(db.batch(['DROP INDEX `twice`;', 'DELETE FROM p'])).rejects.toThrow(/reported: .*FOREIGN KEY/);
+  expect(await db.query('SELECT * FROM v')).toEqual([{ id: 1 }]);
+  expect(await db.query("SELECT name FROM sqlite_schema WHERE type = 'index'")).toEqual([{ name: 'twice' }]);
+});
