@@ -102,7 +102,7 @@ describe('operators', () => {
         real:      n n n n y y y ! !
         boolean:   n y y n y y y ! !
         text:      n n n n n n y ! !
-        timestamp: n n n n y n y ! !
+        timestamp: n n n n ! n y ! !
         blob:      n n n n n n n ! !
         array:     n n n n n n n n !
         document:  n n n n n n n n n`),

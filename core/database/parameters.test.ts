@@ -45,7 +45,7 @@ test('a statement that is planned as it runs reads an array parameter the same w
 test.each(['id <> ?', 'id < ?', 'NOT id = ?'])('a write refuses an array for the one value of %s', (condition) => {
   using db = shop();
   expect(() => db.prepare(`DELETE FROM o WHERE ${condition}`).run([[1]])).toThrow(
-    /cannot compare integer 1 with array \[1\]/,
+    /cannot compare array \[1\] with integer 1/,
   );
   expect(db.prepare('SELECT count(*) FROM o').pluck().get()).toBe(3);
 });
@@ -62,4 +62,13 @@ test('unknownFields lists the fields that no row has', () => {
   expect(db.prepare('SELECT tags, tgas.x FROM o WHERE tgas = shelf').unknownFields()).toEqual([
     { table: 'o', field: 'tgas' },
   ]);
+});
+
+test('a Date takes the unit of the function that it is compared with, and a write refuses to guess one', () => {
+  using db = new Database().exec("CREATE TABLE s (expires INTEGER); INSERT INTO s VALUES (unixepoch('2099-01-01'))");
+  const expired = (time, date) => db.prepare(`SELECT ${time}(expires, 'unixepoch') < ? FROM s`).pluck().get(date);
+  for (const time of ['unixepoch', 'julianday'])
+    expect([expired(time, new Date('2098-01-01')), expired(time, new Date('2100-01-01'))].map(Number)).toEqual([0, 1]);
+  expect(() => db.prepare('DELETE FROM s WHERE expires < ?').run(new Date())).toThrow('would be read as milliseconds');
+  expect(() => db.prepare('DELETE FROM s WHERE expires NOT IN ?').run('[1]')).toThrow('bind the array itself');
 });

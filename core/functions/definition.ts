@@ -54,11 +54,11 @@ export interface ScalarFunction extends Described {
  * from one such function to the next: everywhere else the planner unwraps it to plain text.
  */
 export class JsonText {
-  readonly #build: (() => Value) | undefined;
+  readonly #build: ((keepsTypes: boolean) => Value) | undefined;
 
   constructor(
     readonly text: string,
-    build?: () => Value,
+    build?: (keepsTypes: boolean) => Value,
   ) {
     this.#build = build;
   }
@@ -66,9 +66,10 @@ export class JsonText {
   /**
    * The same JSON as a value, in which the timestamps and blobs of the function's inputs are still timestamps and blobs.
    * It is built only when the JSON is stored. It is `undefined` if the text says all that is known.
+   * With `keepsTypes`, so are the booleans and timestamps that were put into it, which SQLite makes numbers and text.
    */
-  toValue(): Value | undefined {
-    return this.#build?.();
+  toValue(keepsTypes: boolean): Value | undefined {
+    return this.#build?.(keepsTypes);
   }
 }
 

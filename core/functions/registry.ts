@@ -57,6 +57,8 @@ export class FunctionRegistry {
     const definition = this.find(name, argumentCount);
     if (definition !== undefined) return definition;
     if (this.#byName.has(nameKey(name))) throw new SheafError(`wrong number of arguments to function ${name}()`);
+    if (nameKey(name) === 'unnest')
+      throw new SheafError(`no such function: ${name} - it gives rows, so write it in FROM`);
     throw new SheafError(`no such function: ${name}${suggestion(name, this.#byName.keys())}`);
   }
 }

@@ -118,7 +118,7 @@ export const JSON_TO_NESTED: Operator = {
   key: 'json to nested',
   isStrict: true,
   apply: (result: JsonArgument) =>
-    result instanceof JsonText && !/^[[{]/.test(result.text) ? result.text : storedValue(result),
+    result instanceof JsonText && !/^[[{]/.test(result.text) ? result.text : storedValue(result, false),
 };
 
 /** A value as SQLite would hold it. */

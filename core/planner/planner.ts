@@ -1,4 +1,4 @@
-import type { DatabaseName, Index, Table, View } from '../catalog/objects.js';
+import type { DatabaseName, Field, Index, Table, View } from '../catalog/objects.js';
 import type { Expression, Query, Write } from '../sql/syntax.js';
 import type { Value } from '../values/value.js';
 import { bindExpression } from './bind/expression.js';
@@ -10,6 +10,7 @@ import type { UndeclaredField } from './bind/scope.js';
 import { type Restriction, Scope, StatementBinding, type Surroundings } from './bind/scope.js';
 import type { Shape } from './bind/shape.js';
 import { bindView } from './bind/source.js';
+import { asStoredValue } from './bind/stored-json.js';
 import { bindDelete, bindUpdate } from './bind/update.js';
 import { type Frame, frameScope, tableOfView } from './bind/write-target.js';
 import type { PlanningContext } from './context.js';
@@ -79,7 +80,13 @@ export class Planner {
     return { ...bound, source, returning, upserts };
   }
 
-  /** An expression that names no column, such as a default, or only the OLD and NEW of a frame. */
+  /** The default of a column, or of a declared field. */
+  defaultValue(table: Table, field: Field, expression: Expression): RowExpressions {
+    const value = asStoredValue(bindExpression(expression, new Scope(...this.#place(undefined))), table, field);
+    return { plan: ONE_ROW, outputs: [this.#optimizer.expr(value, 1)], sources: [] };
+  }
+
+  /** An expression that names no column, or only the OLD and NEW of a frame. */
   expression(expression: Expression, frame?: Frame): RowExpressions {
     const { expr } = bindExpression(expression, new Scope(...this.#place(frame)));
     return { plan: ONE_ROW, outputs: [this.#optimizer.expr(expr, 1)], sources: [] };

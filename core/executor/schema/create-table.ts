@@ -1,11 +1,11 @@
 import { entryOrder, indexedKeys, keyIndexName } from '../../catalog/index-definition.js';
-import { REST_NAME } from '../../catalog/names.js';
+import { nameKey, REST_NAME } from '../../catalog/names.js';
 import type { DatabaseName, Field, Table } from '../../catalog/objects.js';
 import { addSchemaRow } from '../../catalog/schema-rows.js';
 import { defineTable, parseCreateTable } from '../../catalog/table-definition.js';
 import { truthOf } from '../../sql/expression-forms.js';
 import { quoteName, quoteNameIfNeeded } from '../../sql/quote.js';
-import type { CreateTable, CreateTableAs } from '../../sql/syntax.js';
+import type { CreateTable, CreateTableAs, Expression } from '../../sql/syntax.js';
 import { walk } from '../../sql/walk.js';
 import type { Affinity } from '../../values/affinity.js';
 import { SheafError } from '../../values/error.js';
@@ -21,7 +21,9 @@ import { databaseFor, isNameFree } from './naming.js';
 export function planCreateTable(statement: CreateTable, source: string, context: ExecutionContext): Command {
   const database = databaseFor(statement.schema, statement.temporary);
   if (!isNameFree(context.catalog, database, 'table', statement.name.text, statement.ifNotExists)) return NOTHING_TO_DO;
-  checkExpressions(defineTable(database, 0, statement), context);
+  const table = defineTable(database, 0, statement);
+  checkExpressions(table, context);
+  if (table.columns.isOpen) checkQuotedLists(table);
   const sql = `CREATE TABLE ${source.slice(statement.definition.start, statement.definition.end)}`;
   return { writes: [database], execute: () => void createTable(context, database, sql) };
 }
@@ -30,6 +32,18 @@ export function planCreateTable(statement: CreateTable, source: string, context:
 export function checkExpressions(table: Table, context: ExecutionContext): void {
   table.columns.all.forEach(checkDefault);
   new RowRules(table, new Linker(context));
+}
+
+/** In an open table, `CHECK (state IN ("open", "paid"))` would compare with two missing fields, and let any value pass. */
+function checkQuotedLists({ checks, columns }: Table): void {
+  const visit = (part: Expression): void => {
+    for (const item of part.kind === 'in' && part.set.kind === 'list' ? part.set.items : []) {
+      const [name, field] = item.kind === 'reference' ? item.names : [];
+      if (name?.quote !== '"' || field !== undefined || columns.byName.has(nameKey(name.text))) continue;
+      throw new SheafError(`no such column: "${name.text}" - should this be a string literal in single-quotes?`);
+    }
+  };
+  for (const { expression, within } of checks) if (!within?.length) walk(expression, { expression: visit });
 }
 
 function checkDefault(field: Field): void {

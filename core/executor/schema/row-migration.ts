@@ -1,7 +1,7 @@
 import { isSameName, nameKey } from '../../catalog/names.js';
 import type { Column, Table } from '../../catalog/objects.js';
 import { SheafError } from '../../values/error.js';
-import { Document, type Value } from '../../values/value.js';
+import { Document, isNested, type Value } from '../../values/value.js';
 import { newVector } from '../../values/vector.js';
 import type { Run } from '../run.js';
 import { notNullError } from '../write/constraint-errors.js';
@@ -81,6 +81,8 @@ export class RowMigration {
     const refusal = `cannot add column ${column.name}: a row of ${this.#after.name} has`;
     if (another !== undefined) throw new SheafError(`${refusal} both ${name} and ${another}`);
     if (column.generated) throw new SheafError(`${refusal} such a field, which a generated value would replace`);
+    if (column.type.affinity === 'text' && isNested(rest.get(name) ?? null))
+      throw new SheafError(`${refusal} an array or a document there, which would become text`, 'SQLITE_MISMATCH');
     row[restSlot] = rest.without(name);
     return rest.get(name);
   }

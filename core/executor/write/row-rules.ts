@@ -88,7 +88,7 @@ export class RowRules {
       return null;
     let compute = this.#defaults.get(field);
     if (compute === undefined) {
-      compute = this.#linker.compiler.rowValue(this.#linker.planner.expression(expression));
+      compute = this.#linker.compiler.rowValue(this.#linker.planner.defaultValue(this.#table, field, expression));
       this.#defaults.set(field, compute);
     }
     return compute(run, []);

@@ -20,7 +20,7 @@ function jsonArray(...elements: JsonArgument[]): JsonText {
     text = i === 0 ? text + encode(elements[i]) : `${text},${encode(elements[i])}`;
     checkValueLength(text.length);
   }
-  return new JsonText(`${text}]`, () => elements.map(itemValue));
+  return new JsonText(`${text}]`, (keepsTypes) => elements.map((element) => itemValue(element, keepsTypes)));
 }
 
 /** Labels are nearly always constants, so a call site remembers the text that goes before each value. */
@@ -41,13 +41,13 @@ function objectBuilder(): (...args: JsonArgument[]) => JsonText {
       checkValueLength(text.length + prefixes[field].length + value.length);
       text = text + prefixes[field] + value;
     }
-    return new JsonText(args.length === 0 ? '{}' : `${text}}`, () => documentOfPairs(args));
+    return new JsonText(args.length === 0 ? '{}' : `${text}}`, (keepsTypes) => documentOfPairs(args, keepsTypes));
   };
 }
 
-function documentOfPairs(args: readonly JsonArgument[]): Document {
+function documentOfPairs(args: readonly JsonArgument[], keepsTypes: boolean): Document {
   const fields: [string, Value][] = [];
-  for (let i = 0; i < args.length; i += 2) fields.push([labelText(plain(args[i])), itemValue(args[i + 1])]);
+  for (let i = 0; i < args.length; i += 2) fields.push([labelText(plain(args[i])), itemValue(args[i + 1], keepsTypes)]);
   return Document.of(fields);
 }
 
@@ -108,7 +108,7 @@ class GroupArrayValue implements Accumulator<JsonArgument> {
   readonly #elements: Value[] = [];
 
   step(value: JsonArgument): void {
-    this.#elements.push(itemValue(value));
+    this.#elements.push(itemValue(value, false));
   }
 
   result(): Value {
@@ -120,7 +120,7 @@ class GroupObjectValue implements Accumulator<JsonArgument> {
   readonly #fields: [string, Value][] = [];
 
   step(label: JsonArgument, value: JsonArgument): void {
-    if (label !== null) this.#fields.push([textBeforeNul(plain(label)), itemValue(value)]);
+    if (label !== null) this.#fields.push([textBeforeNul(plain(label)), itemValue(value, false)]);
   }
 
   result(): Value {
@@ -150,7 +150,7 @@ export const BUILDING_FUNCTIONS: readonly FunctionDefinition[] = [
     'json_quote',
     [1, 1],
     'json_quote(value): the value as JSON',
-    () => (value) => new JsonText(encode(value), () => itemValue(value)),
+    () => (value) => new JsonText(encode(value), (keepsTypes) => itemValue(value, keepsTypes)),
   ),
   jsonAggregate(
     'json_group_array',

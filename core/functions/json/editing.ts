@@ -16,10 +16,12 @@ interface TreeReader {
   item(argument: JsonArgument): JsonNode;
 }
 
-const FROM_VALUES: TreeReader = {
-  input: (argument) => treeOfValue(inputValue(argument)),
-  item: (argument) => treeOfValue(itemValue(argument)),
-};
+function fromValues(keepsTypes: boolean): TreeReader {
+  return {
+    input: (argument) => treeOfValue(inputValue(argument, keepsTypes)),
+    item: (argument) => treeOfValue(itemValue(argument, keepsTypes)),
+  };
+}
 
 /** One call site of a function that edits its first argument. The edit gives `undefined` for NULL. */
 function editor(edit: (root: JsonNode, args: JsonArgument[], reader: TreeReader) => JsonNode | undefined): Call {
@@ -28,9 +30,10 @@ function editor(edit: (root: JsonNode, args: JsonArgument[], reader: TreeReader)
   return (input = null, ...args) => {
     const edited = input === null ? undefined : edit(readRoot(input), args, fromText);
     if (input === null || edited === undefined) return null;
-    return new JsonText(printJson(edited), () =>
-      valueOfTree(edit(FROM_VALUES.input(input), args, FROM_VALUES) ?? edited),
-    );
+    return new JsonText(printJson(edited), (keepsTypes) => {
+      const reader = fromValues(keepsTypes);
+      return valueOfTree(edit(reader.input(input), args, reader) ?? edited);
+    });
   };
 }
 

@@ -106,7 +106,7 @@ function minifier(): Call {
   return (input) => {
     if (input === null) return null;
     const text = input instanceof JsonText || !isNested(input) ? printJson(read(input)) : formatJson(input);
-    return new JsonText(text, () => inputValue(input));
+    return new JsonText(text, (keepsTypes) => inputValue(input, keepsTypes));
   };
 }
 

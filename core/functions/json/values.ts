@@ -44,18 +44,18 @@ export function valueOfTree(node: JsonNode): Value {
 }
 
 /** The value of an argument that is the JSON to work on. */
-export function inputValue(argument: PresentArgument): Value {
-  if (argument instanceof JsonText) return argument.toValue() ?? valueOfTree(readInput(argument));
+export function inputValue(argument: PresentArgument, keepsTypes: boolean): Value {
+  if (argument instanceof JsonText) return argument.toValue(keepsTypes) ?? valueOfTree(readInput(argument));
   return isNested(argument) ? argument : valueOfTree(readInput(argument));
 }
 
-/** The value of an argument that is put into JSON. A boolean is 1 or 0 and a timestamp is text, as the JSON has them. */
-export function itemValue(argument: JsonArgument): Value {
-  if (argument instanceof JsonText || argument instanceof Uint8Array) return inputValue(argument);
-  return isNested(argument) ? argument : toSqlite(argument);
+/** The value of an argument that is put into JSON. Without `keepsTypes` a boolean is 1 or 0 and a timestamp is text. */
+export function itemValue(argument: JsonArgument, keepsTypes: boolean): Value {
+  if (argument instanceof JsonText || argument instanceof Uint8Array) return inputValue(argument, keepsTypes);
+  return keepsTypes || isNested(argument) ? argument : toSqlite(argument);
 }
 
 /** What a field stores of a JSON function's result. */
-export function storedValue(result: JsonArgument): Value {
-  return result instanceof JsonText ? checkNesting(inputValue(result)) : result;
+export function storedValue(result: JsonArgument, keepsTypes = true): Value {
+  return result instanceof JsonText ? checkNesting(inputValue(result, keepsTypes)) : result;
 }

@@ -39,6 +39,7 @@ import {
 } from './expression.js';
 import { bindPrimaryKey } from './name.js';
 import { sortTerm } from './ordering.js';
+import { withLengthCheck } from './row-choice-checks.js';
 import type { Restriction, Scope, Typed } from './scope.js';
 import { asFieldValue } from './stored-json.js';
 import { bindWindowCall } from './window.js';
@@ -138,7 +139,9 @@ export function callFunction(name: string, args: readonly Typed[], scope: Scope)
     for (const sequence of candidates) statement.advances.add(sequence?.database ?? 'main');
   }
   if (definition.kind === 'scalar') {
-    const result = derived(callWith(operator, args.map(argumentReader(definition))), args);
+    const given = definition.name === 'length' ? args.map((arg) => withLengthCheck(arg, scope)) : args;
+    const result = derived(callWith(operator, given.map(argumentReader(definition))), args);
+    if (definition.name === 'unixepoch' || definition.name === 'julianday') return { ...result, timeFunction: name };
     if (definition === NULL_IF) return passingOn(keepingJson(result, args[0]), [args[0]]);
     return definition.name === 'min' || definition.name === 'max' ? passingOn(result, args) : result;
   }

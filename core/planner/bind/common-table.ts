@@ -8,7 +8,16 @@ import type { Plan, SharedTable } from '../plan.js';
 import { commonAffinity } from './common-affinity.js';
 import { bindCompoundOrder, checkWidth, combine } from './compound.js';
 import { limited } from './ordering.js';
-import { type BoundQuery, bindCore, bindQuery, coresOf, enter, rowsOf } from './query.js';
+import {
+  type BoundQuery,
+  bindCore,
+  bindQuery,
+  coresOf,
+  enter,
+  rowsOf,
+  rowsWithStored,
+  storedPositions,
+} from './query.js';
 import { queryRelation } from './relation.js';
 import { type CommonTableBinding, type CommonTables, Scope, type Source, type Surroundings } from './scope.js';
 
@@ -47,11 +56,16 @@ function observeUnused(name: string, surroundings: Surroundings): void {
 }
 
 /** The same columns, as new variables that `define` makes a plan for. */
-function renewed({ columns }: BoundQuery, define: (variables: Variable[]) => Plan): BoundQuery {
-  const variables = columns.map(({ name }) => variable(name));
+function renewed(query: BoundQuery, define: (variables: Variable[]) => Plan): BoundQuery {
+  const columns = query.columns.map((column) => ({
+    ...column,
+    expr: variable(column.name),
+    json: undefined,
+    stored: column.stored && variable(column.name),
+  }));
   return {
-    plan: define(variables),
-    columns: columns.map((column, index) => ({ ...column, expr: variables[index], json: undefined })),
+    plan: define([...columns.map(({ expr }) => expr), ...columns.flatMap(({ stored }) => stored ?? [])]),
+    columns,
   };
 }
 
@@ -94,7 +108,7 @@ class Binding implements CommonTableBinding {
         this.#isBinding = false;
         this.#current = undefined;
       }
-      const rows = rowsOf(query);
+      const rows = rowsWithStored(query, storedPositions([query]));
       if (materialized === false || correlations(rows).length > 0) return query;
       this.#shared = { query, table: { name: name.text, rows, isMaterialized: materialized === true, readers: 0 } };
     }
@@ -133,7 +147,7 @@ class Binding implements CommonTableBinding {
     const columns = seed.columns.map(({ name }) => variable(name));
     const row = {
       plan: seed.plan,
-      columns: seed.columns.map((column, index) => ({ ...column, expr: columns[index] })),
+      columns: seed.columns.map((column, index) => ({ ...column, expr: columns[index], stored: undefined })),
     };
     const steps = cores.slice(seedCount).map((core) => {
       this.#current = { row, depth: surroundings.depth, isUsed: false };

@@ -5,18 +5,20 @@ import { BINARY, type Collation } from '../../values/collation.js';
 import type { ComparisonOperator } from '../../values/comparison.js';
 import { MIRRORED } from '../../values/comparison.js';
 import { SheafError } from '../../values/error.js';
+import { Timestamp } from '../../values/timestamp.js';
 import { isVolatile } from '../analysis.js';
 import { argsOf, call, compare, constant, type Expr, joinTerms, type Variable, variable } from '../expr.js';
 import { fold } from '../folding.js';
-import { conversionFor, elementConversionFor, IS_TRUE, NOT, SUBSCRIPT } from '../operators.js';
+import { conversionFor, elementConversionFor, IS_TRUE, NOT, pure, SUBSCRIPT } from '../operators.js';
 import { callFunction } from './call.js';
 import { anyElement, asWhole, comparePath, testing } from './elements.js';
-import { arrayOf, asSqliteValue, bindAll, bindExpression, derived, exprsOf } from './expression.js';
+import { arrayOf, asSqliteValue, bindAll, bindExpression, derived, exprsOf, underNot } from './expression.js';
 import { resolveBracket } from './name.js';
+import { storedIn, storedPositions } from './query.js';
+import { needsKindCheck, withKindCheck, withPathCheck, withPatternCheck } from './row-choice-checks.js';
 import type { Scope, Typed } from './scope.js';
 import { shapeOf } from './shape.js';
 import { bindSubquery, scalarOf } from './subquery.js';
-import { needsKindCheck, withKindCheck } from './type-checks.js';
 
 /** A row value, or one value as a row of one. */
 export interface Row {
@@ -31,13 +33,17 @@ export function bindRow(expression: Syntax.Expression, scope: Scope): Row {
   const query = bindSubquery(expression.query, scope);
   if (query.columns.length === 1) return rowOf(scalarOf(query));
   const row = variable('row');
+  const stored = storedPositions([query]);
   const value: Expr = {
     kind: 'subquery',
     mode: 'scalar',
-    rows: { plan: query.plan, outputs: [arrayOf(exprsOf(query.columns))] },
+    rows: { plan: query.plan, outputs: [arrayOf([...exprsOf(query.columns), ...stored.map(storedIn(query))])] },
   };
   const items = query.columns.map(({ affinity, isMixed, collation, isCollationExplicit }, index) => ({
     expr: call(SUBSCRIPT, row, constant(index)),
+    stored: stored.includes(index)
+      ? call(SUBSCRIPT, row, constant(query.columns.length + stored.indexOf(index)))
+      : undefined,
     affinity,
     isMixed,
     collation,
@@ -58,7 +64,7 @@ function withPrelude(prelude: Row['prelude'], body: Expr): Expr {
 }
 
 /** Small expressions are simply repeated, which leaves them where an index can be matched to them. */
-function isRepeatable(expr: Expr): boolean {
+export function isRepeatable(expr: Expr): boolean {
   const size = (each: Expr): number =>
     each.kind === 'subquery' ? Infinity : argsOf(each).reduce((sum, arg) => sum + size(arg), 1);
   return size(expr) <= 6 && !isVolatile(expr);
@@ -122,14 +128,26 @@ export function compareRows(operator: ComparisonOperator, left: Row, right: Row)
 }
 
 /** `compareRows`, with the checks that an UPDATE or a DELETE makes of what it compares. */
-function compareChecked(operator: ComparisonOperator, left: Row, right: Row, scope: Scope): Typed {
-  const isSingle = left.items.length === 1 && right.items.length === 1;
-  if (!isSingle || !needsKindCheck(operator, left.items[0], right.items[0], scope))
-    return compareRows(operator, left, right);
-  return once({ items: [...left.items, ...right.items], prelude: [...left.prelude, ...right.prelude] }, ({ items }) =>
-    derived(withKindCheck(compareValues(operator, items[0], items[1]), items[0], items[1], scope), items),
-  );
+export function compareChecked(operator: ComparisonOperator, left: Row, right: Row, scope: Scope): Typed {
+  if (left.items.length !== 1 || right.items.length !== 1) return compareRows(operator, left, right);
+  const [a, b] = [inUnitOf(right.items[0], left.items[0], scope), inUnitOf(left.items[0], right.items[0], scope)];
+  const prelude = [...left.prelude, ...right.prelude];
+  const comparison = needsKindCheck(operator, a, b, scope)
+    ? once({ items: [a, b], prelude }, ({ items }) =>
+        derived(withKindCheck(compareValues(operator, items[0], items[1]), items[0], items[1], scope), items),
+      )
+    : compareRows(operator, { items: [a], prelude }, rowOf(b));
+  return operator.startsWith('is') ? withPathCheck(comparison, a, scope) : comparison;
 }
+
+/** A parameter beside `unixepoch()` or `julianday()`, with that function applied to it if it is a timestamp. */
+function inUnitOf({ timeFunction }: Typed, operand: Typed, scope: Scope): Typed {
+  if (timeFunction === undefined || operand.parameterShape === undefined) return operand;
+  const converted = callFunction(timeFunction, [operand], scope).expr;
+  return { expr: { kind: 'case', args: [call(IS_TIMESTAMP, operand.expr), converted, operand.expr] } };
+}
+
+const IS_TIMESTAMP = pure('is_timestamp', (value) => value instanceof Timestamp, { isPredicate: true });
 
 /** `tags[*]` has the same elements as `tags`. */
 function withoutFinalEach(array: Syntax.Expression): Syntax.Expression {
@@ -211,7 +229,9 @@ export function bindBetween({ operand, low, high, negated }: Syntax.Between, sco
       });
       const bounds = [...from.items, ...to.items];
       const [first, ...others] = subject.items;
-      const holds = others.length > 0 ? between(subject) : testing(first, bounds, (value) => between(rowOf(value)));
+      const holds = underNot(negated, scope, () =>
+        others.length > 0 ? between(subject) : testing(first, bounds, (value) => between(rowOf(value))),
+      );
       return negatedIf(negated, derived(holds, [...subject.items, ...bounds]));
     }),
   );
@@ -227,7 +247,14 @@ export function bindMatch(
       const escapes = escaping === undefined ? [] : [bindExpression(escaping, scope)];
       const match = (text: Typed, each: Typed): Typed => callFunction(operator, [each, text, ...escapes], scope);
       const [text, given] = [subject.items[0], wanted.items[0]];
-      if (text.elements === undefined && given.elements === undefined) return negatedIf(negated, match(text, given));
+      if (text.elements === undefined && given.elements === undefined) {
+        const isRepeated = isRepeatable(text.expr) && isRepeatable(given.expr);
+        const matches = match(text, given);
+        return negatedIf(
+          negated,
+          isRepeated ? underNot(negated, scope, () => withPatternCheck(matches, text, given, scope)) : matches,
+        );
+      }
       const holds = testing(text, [], (value) => testing(given, [], (each) => match(value, each).expr));
       return negatedIf(negated, { expr: holds });
     }),

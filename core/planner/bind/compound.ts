@@ -6,7 +6,7 @@ import { readPathOf } from '../operators.js';
 import type { SortTerm } from '../plan.js';
 import { commonAffinity } from './common-affinity.js';
 import { collatedAs, describeTerm, positionNamedBy, sortTerm } from './ordering.js';
-import { type BoundCore, type BoundQuery, type ResultPlace, rowsOf } from './query.js';
+import { type BoundCore, type BoundQuery, type ResultPlace, rowsWithStored, storedPositions } from './query.js';
 import type { Typed } from './scope.js';
 
 /** Joins the cores from left to right, with the query's first operators. */
@@ -22,20 +22,27 @@ export function combine(cores: readonly BoundCore[], { compounds }: Query): Boun
     const isTextInSqlite = arms.some((arm) => arm.isTextInSqlite);
     return { name, storedName, innerName, isRest, declared, collation, isTextInSqlite, ...commonAffinity(arms) };
   });
-  const collations = described.map(({ collation }) => collation ?? BINARY);
+  // Any other operator would compare the further columns too.
+  const stored = compounds.every(({ operator }) => operator === 'union all') ? storedPositions(cores) : [];
+  const carried = [...described, ...stored.map((position) => described[position])];
+  const collations = carried.map(({ collation }) => collation ?? BINARY);
 
-  let whole = rowsOf(first);
+  let whole = rowsWithStored(first, stored);
   for (let next = 1; next < cores.length; ) {
     const { operator } = compounds[next - 1];
-    const inputs = [whole, rowsOf(cores[next++])];
+    const inputs = [whole, rowsWithStored(cores[next++], stored)];
     while (operator !== 'intersect' && next < cores.length && compounds[next - 1].operator === operator)
-      inputs.push(rowsOf(cores[next++]));
-    const columns = described.map(({ name }) => variable(name));
+      inputs.push(rowsWithStored(cores[next++], stored));
+    const columns = carried.map(({ name }) => variable(name));
     whole = { plan: { kind: 'compound', operator, inputs, columns, collations }, outputs: columns };
   }
   return {
     plan: whole.plan,
-    columns: described.map((column, position) => ({ ...column, expr: whole.outputs[position] })),
+    columns: described.map((column, position) => ({
+      ...column,
+      expr: whole.outputs[position],
+      stored: stored.includes(position) ? whole.outputs[described.length + stored.indexOf(position)] : undefined,
+    })),
   };
 }
 

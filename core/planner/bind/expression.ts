@@ -26,7 +26,7 @@ import { bindBetween, bindComparison, bindMatch, bindRow, compareRows, once } fr
 import { bindIn } from './membership.js';
 import { bindPath, bindReference, resolveBracket } from './name.js';
 import type { Scope, Typed } from './scope.js';
-import { asFieldValue, asNestedValue } from './stored-json.js';
+import { asFieldValue, asNestedValue, isFromJson } from './stored-json.js';
 import { bindExists, bindScalarSubquery } from './subquery.js';
 
 export function bindExpression(expression: Syntax.Expression, scope: Scope): Typed {
@@ -157,19 +157,23 @@ export function passingOn(result: Typed, operands: readonly Typed[]): Typed {
 
 /** The operand as a condition of a CASE, which has no part in what the CASE gives. */
 export function asCondition(operand: Typed): Typed {
-  return { ...operand, expr: asSqliteValue(operand), json: undefined, isTextInSqlite: false };
+  return { ...operand, expr: asSqliteValue(operand), json: undefined, stored: undefined, isTextInSqlite: false };
 }
 
 /** Like `derived`, for what gives one of its operands as it is, so that JSON stays JSON. */
 export function chosen(build: (args: readonly Expr[]) => Expr, operands: readonly Typed[]): Typed {
   const typed = passingOn(derived(build(exprsOf(operands)), operands), operands);
-  if (operands.every(({ json }) => json === undefined)) return typed;
-  return { ...typed, json: build(jsonExprsOf(operands)) };
+  if (operands.some(({ json }) => json !== undefined)) return { ...typed, json: build(jsonExprsOf(operands)) };
+  return operands.some(isFromJson) ? { ...typed, stored: build(operands.map(asNestedValue)) } : typed;
+}
+
+/** Binds the operand of a NOT, if there is one. */
+export function underNot<Bound>(hasNot: boolean, scope: Scope, bind: () => Bound): Bound {
+  return hasNot ? scope.in({ ...scope.clause, isNegated: !scope.isNegated }, bind) : bind();
 }
 
 function bindUnary({ operator, operand: written }: Syntax.Unary, scope: Scope): Typed {
-  const clause = operator === 'not' ? { ...scope.clause, isNegated: true } : scope.clause;
-  const operand = scope.in(clause, () => bindExpression(written, scope));
+  const operand = underNot(operator === 'not', scope, () => bindExpression(written, scope));
   switch (operator) {
     case '+': {
       const { expr, collation, isCollationExplicit, json, isTextInSqlite } = operand;

@@ -30,7 +30,10 @@ export function bindFrom(from: From, scope: Scope): (conditions: readonly Expr[]
   scope.columns = [...scope.columns, ...bound.columns];
   return (where) => {
     const conditions = [...where];
-    return filter(bound.build(conditions, []), conditions);
+    scope.isJoining = true;
+    const plan = bound.build(conditions, []);
+    scope.isJoining = false;
+    return filter(plan, conditions);
   };
 }
 

@@ -15,12 +15,13 @@ import { bindAssignments } from './assignment.js';
 import { bindElements } from './comparison.js';
 import { bindExpression, bindValue } from './expression.js';
 import { bindQuery } from './query.js';
+import { replacementChecks } from './quoted-words.js';
 import { asPlainValues, tableRelation } from './relation.js';
 import { bindIndex } from './schema-expression.js';
 import type { Typed } from './scope.js';
 import { Scope, type Surroundings } from './scope.js';
 import { bindCondition } from './select.js';
-import { asStoredValue } from './stored-json.js';
+import { asStoredValue, isFromJson } from './stored-json.js';
 import type { TargetName } from './write-target.js';
 import { assignsRowid, bindReturning, bindWriteTarget, enterWrite } from './write-target.js';
 
@@ -41,7 +42,7 @@ export function bindInsert(syntax: Syntax.Insert, outer: Surroundings, parent?: 
 }
 
 function bindRows(
-  { source, columns: listed }: Syntax.Insert,
+  { source, columns: listed, policy }: Syntax.Insert,
   table: Table,
   scope: Scope,
 ): Pick<InsertPlan, 'source' | 'targets'> {
@@ -72,8 +73,12 @@ function bindRows(
     columns.length,
     table,
   );
+  const checks = policy === 'replace' ? replacementChecks(source, scope) : [];
   return {
-    source: { plan, outputs: columns.map((column, index) => valueFor(targets[index], column, table)) },
+    source: {
+      plan: filter(plan, checks),
+      outputs: columns.map((column, index) => valueFor(targets[index], column, table)),
+    },
     targets,
   };
 }
@@ -91,7 +96,7 @@ function bindValues(
 }
 
 function valueFor(target: InsertTarget, value: Typed, table: Table): Expr {
-  if (value.json === undefined) return value.expr;
+  if (!isFromJson(value)) return value.expr;
   const column = target.kind === 'slot' ? table.columns.all.find(({ slot }) => slot === target.slot) : undefined;
   return asStoredValue(value, table, column);
 }
@@ -136,11 +141,11 @@ export function noColumnNamed(name: string, table: Table): SheafError {
   return new SheafError(`table ${table.name} has no column named ${name}${suggestion(name, known)}`);
 }
 
-function bindUpsert({ target: written, action }: Syntax.Upsert, table: Table, alias: string, scope: Scope): UpsertPlan {
+function bindUpsert({ target: written, action }: Syntax.Upsert, table: Table, alias: string, outer: Scope): UpsertPlan {
   const sources = [new TableSource(table, alias), new TableSource(table, 'excluded')];
   const [existing, excluded] = sources.map((source) => tableRelation(table, source.alias, (slot) => source.read(slot)));
-  scope.add(existing);
-  const target = written && findConflictTarget(written, sources[0], scope);
+  const target = written && findConflictTarget(written, sources[0], outer.add(existing));
+  const scope = new Scope({ ...outer.surroundings, choosesRows: true }, outer.parent).add(existing);
   if (action.kind !== 'update') return { target, action: action.kind, assignments: [] };
   if (existing.key !== excluded.key) scope.add({ ...asPlainValues(excluded), isQualifiedOnly: true });
   const { assignments, values, prelude } = bindAssignments(action.assignments, [], table, scope);

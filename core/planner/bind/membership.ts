@@ -13,10 +13,11 @@ import {
   bindElements,
   bindRow,
   collationBetween,
-  compareRows,
+  compareChecked,
   compareValues,
   convertedTo,
   inArray,
+  isRepeatable,
   memberOf,
   negatedIf,
   once,
@@ -25,14 +26,20 @@ import {
   rowOf,
 } from './comparison.js';
 import { anyElement, asWhole } from './elements.js';
-import { derived, exprsOf } from './expression.js';
+import { derived, exprsOf, underNot } from './expression.js';
 import type { BoundQuery } from './query.js';
+import { withMemberCheck, withQueryCheck } from './row-choice-checks.js';
 import type { Scope, Typed } from './scope.js';
 import { isScalar, shapeOf } from './shape.js';
 import { bindSubquery } from './subquery.js';
 
 export function bindIn({ operand, set, negated }: Syntax.In, scope: Scope): Typed {
-  return quantify(operand, scope, (row) => negatedIf(negated, bindMembership(row, set, scope)));
+  return quantify(operand, scope, (row) =>
+    negatedIf(
+      negated,
+      underNot(negated, scope, () => bindMembership(row, set, scope)),
+    ),
+  );
 }
 
 function bindMembership(row: Row, set: Syntax.In['set'], scope: Scope): Typed {
@@ -41,13 +48,22 @@ function bindMembership(row: Row, set: Syntax.In['set'], scope: Scope): Typed {
   if (query !== undefined) {
     const bound = bindSubquery(query, scope);
     const [path] = row.items;
-    if (row.items.length > 1 || path.elements === undefined) return inQuery(row, bound);
+    if (row.items.length > 1 || (path.elements === undefined && !isRepeatable(path.expr))) return inQuery(row, bound);
+    if (path.elements === undefined)
+      return withQueryCheck(inQuery(row, bound), path, bound.columns[0], () => bindSubquery(query, scope), scope);
     const any = anyElement(path, (element) => inQuery(rowOf(element), bound).expr);
     if (isScalar(bound.columns[0])) return { expr: any };
     return { expr: { kind: 'or', args: [any, inQuery(rowOf(asWhole(path)), bindSubquery(query, scope)).expr] } };
   }
   if (set.kind === 'query' || row.items.length > 1) throw new SheafError('row value misused');
-  return inArray(row.items[0], bindElements(set.value, scope));
+  const array = bindElements(set.value, scope);
+  return checkedIn(inArray(row.items[0], array), row.items[0], array.expr, scope);
+}
+
+function checkedIn(membership: Typed, subject: Typed, members: Expr, scope: Scope): Typed {
+  return isRepeatable(subject.expr) && isRepeatable(members)
+    ? withMemberCheck(membership, subject, members, scope)
+    : membership;
 }
 
 function inList(row: Row, items: readonly Syntax.Expression[], scope: Scope): Typed {
@@ -66,7 +82,7 @@ function inList(row: Row, items: readonly Syntax.Expression[], scope: Scope): Ty
     const isByElement =
       subject.elements !== undefined && candidates.every(({ items: [item] }) => shapeOf(item) === 'single');
     if (isByElement) return { expr: anyElement(subject, (element) => memberOf(element, list).expr) };
-    return inArray(subject, list);
+    return checkedIn(inArray(subject, list), subject, list.expr, scope);
   }
   const [sole] = candidates[0].items;
   if (
@@ -76,14 +92,19 @@ function inList(row: Row, items: readonly Syntax.Expression[], scope: Scope): Ty
     !sole.isTextInSqlite &&
     shapeOf(sole) !== 'single'
   ) {
-    return once(rowOf(subject, sole), (held) => inSoleItem(held.items[0], { ...held.items[1], affinity: undefined }));
+    return once(rowOf(subject, sole), ({ items: [value, item] }) => {
+      const membership = inSoleItem(value, { ...item, affinity: undefined });
+      return isScalar(value)
+        ? checkedIn(membership, value, item.expr, scope)
+        : checkedIn(membership, value, call(AS_LIST_FOR, value.expr, item.expr), scope);
+    });
   }
   // The items of a list have no affinity. They have no say in the collation either, unless there is only one.
   const bare = (item: Typed): Typed =>
     items.length === 1 || row.items.length > 1 ? { ...item, affinity: undefined } : { expr: item.expr };
   return once(row, (held) => {
     const tests = candidates.map((candidate) =>
-      compareRows('=', held, { ...candidate, items: candidate.items.map(bare) }),
+      compareChecked('=', held, { ...candidate, items: candidate.items.map(bare) }, scope),
     );
     return derived(tests.length === 1 ? tests[0].expr : { kind: 'or', args: exprsOf(tests) }, row.items);
   });
@@ -101,6 +122,8 @@ function inSoleItem(subject: Typed, item: Typed): Typed {
   const candidates = memberOf(subject, { ...list, expr: call(WITH_ITSELF, list.expr) });
   return derived({ kind: 'and', args: [candidates.expr, exact] }, [subject, item]);
 }
+
+const AS_LIST_FOR = pure('as_list_for', (subject, item) => (isArray(subject) || !isArray(item) ? [item] : item));
 
 const WITH_ITSELF = pure('with_itself', (value) => (isArray(value) ? [...value, value] : value), { isStrict: true });
 

@@ -10,6 +10,7 @@ import { HAS_FIELD, readPathOf, SUBSCRIPT } from '../operators.js';
 import { bindExpression } from './expression.js';
 import { typedAs } from './relation.js';
 import type { Relation, Scope, ScopeColumn, Typed } from './scope.js';
+import { asFieldValue, asNestedValue } from './stored-json.js';
 
 export function bindReference(reference: Reference, scope: Scope): Typed {
   const written = reference.names.map((name) => name.text);
@@ -137,7 +138,16 @@ function findBare(names: readonly string[], reference: Reference, scope: Scope):
   if (another !== undefined)
     throw ambiguous([name], ', which may be a field of more than one open table: name its table');
   nearestOpen.uses++;
-  return undeclaredField(rest, names);
+  return orFieldOfElement(undeclaredField(rest, names), names, scope.chain.slice(0, scope.chain.indexOf(nearestOpen)));
+}
+
+/** In `(SELECT 1 FROM unnest(items) WHERE sku = 'x')`, an element that has the field is nearer than the row that holds it. */
+function orFieldOfElement(field: Typed, names: readonly string[], nearer: readonly Scope[]): Typed {
+  const branches = nearer
+    .flatMap(({ relations, isJoining }) => (isJoining ? [] : relations))
+    .flatMap(({ element }) => (element === undefined ? [] : [asNestedValue(element.column.value())]))
+    .flatMap((element) => [call(HAS_FIELD, element, constant(names[0])), readPathOf(element, names)]);
+  return branches.length === 0 ? field : { ...field, expr: { kind: 'case', args: [...branches, field.expr] } };
 }
 
 function findDeclared(name: string, key: string, scope: Scope): Typed | undefined {
@@ -169,7 +179,7 @@ function intoFields(root: Typed, fields: readonly string[]): Typed {
     declared = declared && field && { table: declared.table, field };
     path.push(field?.name ?? name);
   }
-  const expr = readPathOf(root.expr, path);
+  const expr = readPathOf(asFieldValue(root), path);
   const typed: Typed =
     declared === undefined ? { expr, affinity: 'blob' } : typedAs(expr, declared.table, declared.field);
   return { ...typed, name: [root.name, ...fields].join('.') };
@@ -182,7 +192,7 @@ export function bindPath({ base, steps }: Path, scope: Scope): Typed {
   const fields = leading.slice(0, [...leading, undefined].indexOf(undefined)).filter((name) => name !== undefined);
   const field = intoFields(root, fields);
   if (fields.length === steps.length) return { ...field, name: root.name };
-  let { expr } = field;
+  let expr = asFieldValue(field);
   let fixed: Step[] = [];
   for (const step of steps.slice(fields.length)) {
     if (step.kind !== 'element') {

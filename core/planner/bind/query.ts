@@ -3,6 +3,7 @@ import type { Collation } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
 import { LIMITS } from '../../values/limits.js';
 import type { Step } from '../../values/path.js';
+import type { Expr } from '../expr.js';
 import { variable } from '../expr.js';
 import type { Plan, Rows } from '../plan.js';
 import { withCommonTables } from './common-table.js';
@@ -39,6 +40,20 @@ export interface ResultPlace {
 
 export function rowsOf({ plan, columns }: BoundQuery): Rows {
   return { plan, outputs: exprsOf(columns) };
+}
+
+/** The places where any of the queries has a column with a `stored` form. Those forms travel as further columns. */
+export function storedPositions(queries: readonly BoundQuery[]): number[] {
+  return [...queries[0].columns.keys()].filter((position) => queries.some(({ columns }) => columns[position].stored));
+}
+
+export function storedIn({ columns }: BoundQuery): (position: number) => Expr {
+  return (position) => columns[position].stored ?? columns[position].expr;
+}
+
+/** Its rows, with the stored forms of the columns at these places after its own. */
+export function rowsWithStored(query: BoundQuery, positions: readonly number[]): Rows {
+  return { plan: query.plan, outputs: [...exprsOf(query.columns), ...positions.map(storedIn(query))] };
 }
 
 /** The surroundings of what is inside a query: one level deeper, and with its common tables. */

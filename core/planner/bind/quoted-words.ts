@@ -32,14 +32,33 @@ export function withErasureCheck(
   if (words.length === 0) return value;
   const result = variable('value');
   const isErasing: Expr[] = [compare('is not', old(), NULL, BINARY)];
-  // A JSON function puts the NULL inside its result.
-  const isJsonEdit = written.kind === 'call' && /^json_(?:set|replace)$/i.test(written.name.text);
-  if (!isJsonEdit) isErasing.push(compare('is', result, NULL, BINARY));
+  if (!holdsItsOperands(written)) isErasing.push(compare('is', result, NULL, BINARY));
   const refusals = words.flatMap((word): Expr[] => [
     { kind: 'and', args: [...isErasing, isUnknown(word)] },
     refusal(word),
   ]);
   return { kind: 'let', variable: result, args: [value, { kind: 'case', args: [...refusals, result] }] };
+}
+
+/** Whether a NULL among its operands ends up inside its result. */
+function holdsItsOperands(value: Syntax.Expression): boolean {
+  if (value.kind === 'call')
+    return /^(?:json_(?:set|replace|insert|array|object)|document|array_(?:append|prepend))$/i.test(value.name.text);
+  if (value.kind === 'binary') return childExpressions(value).some(holdsItsOperands);
+  return value.kind === 'array' || value.kind === 'document';
+}
+
+/** Conditions to add to the query of a REPLACE, whose rows take the place of others. */
+export function replacementChecks({ first }: Syntax.Query, scope: Scope): Expr[] {
+  return checksOf(first.kind === 'select' ? resultsOf(first).flatMap(valueWords) : [], scope);
+}
+
+function resultsOf({ columns }: Syntax.Select): Syntax.Expression[] {
+  return columns.flatMap((each) => (each.kind === 'expression' ? [each.expression] : []));
+}
+
+function checksOf(words: readonly Syntax.Expression[], scope: Scope): Expr[] {
+  return quotedFields(words, scope).map((word) => ({ kind: 'case', args: [isUnknown(word), refusal(word), TRUE] }));
 }
 
 /** Conditions to add to the WHERE of a write, where a double-quoted word that reads as NULL would select more rows. */
@@ -50,14 +69,15 @@ export function quotedWordChecks(where: Syntax.Expression | undefined, scope: Sc
   walk(where, {
     expression(part) {
       if (part.kind === 'comparison' && part.operator.startsWith('is')) addComparands(part);
-      // A NULL makes a subquery's condition fail, which NOT IN and NOT EXISTS turn into success.
-      const isNegation = (part.kind === 'in' && part.negated) || (part.kind === 'unary' && part.operator === 'not');
-      const subject = part.kind === 'unary' ? part.operand : part;
-      const hasQuery = subject.kind === 'exists' || (subject.kind === 'in' && subject.set.kind === 'query');
-      if (isNegation && hasQuery) walk(subject, { expression: addComparands });
+      // A NULL makes a condition fail, and each of these can turn that into success.
+      const isNegation =
+        part.kind === 'unary'
+          ? part.operator === 'not'
+          : part.kind === 'in' && part.negated && part.set.kind === 'query';
+      if (isNegation || part.kind === 'case' || part.kind === 'subquery') walk(part, { expression: addComparands });
     },
   });
-  return quotedFields(words, scope).map((word) => ({ kind: 'case', args: [isUnknown(word), refusal(word), TRUE] }));
+  return checksOf(words, scope);
 }
 
 /** What a name is compared with: the place where a string would stand. */
@@ -65,6 +85,8 @@ function comparands(part: Syntax.Expression): readonly Syntax.Expression[] {
   if (part.kind === 'comparison')
     return part.left.kind === 'reference' || part.left.kind === 'path' ? [part.right] : [];
   if (part.kind === 'match') return [part.pattern];
+  if (part.kind === 'case') return part.operand === undefined ? [] : part.branches.map(({ when }) => when);
+  if (part.kind === 'call') return /^(?:array_|has_field$|instr$)/i.test(part.name.text) ? part.args.slice(1) : [];
   return part.kind === 'in' && part.set.kind === 'list' ? part.set.items : [];
 }
 
@@ -73,18 +95,16 @@ function valueWords(value: Syntax.Expression): readonly Syntax.Expression[] {
   switch (value.kind) {
     case 'reference':
       return [value];
-    case 'case':
-      return [...value.branches.map(({ result }) => result), ...(value.otherwise ? [value.otherwise] : [])].flatMap(
-        valueWords,
-      );
+    case 'case': {
+      const tested = [value, ...value.branches.map(({ when }) => when)].flatMap(comparands);
+      const results = [...value.branches.map(({ result }) => result), ...(value.otherwise ? [value.otherwise] : [])];
+      return [...tested, ...results.flatMap(valueWords)];
+    }
     case 'subquery': {
       const found: Syntax.Expression[] = [];
       walk(value, { expression: (part) => void found.push(...comparands(part)) });
       const { first } = value.query;
-      const results =
-        first.kind === 'select'
-          ? first.columns.flatMap((each) => (each.kind === 'expression' ? [each.expression] : []))
-          : [];
+      const results = first.kind === 'select' ? resultsOf(first) : [];
       return [...found, ...results.flatMap(valueWords)];
     }
     case 'call': {
@@ -93,6 +113,8 @@ function valueWords(value: Syntax.Expression): readonly Syntax.Expression[] {
       if (name === 'nullif') return value.args.slice(0, 1).flatMap(valueWords);
       return value.args.slice(name === 'iif' || name === 'if' ? 1 : 0).flatMap(valueWords);
     }
+    case 'array':
+    case 'document':
     case 'unary':
     case 'binary':
     case 'cast':

@@ -92,13 +92,13 @@ export function queryRelation(query: BoundQuery, alias: string | undefined, name
     let name = /^(true|false)$/i.test(written) && names === undefined ? `column${index + 1}` : written;
     for (let repeat = 1; taken.has(nameKey(name)); repeat++) name = `${written.replace(/:\d+$/, '')}:${repeat}`;
     taken.add(nameKey(name));
-    const { affinity, isMixed, collation = BINARY, declared, isTextInSqlite } = column;
+    const { affinity, isMixed, collation = BINARY, declared, isTextInSqlite, stored } = column;
     // A column of reals reads as reals, even where a term of a compound gave it an integer.
     const expr = isMixed && affinity === 'real' ? call(INTEGER_TO_REAL, column.expr) : column.expr;
     columns.push({
       name,
       key: nameKey(name),
-      value: counted({ expr, affinity, isMixed, collation, declared, isTextInSqlite, name }),
+      value: counted({ expr, affinity, isMixed, collation, declared, isTextInSqlite, stored, name }),
     });
   });
   if (rests.length <= 1) {

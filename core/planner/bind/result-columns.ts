@@ -26,7 +26,7 @@ export function boundColumn(
   naming: Omit<BoundColumn, keyof Typed> & { readonly name: string },
   expr: Expr = typed.expr,
 ): BoundColumn {
-  const { affinity, isMixed, collation, isCollationExplicit, json, declared, isTextInSqlite } = typed;
+  const { affinity, isMixed, collation, isCollationExplicit, json, stored, declared, isTextInSqlite } = typed;
   const { name, storedName, innerName, aliasKey, isRest } = naming;
   return {
     expr,
@@ -35,6 +35,7 @@ export function boundColumn(
     collation,
     isCollationExplicit,
     json,
+    stored,
     declared,
     isTextInSqlite,
     name,

@@ -8,6 +8,7 @@ import { bindElements } from './comparison.js';
 import { asSqliteValue, bindExpression } from './expression.js';
 import { tableRelation } from './relation.js';
 import { type Restriction, Scope, type StatementBinding } from './scope.js';
+import { asStoredValue } from './stored-json.js';
 
 /** The scope of an expression that is part of a table's definition: one row, under the table's own name. */
 function rowScope(source: TableSource, statement: StatementBinding, restriction: Restriction): Scope {
@@ -16,7 +17,13 @@ function rowScope(source: TableSource, statement: StatementBinding, restriction:
   // A row can be given another rowid without its indexes or generated columns being computed again.
   const rowid =
     restriction === 'CHECK constraints' || restriction === 'partial index WHERE clauses' ? relation.rowid : undefined;
-  return new Scope({ statement, restriction, depth: 0, home: table.database }).add({ ...relation, rowid });
+  return new Scope({
+    statement,
+    restriction,
+    choosesRows: restriction === 'CHECK constraints',
+    depth: 0,
+    home: table.database,
+  }).add({ ...relation, rowid });
 }
 
 export function bindSchemaExpression(
@@ -29,7 +36,9 @@ export function bindSchemaExpression(
   const scope = rowScope(source, statement, restriction);
   if (within.length > 0) scope.qualify = (names) => namesWithin(source.table, within, names);
   const value = bindExpression(expression, scope);
-  return restriction === 'generated columns' ? value.expr : asSqliteValue(value);
+  if (restriction !== 'generated columns') return asSqliteValue(value);
+  const column = source.table.columns.all.find(({ generated }) => generated?.expression === expression);
+  return column === undefined ? value.expr : asStoredValue(value, source.table, column);
 }
 
 export function bindIndex(index: Index, source: TableSource, statement: StatementBinding): BoundIndex {

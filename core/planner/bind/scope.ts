@@ -22,6 +22,13 @@ export interface Typed {
   /** The same value for a JSON function to take, which may be `JsonText`. */
   readonly json?: Expr;
   /**
+   * For a column of a subquery in a write, which a JSON function made: the array or document to store. As in SQLite, other
+   * JSON functions take such a column as plain text.
+   */
+  readonly stored?: Expr;
+  /** It is the result of `unixepoch()` or `julianday()`, so a Date that it is compared with must be given the same unit. */
+  readonly timeFunction?: string;
+  /**
    * It comes from a JSON or DATETIME column, whose arrays, documents and timestamps SQLite would hold as text. Where
    * another such value is refused, as in arithmetic, this one is read as that text, and so gives SQLite's answer.
    */
@@ -144,6 +151,10 @@ export interface Surroundings {
   readonly isInTrigger?: boolean;
   /** The statement that the text is part of, if that writes. */
   readonly write?: Write['kind'];
+  /** The text decides which rows a write changes, so its comparisons are checked for a mix-up of types. */
+  readonly choosesRows?: boolean;
+  /** The text is a subquery under a NOT, so finding nothing may be what selects a row. */
+  readonly isNegated?: boolean;
   /** Set for an expression of the schema, which may not hold subqueries or vary. */
   readonly restriction?: Restriction;
   /** Set when the text is bound only to learn what its names mean. */
@@ -165,7 +176,7 @@ export interface PendingWindow {
 export interface Clause {
   readonly allowsAggregates?: boolean;
   readonly allowsWindows?: boolean;
-  /** It stands under a NOT, so a comparison that is false may be what selects a row. */
+  /** Whether it stands under an odd number of NOTs. Absent, that is as for the query that it is part of. */
   readonly isNegated?: boolean;
   /** Whether result aliases can be named, and whether they then win over the undeclared fields of an open table. */
   readonly aliases?: 'yield' | 'win';
@@ -184,6 +195,8 @@ export class Scope {
   readonly namedWindows = new Map<string, WindowSpec>();
   /** How often a name has been found here. An aggregate belongs to the nearest query whose names it uses. */
   uses = 0;
+  /** Set while ON and the arguments of table functions are bound, which cannot use every relation. */
+  isJoining = false;
   /** Lets a bare name in a nested field's CHECK mean the field beside it. */
   qualify?: (names: readonly string[]) => readonly string[];
 
@@ -194,6 +207,11 @@ export class Scope {
 
   get context(): PlanningContext {
     return this.surroundings.statement.context;
+  }
+
+  /** Whether a comparison that is false here may be what selects a row. */
+  get isNegated(): boolean {
+    return this.clause.isNegated ?? this.surroundings.isNegated ?? false;
   }
 
   /** This scope and those around it, nearest first. */

@@ -14,6 +14,7 @@ import { collatedAs, positionNamedBy, sorted, sortTerm } from './ordering.js';
 import type { BoundCore, ResultPlace } from './query.js';
 import { type BoundColumn, bindResultColumns, boundColumn } from './result-columns.js';
 import { Scope, type Surroundings } from './scope.js';
+import { asNestedValue } from './stored-json.js';
 import { resolveWindow } from './window.js';
 
 type Definition = { readonly variable: Variable; readonly expr: Expr };
@@ -84,6 +85,12 @@ export function bindSelect(
     definitions.push({ variable: variable(result.name), expr: result.expr });
     return boundColumn(result, result, definitions[definitions.length - 1].variable);
   });
+  for (const [position, column] of columns.entries()) {
+    if (surroundings.write === undefined || column.json === undefined) continue;
+    const stored = variable(column.name);
+    definitions.push({ variable: stored, expr: asNestedValue(column) });
+    columns[position] = { ...column, stored };
+  }
   plan = project(plan, definitions);
   if (select.distinct) plan = { kind: 'distinct', input: plan, keys: columns.map((column) => sortTerm(column)) };
 

@@ -68,11 +68,22 @@ export function bindTable(table: Table, from: FromTable, surroundings: Surroundi
   };
 }
 
-export function bindView(view: View, alias: string, { statement, depth }: Surroundings): Source {
+export function bindView(
+  view: View,
+  alias: string,
+  { statement, depth, write, choosesRows, isNegated }: Surroundings,
+): Source {
   if (statement.openViews.has(view)) throw new SheafError(`view ${view.name} is circularly defined`);
   statement.openViews.add(view);
   try {
-    const query = bindQuery(view.definition.query, { statement, depth, home: view.database });
+    const query = bindQuery(view.definition.query, {
+      statement,
+      depth,
+      write,
+      choosesRows,
+      isNegated,
+      home: view.database,
+    });
     const names = view.definition.columns?.map(({ text }) => text);
     if (names !== undefined && names.length !== query.columns.length) {
       throw new SheafError(`expected ${names.length} columns for '${view.name}' but got ${query.columns.length}`);

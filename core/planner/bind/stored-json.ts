@@ -11,14 +11,19 @@ import type { Typed } from './scope.js';
  * document that the text spells: as text it would leave every path into the field NULL from then on.
  */
 
+/** Whether a JSON function may have made it. */
+export function isFromJson({ json, stored }: Typed): boolean {
+  return json !== undefined || stored !== undefined;
+}
+
 /** For a field of a document, or an element of an array. */
-export function asFieldValue({ expr, json }: Typed): Expr {
-  return json === undefined ? expr : call(JSON_TO_VALUE, json);
+export function asFieldValue({ expr, json, stored = expr }: Typed): Expr {
+  return json === undefined ? stored : call(JSON_TO_VALUE, json);
 }
 
 /** For a place that parses the JSON of arrays and objects itself, so that their timestamps and blobs stay as they were. */
-export function asNestedValue({ expr, json }: Typed): Expr {
-  return json === undefined ? expr : call(JSON_TO_NESTED, json);
+export function asNestedValue({ expr, json, stored = expr }: Typed): Expr {
+  return json === undefined ? stored : call(JSON_TO_NESTED, json);
 }
 
 /**
@@ -26,7 +31,7 @@ export function asNestedValue({ expr, json }: Typed): Expr {
  * in an update.
  */
 export function asStoredValue(value: Typed, table: Table, field: Field | undefined, old?: () => Expr): Expr {
-  if (value.json === undefined || field?.type.affinity === 'text') return value.expr;
+  if (!isFromJson(value) || field?.type.affinity === 'text') return value.expr;
   if (field?.type.affinity === 'json') return asNestedValue(value);
   const { fields, strict } = table.definition;
   if (field === undefined || strictnessOf(fields, strict) === 'documents') return asFieldValue(value);

@@ -9,7 +9,7 @@ import type { Scope, Typed } from './scope.js';
 export function bindSubquery(query: Query, scope: Scope): BoundQuery {
   const { restriction } = scope.surroundings;
   if (restriction !== undefined) throw new SheafError(`subqueries prohibited in ${restriction}`);
-  const { plan, columns, lastResults } = bindQuery(query, scope.surroundings, scope);
+  const { plan, columns, lastResults } = bindQuery(query, { ...scope.surroundings, isNegated: scope.isNegated }, scope);
   if (lastResults === undefined) return { plan, columns };
   const compared = columns.map((column, position) => {
     const { affinity, collation, isCollationExplicit } = lastResults[position];
@@ -38,7 +38,15 @@ export function bindScalarSubquery(query: Query, scope: Scope): Typed {
 
 export function scalarOf({ plan, columns }: BoundQuery): Typed {
   if (columns.length !== 1) throw new SheafError(`sub-select returns ${columns.length} columns - expected 1`);
-  const [{ expr, json, affinity, isMixed, declared, isTextInSqlite }] = columns;
+  const [{ expr, json, stored, affinity, isMixed, declared, isTextInSqlite }] = columns;
   const first = (output: Expr): Expr => ({ kind: 'subquery', mode: 'scalar', rows: { plan, outputs: [output] } });
-  return { expr: first(expr), json: json && first(json), affinity, isMixed, declared, isTextInSqlite };
+  return {
+    expr: first(expr),
+    json: json && first(json),
+    stored: stored && first(stored),
+    affinity,
+    isMixed,
+    declared,
+    isTextInSqlite,
+  };
 }

@@ -37,7 +37,7 @@ export interface WriteTarget {
 
 /** The surroundings of the clauses of a write. */
 export function enterWrite(write: Write, outer: Surroundings): Surroundings {
-  return enter(write, { ...outer, write: write.kind });
+  return enter(write, { ...outer, write: write.kind, choosesRows: write.kind !== 'insert' });
 }
 
 export type TargetName = Pick<Name, 'text' | 'quote'>;
@@ -150,7 +150,7 @@ export function frameScope(
   statement: StatementBinding,
   observer?: NameObserver,
 ): Scope {
-  const scope = new Scope({ statement, observer, depth: 0, home, isInTrigger: true });
+  const scope = new Scope({ statement, observer, depth: 0, home, isInTrigger: true, choosesRows: !hasAffinity });
   const add = (alias: string, offset: number): void => {
     const relation = tableRelation(table, alias, (slot) => ({ kind: 'parameter', index: offset + slot }), hasAffinity);
     scope.add({ ...relation, key: nameKey(alias), database: undefined, isQualifiedOnly: true });
