@@ -1,4 +1,4 @@
-// What format-1.sheaf.gz holds. The file was written from this by the first release, so neither may change.
+// What the fixtures hold. That of format 1 was written from this by the first release, so neither may change.
 
 export const SETTINGS = { user_version: 7, application_id: 0x53686561 };
 

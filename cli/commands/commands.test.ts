@@ -173,3 +173,16 @@ test('conformance fails on a wrong expectation', () => {
     stdout: expect.stringContaining('mine.test:1'),
   });
 });
+
+test('recover saves a database whose log is missing', () => {
+  using('crashed.sheaf', (db) => {
+    db.exec("CREATE TABLE t (a); INSERT INTO t VALUES ('only in the log')");
+    writeFileSync(path('alone.sheaf'), readFileSync(path('crashed.sheaf')));
+  });
+  expect(sheaf(['check', 'alone.sheaf'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('sheaf recover'),
+  });
+  expect(sheaf(['recover', 'alone.sheaf', 'saved.sheaf']).stdout).toMatch(/is missing.*\n.*and 0 records of the log/);
+  expect(sheaf(['check', 'saved.sheaf']).stdout).toBe('ok\n');
+});

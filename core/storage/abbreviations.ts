@@ -72,7 +72,10 @@ export class Abbreviations {
   }
 
   #larger(size: number): Int32Array {
-    const codes = new Int32Array(size + (size >> 2) + 16);
+    // Node's pool of small buffers is several times cheaper than memory of its own.
+    const length = size + (size >> 2) + 16;
+    const { buffer, byteOffset } = Buffer.allocUnsafe(4 * length);
+    const codes = new Int32Array(buffer, byteOffset, length);
     codes.set(this.#codes.subarray(0, size));
     return codes;
   }

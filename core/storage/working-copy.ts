@@ -24,7 +24,7 @@ import { Transaction } from './transaction.js';
  */
 
 /** The blocks are frozen after this many changes, which bounds the work of a rollback. */
-const MAX_REDO_CHANGES = 2048;
+const MAX_REDO_CHANGES = 16_384;
 
 interface CommittedState extends RedoPoint {
   /** Equal for two states of a store exactly when they hold the same data. */

@@ -35,8 +35,8 @@ export class CheckpointFile {
   readonly #transactionBytes: number;
   readonly #held = new Set<Checkpoint>();
   #openFile: LmdbFile | undefined;
-  /** Set while LMDB refuses everything after a failed write of its header. It tries to open the file again. */
-  #endPanic: (() => void) | undefined;
+  /** Set after a failed write of LMDB's header, or a failed reopening. It tries to open the file again. */
+  #recover: (() => void) | undefined;
 
   constructor(path: string, isWritable: boolean, transactionBytes: number) {
     this.#path = path;
@@ -70,7 +70,7 @@ export class CheckpointFile {
 
   /** The latest checkpoint. The caller releases it. */
   latest(): Checkpoint {
-    this.#endPanic?.();
+    this.#recover?.();
     const file = this.#file;
     const { reading, head } = file.beginReading();
     try {
@@ -185,19 +185,20 @@ export class CheckpointFile {
       this.describe();
     } catch (error) {
       if (!isPanic(error)) return;
-      this.#endPanic = () => guarded(() => this.#reopenAfterPanic());
-      this.#endPanic();
+      this.#recover = () => guarded(() => this.#reopenAfterPanic(guarded));
+      this.#recover();
     }
   }
 
   /** A reader of an earlier transaction could not go on in the reopened file, so this waits until there is none. */
-  #reopenAfterPanic(): void {
+  #reopenAfterPanic(guarded: Guard): void {
     const { transaction } = this.#file.headers.latest();
     if ([...this.#held].some(({ head }) => head.transaction !== transaction)) return;
-    this.#endPanic = undefined;
+    this.#recover = undefined;
     this.reopen(
       () => true,
       () => {},
+      guarded,
     );
   }
 
@@ -205,24 +206,25 @@ export class CheckpointFile {
    * Opens the file again after `replace`, which may put another under its name. The checkpoints that `moves` carry on in
    * the new one. Any others keep the old one open. Without such it is closed first, as Windows demands. The guard is held.
    */
-  reopen(moves: (checkpoint: Checkpoint) => boolean, replace: () => void): void {
+  reopen(moves: (checkpoint: Checkpoint) => boolean, replace: (staysOpen: boolean) => void, guarded: Guard): void {
     const old = this.#file;
     const onOld = [...this.#held].filter(({ file }) => file === old);
     const moving = onOld.filter(moves);
     const staysOpen = moving.length < onOld.length;
-    if (staysOpen) replace();
+    if (staysOpen) replace(true);
     for (const { reading } of moving) old.endReading(reading);
     this.#openFile = undefined;
     try {
       if (staysOpen) return;
       old.close();
-      replace();
+      replace(false);
     } finally {
-      this.#resume(moving);
+      this.#resume(moving, guarded);
     }
   }
 
-  #resume(moving: readonly Checkpoint[]): void {
+  #resume(moving: readonly Checkpoint[], guarded: Guard): void {
+    this.#recover = undefined;
     try {
       createReaderTable(this.#path);
       this.open({ isThorough: false });
@@ -233,11 +235,13 @@ export class CheckpointFile {
         checkpoint.holders = 0;
         this.#held.delete(checkpoint);
       }
+      if (this.#openFile === undefined) this.#recover = () => guarded(() => this.#resume([], guarded));
       throw error;
     }
   }
 
   close(): void {
+    this.#recover = undefined;
     for (const checkpoint of this.#held) {
       checkpoint.holders = 1;
       this.release(checkpoint);

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { closeSync, existsSync, fsync, fsyncSync, renameSync, rmSync, statSync } from 'node:fs';
+import { closeSync, fsync, fsyncSync, renameSync, rmSync, statSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { SheafError } from '../../values/error.js';
 import type { Contents } from '../contents.js';
@@ -15,7 +15,8 @@ const STEP_BYTES = 2 ** 19;
 
 /** A database file that is written under a name of its own, and takes its real name only when it is whole and on disk. */
 export class FileCopy {
-  readonly #path: string;
+  /** Its name until it is renamed. */
+  readonly path: string;
   readonly #descriptor: number;
   #file: LmdbFile | undefined;
 
@@ -25,11 +26,11 @@ export class FileCopy {
     model: string | undefined,
     suffix = `-partial-${randomBytes(6).toString('hex')}`,
   ) {
-    this.#path = destination + suffix;
+    this.path = destination + suffix;
     try {
       this.#remove();
-      const descriptor = createLike(this.#path, model);
-      if (descriptor === undefined) throw new Error(`${this.#path} is in the way`);
+      const descriptor = createLike(this.path, model);
+      if (descriptor === undefined) throw new Error(`${this.path} is in the way`);
       this.#descriptor = descriptor;
     } catch (cause) {
       throw openingError(cause, destination);
@@ -68,8 +69,8 @@ export class FileCopy {
 
   #open(): LmdbFile {
     try {
-      createReaderTable(this.#path);
-      this.#file = new LmdbFile(this.#path, 'unsynced');
+      createReaderTable(this.path);
+      this.#file = new LmdbFile(this.path, 'unsynced');
       return this.#file;
     } catch (cause) {
       throw openingError(cause, this.destination);
@@ -85,15 +86,23 @@ export class FileCopy {
     }
   }
 
-  /** Nobody may have the destination open. */
+  /** Nobody may have the destination open. The caller syncs the new name. */
   rename(): void {
     try {
       fsyncSync(this.#descriptor);
-      renameSync(this.#path, this.destination);
+      renameSync(this.path, this.destination);
     } catch (cause) {
       throw diskError(cause, `writing ${this.destination}`);
     }
-    syncName(this.destination);
+  }
+
+  /** Puts its own table of readers in place of the destination's, or failing that leaves the destination none. */
+  giveReaderTable(): void {
+    try {
+      renameSync(`${this.path}-lock`, `${this.destination}-lock`);
+    } catch {
+      rmSync(`${this.destination}-lock`, { force: true });
+    }
   }
 
   /** A copy that was not renamed is removed. */
@@ -113,7 +122,7 @@ export class FileCopy {
   }
 
   #remove(): void {
-    for (const name of [this.#path, `${this.#path}-lock`]) rmSync(name, { force: true });
+    for (const name of [this.path, `${this.path}-lock`]) rmSync(name, { force: true });
   }
 }
 
@@ -133,8 +142,7 @@ export class Destination {
     this.#whileFree(() => {
       copy.rename();
       // A log that is left here is that of the database which the copy has replaced.
-      if (!existsSync(`${this.path}-log`)) return;
-      rmSync(`${this.path}-log`);
+      rmSync(`${this.path}-log`, { force: true });
       syncName(this.path);
     });
   }

@@ -137,7 +137,11 @@ export class FileLocks {
     if (this.isAlone()) {
       // It may be in use by those whose other lock files were removed, or belong to another version of LMDB.
       rmSync(`${this.#path}-lock`, { force: true });
-    } else if (this.#claimed() !== identityOf(this.#path)) {
+    } else if (
+      !this.#claimed()
+        .split(' ')
+        .includes(identityOf(this.#path) ?? '')
+    ) {
       // The others have a file that was deleted or replaced, and their table of readers would be wrong for this one.
       this.#removeFiles();
       return false;
@@ -149,11 +153,12 @@ export class FileLocks {
     return true;
   }
 
-  /** Records which file the locks are for. The guard must be held. */
+  /** Records which file the locks are for, or during a VACUUM which two. The guard must be held. */
   claim(identity: string): void {
     if (this.#claimed() === identity) return;
-    ftruncateSync(this.#guard.descriptor);
-    writeSync(this.#guard.descriptor, identity, 0);
+    // Written over the old text, it needs no room on a full disk.
+    writeSync(this.#guard.descriptor, `${identity} `, 0);
+    ftruncateSync(this.#guard.descriptor, identity.length);
   }
 
   #claimed(): string {

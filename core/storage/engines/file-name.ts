@@ -25,8 +25,9 @@ export function syncName(path: string): void {
   try {
     folder = openSync(dirname(path), 'r');
     fsyncSync(folder);
-  } catch {
-    // Windows and some file systems cannot sync a folder.
+  } catch (error) {
+    // Any other failure means that the system, as Windows does, cannot sync a folder at all.
+    if (hasCode(error, 'EIO', 'ENOSPC')) throw error;
   } finally {
     if (folder !== undefined) closeSync(folder);
   }

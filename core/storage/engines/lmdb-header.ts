@@ -29,6 +29,8 @@ const IS_ENCRYPTED = 0x2000;
 /** LMDB gives a new file the system's page size. On a system with another, `holdsNoCommit` says no. */
 const SYSTEM_PAGE_BYTES = process.platform === 'darwin' && process.arch === 'arm64' ? 16_384 : 4096;
 
+const SECTOR_BYTES = 512;
+
 /** Enough for a database of a few gigabytes, whose blocks lie on other pages. Opening a larger one checks only so many. */
 const MAX_CHECKED_PAGES = 4096;
 
@@ -52,7 +54,8 @@ export function checkMagic(path: string): void {
  */
 export function holdsNoCommit(path: string): boolean {
   return withFile(path, (read, size) => {
-    if (size > 2 * SYSTEM_PAGE_BYTES) return false;
+    // A write is cut short between sectors. Anywhere else, the file may have lost the field that counts its commits.
+    if (size > 2 * SYSTEM_PAGE_BYTES || size % SECTOR_BYTES !== 0) return false;
     return [0, SYSTEM_PAGE_BYTES].every((start) => {
       const page = read(start, SYSTEM_PAGE_BYTES);
       const isFirstHeader = page.readUInt32LE(MAGIC) === LMDB_MAGIC && readNumber(page, TRANSACTION) === 0;

@@ -63,6 +63,8 @@ export class LmdbEngine implements LoggingEngine, EntryLog {
   #checkpoint: Checkpoint | undefined;
   #readerTable: string | undefined;
   #hasCheckpointed = false;
+  /** A VACUUM has renamed the file, and a power cut could still bring the old one back. */
+  #isNameUnsynced = false;
   /** The last to close may finish its work in a file that has lost its name, since the log keeps others from opening it. */
   #isFinishing = false;
 
@@ -266,6 +268,7 @@ export class LmdbEngine implements LoggingEngine, EntryLog {
     if (commit.base !== before.checkpoint + before.count)
       throw new SheafError('database is locked', 'SQLITE_BUSY_SNAPSHOT');
     this.#checkInPlace();
+    this.#syncNewName();
     const log = this.#logAfterCheckpoint(startsLog);
     tail.write({ ...before, isCheckpointing: true, isAsFound: false });
     this.#checkpoint = undefined;
@@ -354,6 +357,8 @@ export class LmdbEngine implements LoggingEngine, EntryLog {
       this.#guardedInPlace(() => {
         this.#checkAlone();
         this.#replaceWith(copy, contents.version);
+        this.#isNameUnsynced = true;
+        this.#syncNewName();
       });
     } catch (cause) {
       throw diskError(cause, 'vacuuming');
@@ -362,29 +367,45 @@ export class LmdbEngine implements LoggingEngine, EntryLog {
     }
   }
 
+  #syncNewName(): void {
+    if (this.#isNameUnsynced) syncName(this.path);
+    this.#isNameUnsynced = false;
+  }
+
   #checkAlone(): void {
     if (this.#forWriting().locks.isAlone()) return;
     const cause = 'another thread or process has the database open';
     throw new SheafError(`cannot VACUUM: ${cause}; VACUUM INTO a new file works at any time`, 'SQLITE_BUSY');
   }
 
-  /** Blocks keep their ids, so readers of the copied version carry on in the copy. */
+  /**
+   * Blocks keep their ids, so readers of the copied version carry on in the copy. The lock files name both files before
+   * the rename, so that nothing has to be written after it, when a failure could no longer be undone.
+   */
   #replaceWith(copy: FileCopy, version: number): void {
     const { locks, tail } = this.#forWriting();
+    const readerTable = `${this.path}-lock`;
     // The copy does not know the removed log, and would take it for another database's if a power cut brought it back.
     syncName(this.path);
-    const replace = (): void => {
+    locks.claim(`${this.identity} ${identityOf(copy.path)}`);
+    tail.nameReaderTable(`${this.#readerTable} ${identityOf(`${copy.path}-lock`)}`);
+    const replace = (oldStaysOpen: boolean): void => {
       copy.rename();
-      rmSync(`${this.path}-lock`, { force: true });
+      // Two open files cannot share one table of readers.
+      if (oldStaysOpen) copy.giveReaderTable();
     };
     this.#checkpoint = undefined;
     try {
-      this.#file.reopen(({ head }) => head.version === version, replace);
+      this.#file.reopen(
+        ({ head }) => head.version === version,
+        replace,
+        (action) => locks.guarded(action),
+      );
     } finally {
       this.identity = identityOf(this.path);
-      this.#readerTable = identityOf(`${this.path}-lock`) ?? '';
-      locks.claim(this.identity ?? '');
-      tail.nameReaderTable(this.#readerTable);
+      this.#readerTable = identityOf(readerTable) ?? '';
+      ignoringFailure(() => locks.claim(this.identity ?? ''));
+      ignoringFailure(() => tail.nameReaderTable(this.#readerTable ?? ''));
     }
   }
 
@@ -409,11 +430,12 @@ function isToldByTail({ head, log }: Checkpoint, tail: TailState): boolean {
   return log !== undefined && !tail.isCheckpointing && head.version === tail.checkpoint;
 }
 
+/** For a note in the lock files that only spares others some work. */
 function ignoringFailure(action: () => void): void {
   try {
     action();
   } catch {
-    // The next writer finds the tail unsettled, and settles it.
+    // What the files said before still leads to the right answer.
   }
 }
 

@@ -88,7 +88,7 @@ export class Tail {
   static open(path: string, readerTable: string): Tail | undefined {
     if (!existsSync(path)) return undefined;
     const descriptor = openSync(path, 'r+');
-    if (readFileSync(descriptor).toString('latin1', READER_TABLE).trim() === readerTable)
+    if (readFileSync(descriptor).toString('latin1', READER_TABLE).split(' ').includes(readerTable))
       return new Tail(path, descriptor);
     closeSync(descriptor);
     return undefined;

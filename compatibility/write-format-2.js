@@ -1,4 +1,4 @@
-// Writes format-1.sheaf.gz with the build in dist/. The file stands for the databases that users of format 1 already
+// Writes format-2.sheaf.gz and its log with the build in dist/. The file stands for the databases that users of format 2 already
 // have, so it is never written again once that format is released. A new format gets a fixture of its own.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -23,12 +23,24 @@ people.createIndex('tags', 'tags[*]');
 for (const [key, value] of COLLECTION) people.set(key, value);
 for (const [key, value] of KEY_VALUES) db.kv.set(key, value);
 
-// The file is taken while it is open, as a crash would leave it, with every kind of change in its journal.
+// The file is taken while it is open, as a crash would leave it, with every kind of change in its log.
 const [[someKey, someValue]] = COLLECTION;
 people.set('gone', someValue);
 people.delete('gone');
 db.kv.set(KEY_VALUES[0][0], someKey);
 db.kv.set(...KEY_VALUES[0]);
-writeFileSync(new URL('format-1.sheaf.gz', import.meta.url), gzipSync(readFileSync(db.name), { level: 9 }));
+db.exec(`
+  CREATE TABLE passing (id INTEGER PRIMARY KEY, name TEXT COLLATE NOCASE UNIQUE);
+  INSERT INTO passing VALUES (1, 'a');
+  DELETE FROM passing;
+  DROP TABLE passing;
+  PRAGMA user_version = 0;
+`);
+// Without its last record, the database would have the wrong version.
+db.pragma(`user_version = ${SETTINGS.user_version}`);
+for (const suffix of ['', '-log']) {
+  const bytes = gzipSync(readFileSync(db.name + suffix), { level: 9 });
+  writeFileSync(new URL(`format-2.sheaf${suffix}.gz`, import.meta.url), bytes);
+}
 db.close();
 rmSync(folder, { recursive: true });
