@@ -10,7 +10,7 @@ export const command = new Command('recover')
   .action((path: string, file: string) => {
     const { problem, recoveredEntries } = Database.recover(path, file);
     if (problem === undefined) {
-      console.log(visible(`The log is sound, and ${file} has every commit.`));
+      console.log(visible(`No damage was found, and ${file} has all that the log holds.`));
       return;
     }
     const saved = `the last checkpoint and ${counted(recoveredEntries, 'record')} of the log`;

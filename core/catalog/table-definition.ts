@@ -20,8 +20,17 @@ export function parseCreateTable(sql: string): CreateTable {
   return statement;
 }
 
+/** A definition means the same in any database, but for where the table is stored. */
+const defined = new WeakMap<CreateTable, Table>();
+
 /** What a CREATE TABLE means. It checks all but the expressions, which need the planner. */
 export function defineTable(database: DatabaseName, tree: number, definition: CreateTable): Table {
+  const table = defined.get(definition) ?? tableOf(database, tree, definition);
+  defined.set(definition, table);
+  return { ...table, database, tree };
+}
+
+function tableOf(database: DatabaseName, tree: number, definition: CreateTable): Table {
   const name = definition.name.text;
   const constraints = definition.fields === undefined ? [] : constraintsOf(definition.fields, []);
   const keys = constraints.filter(

@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Database } from './database.js';
@@ -41,6 +41,7 @@ describe('after a crash', () => {
 
   test.each([
     ['is damaged at byte', 2, (path) => damage(path, 'commit 3')],
+    ['is truncated', 3, (path) => truncateSync(`${path}-log`, readFileSync(`${path}-log`).indexOf('commit 4'))],
     ['is missing', 0, (path) => rmSync(`${path}-log`)],
     ['belongs to another database', 0, (path) => copyFileSync(`${crashed().path}-log`, `${path}-log`)],
   ])('a log that %s is reported, and %i commits are recovered', (problem, commits, spoil) => {

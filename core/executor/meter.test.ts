@@ -68,6 +68,8 @@ describe.each([
     'UPDATE t SET a = 0 RETURNING zeroblob(400000)',
     'SELECT length(group_concat(hex(zeroblob(100000)))) FROM t',
     'SELECT id, length(json_group_array(hex(zeroblob(100000)))) FROM t GROUP BY id',
+    'SELECT max(length(b)) FROM (SELECT lag(zeroblob(40000 + id), 300) OVER (ORDER BY id) AS b FROM t)',
+    'SELECT length(b) FROM (SELECT zeroblob(2000000 + id) AS b FROM t WHERE id < 9 ORDER BY id % 7 LIMIT 7)',
     'SELECT length(zeroblob(3000000) || zeroblob(3000001))',
     'WITH RECURSIVE r(a) AS (SELECT 1 UNION ALL SELECT t.a FROM r, t ORDER BY 1) SELECT count(*) FROM r',
   ])('the limit on memory stops and undoes %s', async (sql) => {

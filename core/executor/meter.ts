@@ -2,7 +2,8 @@ import { performance } from 'node:perf_hooks';
 import type { JsonArgument } from '../functions/definition.js';
 import { JsonText } from '../functions/definition.js';
 import { SheafError } from '../values/error.js';
-import { Document, weigh } from '../values/value.js';
+import type { Value } from '../values/value.js';
+import { Document, weigh, weighAll } from '../values/value.js';
 
 /*
  * Holds one statement to its limits on time and memory.
@@ -13,7 +14,7 @@ import { Document, weigh } from '../values/value.js';
  * doubles while they are quick and drops to one as soon as they are slow.
  *
  * Memory is counted where it cannot spill: the values made for the current row, the arguments that aggregates collect,
- * a recursive query's priority queue, and the rows that wait for the caller.
+ * a window's partition, a recursive query's priority queue, and the rows that wait for the caller.
  */
 
 const MOST_STEPS = 256;
@@ -105,6 +106,11 @@ export class Meter {
     return result;
   }
 
+  /** Counts a row that has been written, which takes longer the larger it is. */
+  wrote(row: readonly Value[]): void {
+    this.#step(weighAll(row, 0, row.length) / BYTES_PER_STEP);
+  }
+
   /** Counts a value that an aggregate keeps, and passes it on. */
   collect(value: JsonArgument): JsonArgument {
     this.collectedBytes += weigh(value instanceof JsonText ? value.text : value);
@@ -118,6 +124,12 @@ export class Meter {
     this.#heldBytes += bytes;
     this.#rowBytes = 0;
     this.#checkMemory();
+  }
+
+  /** Fails unless the statement could hold this much more. */
+  checkRoomFor(bytes: number): void {
+    this.hold(bytes);
+    this.hold(-bytes);
   }
 
   #step(steps: number): void {

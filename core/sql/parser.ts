@@ -1,5 +1,6 @@
 import { SheafError } from '../values/error.js';
 import { LIMITS } from '../values/limits.js';
+import { TextCache } from '../values/text-cache.js';
 import { Cursor } from './cursor.js';
 import { Fault, LimitFault } from './fault.js';
 import { parseExpression as parseExpressionAt } from './parse-expression.js';
@@ -7,14 +8,20 @@ import { parseExplainable } from './parse-statement.js';
 import { errorAt } from './position.js';
 import type { Expression, ParsedStatement } from './syntax.js';
 
+/** A syntax tree never changes and depends on no database, so all the connections of a thread share these. */
+const parsedStatements = new TextCache<ParsedStatement>(1024, 2 ** 18);
+
 /** Exactly one statement. Semicolons and comments may surround it. */
 export function parseStatement(source: string): ParsedStatement {
+  const known = parsedStatements.get(source);
+  if (known !== undefined) return known;
   const cursor = open(source);
   if (!findStatement(cursor)) throw new SheafError('The supplied SQL string contains no statements', 'SQLITE_MISUSE');
   const parsed = reportingFaults(cursor, parseTerminated);
   if (findStatement(cursor)) {
     throw new SheafError('The supplied SQL string contains more than one statement', 'SQLITE_MISUSE');
   }
+  parsedStatements.set(source, parsed);
   return parsed;
 }
 

@@ -30,7 +30,7 @@ const MAX_JOURNALED_CHANGES = 4096;
 const SMALL_TRANSACTION_CHANGES = 32;
 
 /** A statement that changes more rows than this takes a savepoint, and stops listing them. So does one that spills. */
-const MAX_UNDO = 256;
+const MAX_UNDO = 16_384;
 
 let lastEpoch = 0;
 

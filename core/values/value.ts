@@ -136,3 +136,10 @@ export function weigh(value: Value): number {
   for (const item of isArray(value) ? value : value.values) weight += 8 + weigh(item);
   return weight;
 }
+
+/** The weight of so many values of an array, from `start` on. */
+export function weighAll(values: readonly Value[], start: number, count: number): number {
+  let weight = 0;
+  for (let i = start; i < start + count; i++) weight += weigh(values[i]);
+  return weight;
+}

@@ -3,7 +3,7 @@ import { ByteWriter } from '../../storage/encoding/bytes.js';
 import { writeSortKey } from '../../storage/encoding/sort-key.js';
 import { compareBy, type Ordering } from '../../values/order.js';
 import { RowPages } from '../../values/row-pages.js';
-import { type Value, weigh } from '../../values/value.js';
+import { type Value, weigh, weighAll } from '../../values/value.js';
 import type { Pausable, Run } from '../run.js';
 import { Heap } from './heap.js';
 import { sortKeys } from './radix-sort.js';
@@ -47,6 +47,8 @@ export class Sorter implements RowCursor {
   #position = 0;
   readonly #stretches: Stretch[] = [];
   #merge: Heap<Stretch> | undefined;
+  /** The weight of each run's first chunk, all of which a merge holds at once. */
+  #mergeWeight = 0;
   #keep: number;
   /** With `keep`: each row's first key, and that of the last row which is sure to be kept. */
   #firstKeys: Value[] = [];
@@ -150,6 +152,7 @@ export class Sorter implements RowCursor {
         for (let column = 0; column < width; column++) weight += weigh(rows[rows.push(held.cell(row, column)) - 1]);
         rows.push(this.#orderings.length === 0 ? '' : keys.toString('latin1', starts[row], starts[row + 1]));
       }
+      if (chunks.length === 0) this.#mergeWeight += weighAll(rows, 0, rows.length);
       chunks.push(this.#run.scratch.write(rows, width + 1));
       yield;
     }
@@ -162,6 +165,7 @@ export class Sorter implements RowCursor {
       return;
     }
     if (this.#rows.size > 0) yield* this.makeRoom();
+    this.#run.meter?.checkRoomFor(this.#mergeWeight);
     this.#merge = new Heap((a, b) => (a.key === b.key ? a.number < b.number : a.key < b.key));
     for (const stretch of this.#stretches) this.#advance(stretch, this.#merge);
   }

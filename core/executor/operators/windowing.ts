@@ -3,6 +3,7 @@ import type { Window, WindowCall } from '../../planner/plan.js';
 import type { Collation } from '../../values/collation.js';
 import { ASCENDING, compare } from '../../values/order.js';
 import type { Value } from '../../values/value.js';
+import { weighAll } from '../../values/value.js';
 import { newVector } from '../../values/vector.js';
 import type { Pausable, Run } from '../run.js';
 import type { RowCursor } from './scratch.js';
@@ -26,6 +27,8 @@ export class Windowing implements RowCursor {
   readonly #carried: number;
   readonly #evaluators: readonly (() => Value)[];
   #hasRow: boolean;
+  /** What the meter has been told of the partition. */
+  #heldBytes = 0;
 
   constructor(run: Run, window: Window, carried: number, sorted: RowCursor, offsets: readonly (readonly Value[])[]) {
     const { partitionBy, orderBy, calls } = window;
@@ -54,9 +57,15 @@ export class Windowing implements RowCursor {
   *nextPartition(): Pausable<boolean> {
     const partition = this.#partition;
     partition.clear();
+    this.#hold(-this.#heldBytes);
     while (this.#hasRow && this.#readSome()) yield;
     partition.groupStarts.push(partition.size);
     return partition.size > 0;
+  }
+
+  #hold(bytes: number): void {
+    this.#heldBytes += bytes;
+    this.#run.meter?.hold(bytes);
   }
 
   /** Returns whether it stopped to pause, and not at the partition's end. */
@@ -73,6 +82,7 @@ export class Windowing implements RowCursor {
       if (partition.size > 0 && same < this.#partitionTerms) return false;
       if (partition.size === 0 || same < collations.length) partition.groupStarts.push(partition.size);
       partition.add(rows.values, rows.offset);
+      if (this.#run.meter !== undefined) this.#hold(weighAll(rows.values, rows.offset, partition.width));
       this.#hasRow = rows.next();
       if (this.#run.spend(1)) return true;
     }

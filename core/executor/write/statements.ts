@@ -57,7 +57,8 @@ export function compileWrite(plan: WritePlan, linker: Linker, isPausable: boolea
     for (applySome(); hasRow; applySome()) yield;
   }
 
-  const counting: Written = (run) => {
+  const counting: Written = (run, row) => {
+    run.meter?.wrote(row);
     if (isCounted) run.changes++;
   };
   const writtenFor = (emit: Emit<Value[]>): Written => {

@@ -267,12 +267,19 @@ export function joinIfAllowed(path: string): FileLocks | undefined {
       if (!hasCode(error, 'EACCES', 'EPERM')) throw error;
       if (!mayCreateBeside(path)) {
         if (existsSync(path) && !existsSync(`${path}-turn`)) return undefined;
-        throw error;
+        throw lockingError(error, path);
       }
-      if (!hasCode(error, 'EPERM') || waits === DELETION_WAITS) throw error;
+      if (!hasCode(error, 'EPERM') || waits === DELETION_WAITS) throw lockingError(error, path);
       sleep(5);
     }
   }
+}
+
+function lockingError(cause: unknown, path: string): unknown {
+  if (!existsSync(`${path}-turn`)) return cause;
+  const why = 'this user may not write its lock files. Another user has it open, or left them in a crash';
+  const advice = 'If nobody has it open, delete its -turn, -lock and -tail, and keep its -log';
+  return new SheafError(`unable to open database file ${path}: ${why}. ${advice}`, 'SQLITE_CANTOPEN', { cause });
 }
 
 function mayCreateBeside(path: string): boolean {

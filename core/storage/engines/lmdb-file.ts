@@ -1,8 +1,9 @@
 import { closeSync, fsyncSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
 import { constants } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
-import * as lmdb from 'lmdb';
+import type * as lmdb from 'lmdb';
 import { corrupt, SheafError } from '../../values/error.js';
+import { loadPackage } from '../../values/load-package.js';
 import { keepBytes } from '../encoding/bytes.js';
 import { diskError } from '../temporary-file.js';
 import { checkRoomForMap, mapSizesFor } from './address-space.js';
@@ -60,11 +61,13 @@ export class LmdbFile {
   #mapSize: number;
 
   constructor(path: string, access: Access) {
-    const database = openEnvironment(path, access);
-    if (!hasEnvironment(database) || !hasAddon(lmdb)) throw new Error('this version of lmdb hides what Sheaf needs');
+    // It is loaded with the first file, which spares a database in memory the time.
+    const library = loadPackage<typeof lmdb>('lmdb');
+    const database = openEnvironment(library, path, access);
+    if (!hasEnvironment(database) || !hasAddon(library)) throw new Error('this version of lmdb hides what Sheaf needs');
     this.#path = path;
     this.#access = access;
-    this.#addon = lmdb.nativeAddon;
+    this.#addon = library.nativeAddon;
     this.#database = database;
     this.#mapSize = database.env.info().mapSize;
     this.headers = new LmdbHeaders(path);
@@ -185,12 +188,12 @@ export class LmdbFile {
   }
 }
 
-function openEnvironment(path: string, access: Access): lmdb.RootDatabase<Uint8Array, Buffer> {
+function openEnvironment(library: typeof lmdb, path: string, access: Access): lmdb.RootDatabase<Uint8Array, Buffer> {
   const fileBytes = statSync(path).size;
   let failure: unknown;
   for (const mapSize of mapSizesFor(fileBytes)) {
     try {
-      return lmdb.open<Uint8Array, Buffer>({
+      return library.open<Uint8Array, Buffer>({
         path,
         mapSize,
         readOnly: access === 'read',

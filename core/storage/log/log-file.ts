@@ -30,7 +30,7 @@ const HEADER = { id: 8, checksum: 16, bytes: 20 } as const;
 export const FIRST_RECORD = 512;
 const RECORD = { length: 4, checkpoint: 8, previous: 16, synced: 20, entry: 24 } as const;
 
-/** The file grows ahead of its records, by doubling, so that a sync seldom has to record a new size. */
+/** The file grows ahead of its records, by doubling, so that a sync seldom has to record a new size. Its size is a multiple of the least step. */
 const LEAST_GROWTH = 2 ** 16;
 const MOST_GROWTH = 2 ** 20;
 
@@ -134,17 +134,31 @@ export class LogFile {
     const checksum = crc32(bytes.subarray(RECORD.length), this.#seed);
     bytes.writeUInt32LE(checksum);
     const end = start + bytes.length;
-    if (end > this.#size) this.#growBeyond(end);
+    if (end + RECORD.entry > this.#size) this.#growBeyond(end);
     writeFully(this.#descriptor, bytes, start);
     return { checkpoint, end, checksum, previous, synced, entry: bytes.subarray(RECORD.entry) };
   }
 
   #growBeyond(end: number): void {
     this.#size = fstatSync(this.#descriptor).size;
-    if (end <= this.#size) return;
+    if (end + RECORD.entry <= this.#size) return;
     const growth = Math.min(MOST_GROWTH, Math.max(LEAST_GROWTH, this.#size));
-    writeFully(this.#descriptor, Buffer.alloc(growth), end);
-    this.#size = end + growth;
+    const size = LEAST_GROWTH * Math.ceil((end + growth - LEAST_GROWTH + RECORD.entry) / LEAST_GROWTH);
+    writeFully(this.#descriptor, Buffer.alloc(size - this.#size), this.#size);
+    // With the size on disk first, not even a power cut leaves a record that reaches the end of the file.
+    this.sync();
+    this.#size = size;
+  }
+
+  /** Whether the file ends inside the record that follows `position`, as only a truncated one does. */
+  isCutAfter({ checkpoint, end, checksum }: LogPosition): boolean {
+    const { size } = fstatSync(this.#descriptor);
+    if (size % LEAST_GROWTH === 0) return false;
+    const header = this.read(end, end + RECORD.entry);
+    if (header.length < RECORD.entry) return true;
+    const isNext =
+      header.readDoubleLE(RECORD.checkpoint) === checkpoint && header.readUInt32LE(RECORD.previous) === checksum;
+    return isNext && end + RECORD.entry + header.readUInt32LE(RECORD.length) > size;
   }
 
   /** Makes the record after `position` unreadable, as far as the disk still allows. */

@@ -38,7 +38,9 @@ export function inspectLog(path: string, file: LogFile | undefined, checkpoint: 
   const first = file.recordAt(bytes, FIRST_RECORD, FIRST_RECORD);
   // A log is created just before the database's file is told of it, so an empty one may be of no database at all.
   if (file.id !== expected.id)
-    return expected.isInUse || first ? found('belongs to another database') : { records: [] };
+    return expected.isInUse || first
+      ? found('belongs to another database, or to another state of this one')
+      : { records: [] };
   if (first !== undefined && first.checkpoint > checkpoint) return found('belongs to a later state of the database');
   if (!expected.isInUse) return { records: [] };
 
@@ -48,10 +50,11 @@ export function inspectLog(path: string, file: LogFile | undefined, checkpoint: 
   const strays = file.strays(last, bytes, FIRST_RECORD);
   if (strays.some(({ synced }) => synced > last.end))
     return found(`is damaged at byte ${last.end}, in entry ${records.length + 1}`, records);
+  if (file.isCutAfter(last)) return found(`is truncated, in entry ${records.length + 1}`, records);
   return { records, lost: strays.length };
 }
 
 export function logError(database: string, problem: string): SheafError {
-  const advice = `Put the right log beside it, or save the commits that are intact with: sheaf recover ${database} <new file>`;
+  const advice = `If the database is a restored backup, move the log away. Otherwise put the right log beside it, or save the commits that are intact with: sheaf recover ${database} <new file>`;
   return corrupt(`${problem}. ${advice}`);
 }
