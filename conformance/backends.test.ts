@@ -8,10 +8,12 @@ describe.each(BACKEND_NAMES)('%s', (backend) => {
   const { open, close } = supplyOf(backend);
   afterAll(close);
 
-  // `sheaf conformance` also runs the tools on the server, which would take half as long again.
-  describe.each(backend === 'remote' ? (['driver'] as const) : ADAPTER_NAMES)('%s', async (through) => {
+  describe.each(ADAPTER_NAMES)('%s', async (through) => {
     const stride = backend === 'memory' || through === 'driver' ? 1 : SAMPLE_STRIDE;
     const tests = await sampledTests({ open, supports: CAPABILITIES, through }, stride);
-    for (const { feature, name, run, skipped } of tests) test.skipIf(skipped)(`${feature}: ${name}`, run);
+    // On the server a tool runs only the cases whose timing the network changes. `sheaf conformance` runs the rest too.
+    const isToolOnServer = backend === 'remote' && through !== 'driver';
+    const chosen = tests.filter(({ feature }) => !isToolOnServer || feature === 'Connections');
+    for (const { feature, name, run, skipped } of chosen) test.skipIf(skipped)(`${feature}: ${name}`, run);
   });
 });

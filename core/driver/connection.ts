@@ -55,7 +55,14 @@ export class ConnectionHandle extends Handle implements Connection {
     }
   }
 
-  protected giveBack(): void {}
+  /**
+   * The pool learns of a new TEMP object before the statement is answered. A borrower need not wait for `close`, and on
+   * a server its next statement would otherwise start first, on a connection that lacks the object.
+   */
+  protected giveBack(physical: PhysicalConnection): Awaitable<void> {
+    if (this.#tenure !== 'borrowed' || !physical.temp.isOutdated || physical.isClosed || physical.inTransaction) return;
+    return physical.run(() => andThen(physical.temp.refresh(), () => this.pool.noteTempObjects(physical)));
+  }
 
   begin(options: TransactionOptions = {}): Promise<void> {
     return this.run(() => this.#begin({ readOnly: isReadOnly(options), signal: options.signal }), options.signal);

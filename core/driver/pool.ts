@@ -28,7 +28,7 @@ export class Pool {
   #oldest: PhysicalConnection | undefined;
   /** The connection on which a raw BEGIN left a transaction open. The pool is one of its holders. */
   #kept: PhysicalConnection | undefined;
-  /** The connections that had TEMP objects when they were last given back. */
+  /** The connections that had TEMP objects when they were last looked at. */
   readonly #withTemp = new Set<PhysicalConnection>();
   #closing: Promise<void> | undefined;
 
@@ -101,9 +101,13 @@ export class Pool {
     );
   }
 
-  giveBack(connection: PhysicalConnection): void {
+  noteTempObjects(connection: PhysicalConnection): void {
     if (connection.temp.exist) this.#withTemp.add(connection);
     else if (connection.temp.mayExist) this.#withTemp.delete(connection);
+  }
+
+  giveBack(connection: PhysicalConnection): void {
+    this.noteTempObjects(connection);
     connection.holders--;
     if (connection === this.#kept && !connection.inTransaction) {
       this.#kept = undefined;
