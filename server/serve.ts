@@ -8,6 +8,7 @@ import { type Gate, isLoopback, SingleGate } from './gate.js';
 import { HttpError } from './http-error.js';
 import { type Limits, limitsFor } from './limits.js';
 import { answer } from './routes.js';
+import { checkUnknownOptions } from './unknown-options.js';
 import { UsersGate } from './users/users-gate.js';
 
 /** Longer than clients and proxies keep an idle socket, so that it is they who close it. */
@@ -34,6 +35,17 @@ export interface ServeOptions {
   readonly onError?: (error: unknown) => void;
 }
 
+const SERVE_OPTIONS: readonly (keyof ServeOptions)[] = [
+  'database',
+  'users',
+  'token',
+  'host',
+  'port',
+  'tls',
+  'limits',
+  'onError',
+];
+
 export interface Server extends AsyncDisposable {
   readonly url: string;
   /** Stops listening, rolls back the idle transactions, lets the requests under way finish, and closes the databases. */
@@ -48,6 +60,7 @@ export interface Server extends AsyncDisposable {
  * const driver = createDriver(server.url, { token: process.env.SHEAF_TOKEN });
  */
 export async function serve(options: ServeOptions): Promise<Server> {
+  checkUnknownOptions(options, SERVE_OPTIONS);
   const { host = '127.0.0.1', port = 0, tls, token, users } = options;
   if (!isLoopback(host) && token === undefined && users === undefined) {
     const message = `anyone could use the database at ${JSON.stringify(host)}: set a token (SHEAF_TOKEN) or serve users`;

@@ -15,6 +15,7 @@ import {
 import { type FieldPath, fieldPathOf, formatFieldPath, parseFieldPath, sqlOfFieldPath } from './field-path.js';
 import type { Fragment } from './host.js';
 import { checkName, newIndexName, shownIndexName } from './layout.js';
+import { checkOptions, RANGE_OPTIONS } from './options.js';
 import type { Range } from './range.js';
 
 export interface IndexOptions {
@@ -126,6 +127,7 @@ export class CollectionIndex<T> {
    * elements, a document comes once for each different element in the range.
    */
   between(low?: unknown, high?: unknown, options: RangeOptions = {}): Range<Entry<T>> {
+    checkOptions(options, RANGE_OPTIONS, 'CollectionIndex.between');
     return this.#table.entries(() => {
       const { rows, order } = this.#between(low, high, options);
       return { sql: `SELECT d.* ${rows.sql} ${orderBy(order, options)}`, params: rows.params };
@@ -134,6 +136,7 @@ export class CollectionIndex<T> {
 
   /** How many entries `between` would give. */
   countBetween(low?: unknown, high?: unknown, options: RangeOptions = {}): number {
+    checkOptions(options, RANGE_OPTIONS, 'CollectionIndex.countBetween');
     const { sql, params } = this.#between(low, high, options).rows;
     return this.#table.count({ sql: `FROM (SELECT 1 ${sql})`, params });
   }

@@ -14,6 +14,7 @@ import { boundsOn, CollectionTable, type Entry, orderBy, type RangeOptions, rows
 import type { Fragment, Host } from './host.js';
 import { checkedKey, type Key } from './key.js';
 import { checkName, RESERVED_COLUMNS } from './layout.js';
+import { checkOptions, checkWriteOptions, RANGE_OPTIONS } from './options.js';
 import type { Range } from './range.js';
 import { compileSearch } from './search.js';
 
@@ -72,9 +73,10 @@ export class Collection<T extends object = Record<string, unknown>> {
    * const version = users.set('ada', { name: 'Ada' });
    * users.set('ada', { name: 'Ada Lovelace' }, { ifVersion: version });
    */
-  set(key: Key, value: T, { ifVersion }: WriteOptions = {}): number {
+  set(key: Key, value: T, options: WriteOptions = {}): number {
+    checkWriteOptions(options, ['ifVersion'], 'Collection.set');
     const [id, document] = [checkedKey(key), checkedDocument(value)];
-    return this.#guarded(key, ifVersion, () => {
+    return this.#guarded(key, options.ifVersion, () => {
       const table = this.#table.findOrCreate();
       if (this.#upsert?.table !== table) this.#upsert = { table, sql: upsertInto(table) };
       const written = this.#table.host
@@ -86,9 +88,10 @@ export class Collection<T extends object = Record<string, unknown>> {
   }
 
   /** Returns whether there was such a key. */
-  delete(key: Key, { ifVersion }: WriteOptions = {}): boolean {
+  delete(key: Key, options: WriteOptions = {}): boolean {
+    checkWriteOptions(options, ['ifVersion'], 'Collection.delete');
     const sql = `DELETE FROM ${this.#table.sql} WHERE _key = ? RETURNING 1`;
-    return this.#guarded(key, ifVersion, () => this.#table.first(sql, [checkedKey(key)]) !== undefined);
+    return this.#guarded(key, options.ifVersion, () => this.#table.first(sql, [checkedKey(key)]) !== undefined);
   }
 
   /**
@@ -108,7 +111,8 @@ export class Collection<T extends object = Record<string, unknown>> {
 
   /** Every entry, in the order of the keys. */
   all(options: Pick<RangeOptions, 'reverse'> = {}): Range<Entry<T>> {
-    return this.between(undefined, undefined, options);
+    checkOptions(options, ['reverse'], 'Collection.all');
+    return this.between(undefined, undefined, { reverse: options.reverse });
   }
 
   /**
@@ -118,10 +122,12 @@ export class Collection<T extends object = Record<string, unknown>> {
    * events.between('2024-01', '2024-02', { excludeHigh: true, reverse: true }).first();
    */
   between(low: Key | undefined, high?: Key, options: RangeOptions = {}): Range<Entry<T>> {
+    checkOptions(options, RANGE_OPTIONS, 'Collection.between');
     return this.#entries(this.#keysBetween(low, high, options), options);
   }
 
   countBetween(low?: Key, high?: Key, options: RangeOptions = {}): number {
+    checkOptions(options, RANGE_OPTIONS, 'Collection.countBetween');
     return this.#table.count(this.#keysBetween(low, high, options));
   }
 
@@ -144,6 +150,7 @@ export class Collection<T extends object = Record<string, unknown>> {
    * users.createIndex('tags', 'tags[*]');
    */
   createIndex(name: string, paths: string | readonly string[] = name, options: IndexOptions = {}): CollectionIndex<T> {
+    checkOptions(options, ['unique', 'caseBlind'], 'Collection.createIndex');
     createIndex(this.#table, name, paths, options);
     return this.index(name);
   }

@@ -1,5 +1,6 @@
 import type { Host } from './host.js';
 import { checkedKey, type Key } from './key.js';
+import { checkWriteOptions } from './options.js';
 import { Range } from './range.js';
 
 /** Part of the file format. The first `set` makes it. */
@@ -30,7 +31,9 @@ export class KeyValueStore {
     return this.#first(`SELECT 1 FROM main.${TABLE} WHERE key = ?`, key) !== undefined;
   }
 
-  set(key: Key, value: unknown): void {
+  set(key: Key, value: unknown): void;
+  set(key: Key, value: unknown, options?: unknown): void {
+    checkWriteOptions(options, [], 'kv.set');
     const host = this.#host;
     const params = [checkedKey(key), value];
     const write = (): unknown => host.prepare(`REPLACE INTO main.${TABLE} VALUES (?, ?)`).run(params);
@@ -43,7 +46,9 @@ export class KeyValueStore {
   }
 
   /** Returns whether there was such a key. */
-  delete(key: Key): boolean {
+  delete(key: Key): boolean;
+  delete(key: Key, options?: unknown): boolean {
+    checkWriteOptions(options, [], 'kv.delete');
     return this.#first(`DELETE FROM main.${TABLE} WHERE key = ? RETURNING 1`, key) !== undefined;
   }
 

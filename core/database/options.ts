@@ -2,6 +2,7 @@ import type { Settings } from '../executor/run.js';
 import { DEFAULT_WORK_BYTES } from '../storage/budget.js';
 import type { StorageEngine } from '../storage/engine.js';
 import { SheafError } from '../values/error.js';
+import { warnOfIgnoredOptions } from '../values/ignored-options.js';
 import type { Types } from '../values/javascript.js';
 
 const DEFAULT_SETTINGS: Settings = {
@@ -63,21 +64,7 @@ export function isReadOnly(options: Pick<DatabaseOptions, 'readonly' | 'readOnly
   return Boolean(options.readonly || options.readOnly);
 }
 
-/**
- * Emits a process warning for each option that has a value and is not among those that `owner` uses.
- *
- * @example
- * warnOfIgnoredOptions({ timeOut: 10 }, ['timeout'], 'Database'); // Database ignores the option timeOut: did you mean timeout?
- */
-export function warnOfIgnoredOptions(options: object, used: readonly string[], owner: string): void {
-  const simplified = (name: string): string => name.replaceAll('_', '').toLowerCase();
-  for (const [name, value] of Object.entries(options)) {
-    if (value === undefined || used.includes(name)) continue;
-    const meant = used.find((known) => simplified(known) === simplified(name));
-    const hint = meant === undefined ? '' : `: did you mean ${meant}?`;
-    process.emitWarning(`${owner} ignores the option ${name}${hint}`, { code: 'SHEAF_IGNORED_OPTION' });
-  }
-}
+export { warnOfIgnoredOptions };
 
 /** Checks the options, and returns the settings that a connection starts with. */
 export function settingsFor(options: DatabaseOptions): Settings {
