@@ -1,7 +1,7 @@
 import type { Transform } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import type { Knex } from 'knex';
-import { literal, type TransactionOptions } from '../../core/driver/index.js';
+import { literal, splitSubscripts, type TransactionOptions } from '../../core/driver/index.js';
 import { SheafColumnCompiler } from './column-compiler.js';
 import { BEGIN, BEGIN_READ_ONLY, type KnexConnection } from './connection.js';
 import { DriverPool } from './pool.js';
@@ -65,6 +65,17 @@ export class SheafClient extends SqliteClient {
 
   override columnCompiler(...args: unknown[]): unknown {
     return new SheafColumnCompiler(this, ...args);
+  }
+
+  /** Knex calls this for each part of a dotted name. In quotes, `tags[0]` would be a field of that name. */
+  override wrapIdentifier(part: string, queryContext: unknown): string {
+    const [name, subscripts] = typeof part === 'string' ? splitSubscripts(part) : [part, ''];
+    return super.wrapIdentifier(name, queryContext) + subscripts;
+  }
+
+  /** An alias is never a path, so its subscripts go back inside its quotes. */
+  alias(expression: string, wrappedAlias: string): string {
+    return `${expression} as ${wrappedAlias.replace(/([`"])((?:\[[-\d*]+\])+)$/, '$2$1')}`;
   }
 
   /** Knex's own turns an object into JSON text. */

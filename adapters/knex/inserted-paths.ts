@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { SheafError } from '../../core/driver/index.js';
+import { SheafError, splitSubscripts } from '../../core/driver/index.js';
 import { isRaw } from './sqlite-dialect.js';
 
 /** How the names in an inserted row are read. */
@@ -23,9 +23,18 @@ class Fields extends Map<string, unknown> {}
 export function withPathsNested(row: object, naming: Naming): object {
   const columns = new Fields();
   for (const [name, value] of Object.entries(row)) {
-    if (value !== undefined) place(columns, naming.stepsOf(name), value, name);
+    if (value === undefined) continue;
+    const steps = naming.stepsOf(name);
+    if (steps.some(hasSubscripts)) {
+      throw new SheafError(`an insert cannot set the element ${name}: give the whole array`, 'SQLITE_MISUSE');
+    }
+    place(columns, steps, value, name);
   }
   return Object.fromEntries([...columns].map(([column, value]) => [column, asValue(value, naming)]));
+}
+
+function hasSubscripts(step: string): boolean {
+  return splitSubscripts(step)[1] !== '';
 }
 
 function place(fields: Fields, [step, ...rest]: readonly string[], value: unknown, name: string): void {
@@ -53,6 +62,6 @@ function asValue(value: unknown, naming: Naming): unknown {
 /** Whether it is a row, and not a query or raw SQL, and names a path. */
 export function hasPaths(row: unknown): row is object {
   if (typeof row !== 'object' || row === null || isRaw(row)) return false;
-  for (const name in row) if (name.includes('.')) return true;
+  for (const name in row) if (name.includes('.') || hasSubscripts(name)) return true;
   return false;
 }

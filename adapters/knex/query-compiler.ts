@@ -102,7 +102,7 @@ export class SheafQueryCompiler extends SqliteQueryCompiler {
     if (this.onlyUnions()) return super.pluck();
     const columns = this.grouped.columns ?? [];
     const isAlone = columns.length === 1;
-    const isPlainName = typeof pluck === 'string' && !pluck.includes('.');
+    const isPlainName = typeof pluck === 'string' && !/[.[]/.test(pluck);
     const [expression, alias = isPlainName ? pluck : PLUCKED] =
       typeof pluck === 'string' ? pluck.split(/ as /i) : [pluck];
     const isAliased = !isAlone && !isPlainName;

@@ -68,6 +68,23 @@ export const KNEX_PATHS: readonly KnexScenario[] = [
     },
   },
   {
+    name: 'a name with subscripts is a path, unless it is an alias',
+    needs: ['documents'],
+    async run(db) {
+      const orders = await createOrders(db);
+      await orders()
+        .where('id', 1)
+        .update({ 'tags[0]': 'z', items: [{ qty: 2 }] });
+      assert.deepEqual(await orders().pluck('tags'), [['z'], ['a', 'b'], []]);
+      assert.deepEqual(await orders().select('id').pluck('tags[-1]'), ['z', 'b', null]);
+      assert.deepEqual(await orders().where('items[*].qty', '>', 0).pluck('id'), [1]);
+      assert.deepEqual(await orders().first('tags[0]', 'id as n[0]'), { 'tags[0]': 'z', 'n[0]': 1 });
+      assert.equal(await orders().whereNull('orders.tags[0]').del(), 1);
+      await assert.rejects(orders().insert({ 'tags[0]': 'a' }), /give the whole array/);
+      assert.deepEqual(await orders().insert({ _rowid_: 88, 'size[cm]': 1 }, '*'), [{ id: 88, 'size[cm]': 1 }]);
+    },
+  },
+  {
     name: 'insert gathers paths into documents',
     needs: ['documents'],
     async run(db) {

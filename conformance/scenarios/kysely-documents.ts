@@ -107,6 +107,26 @@ export const KYSELY_TYPES: readonly KyselyScenario[] = [
 
 export const KYSELY_DOCUMENTS: readonly KyselyScenario[] = [
   {
+    name: 'a name with dots or subscripts is a path, as the key of set too',
+    needs: ['documents'],
+    async run(bank, driver) {
+      await driver.exec(
+        `CREATE TABLE orders; INSERT INTO orders VALUES {cust: {name: 'A'}, tags: ['a'], items: [{qty: 1}]}`,
+      );
+      const db = bank.withTables<{ orders: Record<string, string | number | null> }>();
+      await db
+        .updateTable('orders')
+        .set({ 'cust.name': 'B', 'tags[0]': 'z' })
+        .where(sql.ref('items[*].qty'), '>', 0)
+        .execute();
+      await db.updateTable('orders').set(sql.id('a.b'), 1).execute();
+      await db.deleteFrom('orders').where('tags[0]', 'is', null).execute();
+      assert.deepEqual(await db.selectFrom('orders').selectAll().execute(), [
+        { cust: { name: 'B' }, tags: ['z'], items: [{ qty: 1 }], 'a.b': 1 },
+      ]);
+    },
+  },
+  {
     name: 'path reads and sets a field, with its exact type',
     needs: ['types', 'documents'],
     async run(bank) {

@@ -52,3 +52,17 @@ function subscript(step: PathStep): string {
   if (Number.isSafeInteger(step)) return `[${step}]`;
   throw new SheafError(`a step of a path must be a string or an integer, not ${String(step)}`, 'SQLITE_MISUSE');
 }
+
+const SUBSCRIPTED = /^([^[\]]+)((?:\[(?:-?\d+|\*)\])+)$/;
+
+/**
+ * Parts a name from the positions that follow it, which are SQL as they stand. Any other brackets belong to the name.
+ *
+ * @example
+ * splitSubscripts('tags[0]'); // ['tags', '[0]']
+ * splitSubscripts('weight[kg]'); // ['weight[kg]', '']
+ */
+export function splitSubscripts(text: string): [name: string, subscripts: string] {
+  const match = text.endsWith(']') ? SUBSCRIPTED.exec(text) : null;
+  return match === null ? [text, ''] : [match[1], match[2]];
+}

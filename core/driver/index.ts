@@ -21,7 +21,14 @@ export type {
 } from './api.js';
 export type { Awaitable, Backend, BackendConnection, BackendCursor, BackendStatement } from './backend.js';
 export { createDriver, type DriverSource } from './create-driver.js';
-export { type ElementOf, type PathIn, type PathStep, subscripts, type ValueAt } from './document-path.js';
+export {
+  type ElementOf,
+  type PathIn,
+  type PathStep,
+  splitSubscripts,
+  subscripts,
+  type ValueAt,
+} from './document-path.js';
 export { type SuspendedForeignKeys, suspendForeignKeys } from './foreign-keys.js';
 export { literal } from './literal.js';
 export type { DriverOptions } from './options.js';
