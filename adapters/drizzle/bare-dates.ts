@@ -6,34 +6,20 @@
  * So the statement is searched for what each such Date meets:
  *
  *     until < ?    ? > max(until)    until between ? and ?    until in (?, ?)    converted as the column converts it
- *     set until = ?    insert … (until) values (?)                              the same
+ *     set until = ?    insert … (until) values (?)    … (until) select ?        the same
  *     until + 60 < ?    coalesce(until, ?)                                      refused: the unit is not certain
  *     until < unixepoch(?)    datetime(until, 'unixepoch') < ?                  left alone: the SQL converts one side
  */
 import type { Column } from 'drizzle-orm';
 import { SheafError } from '../../core/driver/index.js';
+import { expressionAround, insertedColumns, OPERATORS, operandsOf, withoutAlias } from './expressions.js';
 import { convertsDates, holdsSeconds, type NamedColumns, tableNameOf } from './named-columns.js';
-import {
-  COMPARISONS,
-  calledFunction,
-  isOneOf,
-  leftOfIn,
-  neighbour,
-  type Term,
-  valuesKeywordOf,
-  wordSet,
-} from './terms.js';
+import { calledFunction, isOneOf, leftOfIn, neighbour, type Term, WEIGHS_ARGUMENTS, wordSet } from './terms.js';
 
 const GIVES_DATE_TEXT = wordSet('date time datetime');
 const READS_DATES = wordSet('unixepoch julianday strftime timediff');
 const BEFORE_RESULT = wordSet('then else');
 const EXTREMES = wordSet('min max');
-const WEIGHS_ARGUMENTS = wordSet('min max coalesce ifnull nullif');
-const OPERATORS = new Set([...COMPARISONS, ...wordSet('in between')]);
-const OPERATOR_PARTS = new Set([...OPERATORS, ...wordSet('not distinct from')]);
-const BOUNDARIES = wordSet(
-  ', ; and or select where having on set by returning when then else end join group order limit union except intersect values',
-);
 
 export type DateConversion = (date: Date) => unknown;
 
@@ -49,7 +35,7 @@ export function conversionFor(parameter: Term, columns: NamedColumns): DateConve
     if (READS_DATES.has(calledFunction(term.parent) ?? '')) return undefined;
     const subject = caseSubject(expression[0], columns);
     if (subject.length > 0) return isDirect && expression.length === 1 ? converting(subject) : refusing(subject);
-    isDirect &&= expression.length === 1;
+    isDirect &&= withoutAlias(expression).length === 1;
     const inserted = insertedColumns(term, columns);
     if (inserted !== undefined) return isDirect ? converting(inserted) : refusing(inserted);
     const isArgument = calledFunction(term.parent) !== undefined;
@@ -61,26 +47,6 @@ export function conversionFor(parameter: Term, columns: NamedColumns): DateConve
       leftOfIn(term.parent) !== undefined || (term.parent.children.length === 1 && !calledFunction(term.parent));
   }
   return undefined;
-}
-
-/** The terms of the expression that `term` is part of, within its own group. */
-function expressionAround(term: Term): Term[] {
-  const siblings = term.parent?.children ?? [];
-  let first = term.index;
-  let last = term.index;
-  while (first > 0 && !isBoundary(siblings[first - 1])) first--;
-  while (last < siblings.length - 1 && !isBoundary(siblings[last + 1])) last++;
-  return siblings.slice(first, last + 1);
-}
-
-function isBoundary(term: Term): boolean {
-  if (isOneOf(term, 'from')) return !isOneOf(neighbour(term, -1), 'distinct');
-  if (!isOneOf(term, 'and')) return isOneOf(term, BOUNDARIES);
-  // The AND of a BETWEEN ends nothing.
-  let before = neighbour(term, -1);
-  while (before !== undefined && !isOneOf(before, 'between') && !isOneOf(before, BOUNDARIES))
-    before = neighbour(before, -1);
-  return !isOneOf(before, 'between');
 }
 
 function inComparison(
@@ -95,15 +61,6 @@ function inComparison(
   const plain = opposite.map((operand) => plainColumn(operand, columns));
   if (isDirect && own.length === 1 && plain.every((found) => found.length > 0)) return converting(plain.flat());
   return refusing(columnsIn([...own.filter((part) => part !== term), ...opposite.flat()], columns));
-}
-
-function operandsOf(expression: readonly Term[]): Term[][] {
-  const operands: Term[][] = [[]];
-  for (const part of expression) {
-    if (isOneOf(part, OPERATOR_PARTS) || isOneOf(part, 'and')) operands.push([]);
-    else operands[operands.length - 1].push(part);
-  }
-  return operands.filter((operand) => operand.length > 0);
 }
 
 function givesDateText(call: Term): boolean {
@@ -160,17 +117,6 @@ function columnsIn(terms: readonly Term[], columns: NamedColumns): Column[] {
 /** The columns that a function such as `coalesce` or `max` weighs against its other arguments. */
 function argumentColumns(call: Term, columns: NamedColumns): Column[] {
   return WEIGHS_ARGUMENTS.has(calledFunction(call) ?? '') ? columnsIn(call.children, columns) : [];
-}
-
-/** The column that the term fills, if it stands in a row of an INSERT. */
-function insertedColumns(term: Term, columns: NamedColumns): readonly Column[] | undefined {
-  const target = neighbour(valuesKeywordOf(term.parent), -1);
-  if (target === undefined) return undefined;
-  const position = (term.parent?.children ?? []).slice(0, term.index).filter((part) => isOneOf(part, ',')).length;
-  if (target.kind !== 'group') return columns.ofTable(target)?.slice(position, position + 1);
-  const named = columns.named(target.children[2 * position]);
-  const own = columns.ofTable(neighbour(target, -1));
-  return own === undefined ? named : named.filter((column) => own.includes(column));
 }
 
 function converting(candidates: readonly Column[]): DateConversion | undefined {

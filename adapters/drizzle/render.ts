@@ -20,6 +20,7 @@ import {
 import { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { quoteName } from '../../core/driver/index.js';
 import { type BareValue, isPlainArray, settleBareValues } from './bare-values.js';
+import { mayMixUnits, withUnitsMatched } from './date-units.js';
 import type { RowMapper } from './decoding.js';
 import { NamedColumns, tableNameOf, textOfChunk } from './named-columns.js';
 
@@ -63,7 +64,7 @@ const SOURCES = new WeakMap<Query, { readonly sql: SQL; readonly settings: Rende
 /**
  * Writes what Drizzle's own rendering does, in one pass. That one copies the parameters at each level of the tree, which
  * is most of a small query's time and overflows the stack on a large insert. The two differ only for arrays and dates that
- * no column encodes: see `bare-arrays.ts` and `bare-dates.ts`.
+ * no column encodes, and for dates in two units: see `bare-arrays.ts`, `bare-dates.ts` and `date-units.ts`.
  */
 export function render(sql: SQL, settings: RenderSettings): Query {
   const writer = new Writer(settings, 'native');
@@ -124,7 +125,11 @@ class Writer {
 
   finish(): Query {
     const query = { sql: this.text, params: this.params };
-    return this.#bareValues.length === 0 ? query : settleBareValues(query, this.#bareValues, this.#namedColumns());
+    const mayMix = mayMixUnits(this.#named.filter((named) => named instanceof SQLiteTable));
+    if (this.#bareValues.length === 0 && !mayMix) return query;
+    const columns = this.#namedColumns();
+    const settled = settleBareValues(query, this.#bareValues, columns);
+    return mayMix ? { ...settled, sql: withUnitsMatched(settled.sql, columns) } : settled;
   }
 
   #namedColumns(): NamedColumns {

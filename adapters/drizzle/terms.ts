@@ -9,6 +9,8 @@ export interface Term {
   /** In lower case. A name has no quotes, and a qualified name is one term. A group has its opening bracket. */
   readonly text: string;
   readonly start: number;
+  /** Where its text ends. That of a group is set at its closing bracket. */
+  end: number;
   readonly parent: Term | undefined;
   /** Its position among its parent's children. */
   readonly index: number;
@@ -25,17 +27,35 @@ const TOKEN = new RegExp(
 export function termsOf(sql: string): { outermost: Term[]; parameters: Term[] } {
   const outermost: Term[] = [];
   const parameters: Term[] = [];
-  let group: Term = { kind: 'group', text: '', start: 0, parent: undefined, index: 0, children: outermost };
+  let group: Term = {
+    kind: 'group',
+    text: '',
+    start: 0,
+    end: sql.length,
+    parent: undefined,
+    index: 0,
+    children: outermost,
+  };
   for (const match of sql.matchAll(TOKEN)) {
     const [token] = match;
     if (match.groups?.comment !== undefined) continue;
     if (')]}'.includes(token)) {
+      group.end = match.index + 1;
       group = group.parent ?? group;
       continue;
     }
     const kind = kindOf(token, match.groups);
     const text = (kind === 'name' ? token.replace(/["`]/g, '') : token).toLowerCase();
-    const term: Term = { kind, text, start: match.index, parent: group, index: group.children.length, children: [] };
+    const end = match.index + token.length;
+    const term: Term = {
+      kind,
+      text,
+      start: match.index,
+      end,
+      parent: group,
+      index: group.children.length,
+      children: [],
+    };
     group.children.push(term);
     if (kind === 'parameter') parameters.push(term);
     if (kind === 'group') group = term;
@@ -66,6 +86,9 @@ export function wordSet(words: string): ReadonlySet<string> {
 }
 
 export const COMPARISONS = wordSet('= == <> != < <= > >= is');
+
+/** The functions whose result is one of their arguments. */
+export const WEIGHS_ARGUMENTS = wordSet('min max coalesce ifnull nullif');
 
 /** The keywords after which an expression starts. */
 export const BEFORE_EXPRESSION = wordSet(

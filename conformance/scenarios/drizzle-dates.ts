@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { gt, inArray, lt, max, type SQL, sql } from 'drizzle-orm';
+import { eq, gt, inArray, lt, max, ne, type SQL, sql } from 'drizzle-orm';
 import { alias, customType, integer, sqliteTable } from 'drizzle-orm/sqlite-core';
 import { document, drizzle, path, timestamp } from '../../adapters/drizzle/index.js';
 import { createTable, type DrizzleScenario } from './drizzle-scenario.js';
@@ -131,6 +131,60 @@ export const DRIZZLE_DATES: readonly DrizzleScenario[] = [
       for (const condition of expired) {
         assert.deepEqual(await db.select({ at: visits.at }).from(visits).where(condition), [{ at: PAST }]);
       }
+    },
+  },
+  {
+    name: 'a timestamp that meets a column of seconds gives seconds, or is refused',
+    needs: ['types', 'documents'],
+    async run(db, driver) {
+      const visits = sqliteTable('visits', {
+        id: integer(),
+        until: integer({ mode: 'timestamp' }),
+        untilMs: integer({ mode: 'timestamp_ms' }),
+        at: timestamp(),
+        card: document<{ at: Date; seconds: number }>(),
+      });
+      const { id, until, untilMs, at, card } = visits;
+      await createTable(driver, visits);
+      const visit = {
+        id: 1,
+        until: FUTURE,
+        untilMs: FUTURE,
+        at: FUTURE,
+        card: { at: FUTURE, seconds: +FUTURE / 1000 },
+      };
+      await db.insert(visits).values(visit);
+      const untrue = [
+        lt(until, at),
+        gt(at, until),
+        ne(until, path(card, 'at')),
+        ne(until, path(card, 'seconds')),
+        sql`${until} not between ${at} and ${at}`,
+        sql`${until} not in (select ${at} from ${visits})`,
+        sql`${until} + 60 < coalesce(${at}, ${at})`,
+        sql`${until} * 1000 <> ${untilMs} or ${until} <> unixepoch(${at})`,
+        sql`(${until}, ${at}) <> (${until}, ${at})`,
+      ];
+      for (const condition of untrue) {
+        const query = db.select().from(visits).where(condition);
+        assert.deepEqual(await query, [], query.toSQL().sql);
+      }
+      for (const value of [sql`${at}`, path(card, 'at'), sql`case when ${id} = 1 then ${at} else ${until} end`]) {
+        assert.deepEqual(await db.update(visits).set({ id: 1, until: value }).returning(), [visit]);
+      }
+      await db.insert(visits).select(sql`select 2, ${FUTURE} as until, ${FUTURE}, ${FUTURE}, null`);
+      await db.insert(visits).select(sql`select 3, ${at}, ${untilMs}, ${at}, null from ${visits} where ${eq(id, 1)}`);
+      const unclear = [
+        () => db.update(visits).set({ id: 1, at: sql`${until}` }),
+        () => db.update(visits).set({ until: sql`${untilMs}` }),
+        () => db.select().from(visits).where(lt(until, untilMs)),
+        () => db.insert(visits).select(sql`select 4, ${until}, ${untilMs}, ${until}, null from ${visits}`),
+      ];
+      for (const query of unclear)
+        await assert.rejects(async () => query(), /visits.until, which holds seconds/, String(query));
+      assert.deepEqual(await db.selectDistinct({ until, untilMs, at }).from(visits), [
+        { until: FUTURE, untilMs: FUTURE, at: FUTURE },
+      ]);
     },
   },
 ];
