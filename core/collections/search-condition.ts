@@ -20,10 +20,19 @@ export interface Operand {
   readonly isQuoted: boolean;
 }
 
+/** In epoch milliseconds, both ends included. */
+interface Period {
+  readonly first: number;
+  readonly last: number;
+}
+
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const DATE = /^\d{4}-\d\d-\d\d(?:[ T]\d\d:[\d:.+Zz-]+)?$/;
 /** It starts as a number or a date does, and is not a month or a time of day, which sort correctly as text. */
 const MISSPELT = /^(?!\d{4}-\d\d$|\d\d:\d\d)[+\-.$€£]?\d/;
+
+/** Compared as text, these would find no date and give no sign of it. */
+const RELATIVE_DATE = /^(?:now|today|yesterday|tomorrow|current_(?:date|timestamp))(?:$|[+-])/i;
 
 const IS_NUMBER = `datatype(value) IN ('integer', 'real')`;
 /** The affinity of the cast converts the other side too, but only if all of its text spells a number. */
@@ -51,7 +60,7 @@ export function searchCondition(
   const holds =
     quantifier === 'every'
       ? `list NOTNULL AND NOT EXISTS (SELECT 1 FROM unnest(list) WHERE (${test}) IS NOT TRUE)`
-      : `EXISTS (SELECT 1 FROM unnest(list) WHERE ${test})`;
+      : `${operator === '=' && isNull(operand) ? 'list ISNULL OR ' : ''}EXISTS (SELECT 1 FROM unnest(list) WHERE ${test})`;
   // The path is read in a subquery of its own, where no name of this SQL can hide a field.
   return { sql: `((SELECT ${holds} FROM (SELECT ${elements} AS list)) ${outcome})`, params };
 }
@@ -69,33 +78,49 @@ function elementTest(operator: Operator, operand: Operand): Fragment {
 
 /** Finds the values that equal the operand although their text differs from it, as 20.0 equals 20. */
 function typedEquality(operand: Operand): Fragment | undefined {
+  if (isNull(operand)) return { sql: 'value ISNULL', params: [] };
   const period = periodOf(operand);
-  if (period !== undefined) return { sql: `${INSTANT} BETWEEN ? AND ?`, params: [period.first, period.last] };
+  if (period !== undefined) return periodTest('=', period);
   // A leading zero or plus marks a code, which only its own text matches.
   const number = /^(?:\+|0\d)/.test(operand.text) ? undefined : numberOf(operand);
-  if (number !== undefined) return { sql: `${IS_NUMBER} AND value = ?`, params: [number] };
+  if (number !== undefined) return orInYear({ sql: `${IS_NUMBER} AND value = ?`, params: [number] }, '=', operand);
   const truth = truthOf(operand);
   return truth === undefined ? undefined : { sql: `datatype(value) = 'boolean' AND value = ?`, params: [truth] };
 }
 
 function ordering(operator: '<' | '<=' | '>' | '>=', operand: Operand): Fragment {
   const period = periodOf(operand);
-  if (period !== undefined) {
-    const bound = operator === '<' || operator === '>=' ? period.first : period.last;
-    return { sql: `${INSTANT} ${operator} ?`, params: [bound] };
-  }
+  if (period !== undefined) return periodTest(operator, period);
   const number = numberOf(operand);
   if (number !== undefined) {
-    return { sql: `(${IS_NUMBER} OR ${SPELLS_NUMBER}) AND CAST(value AS NUMERIC) ${operator} ?`, params: [number] };
+    const sql = `(${IS_NUMBER} OR ${SPELLS_NUMBER}) AND CAST(value AS NUMERIC) ${operator} ?`;
+    return orInYear({ sql, params: [number] }, operator, operand);
   }
   const truth = truthOf(operand);
   if (truth !== undefined) return { sql: `datatype(value) = 'boolean' AND value ${operator} ?`, params: [truth] };
-  if (!operand.isQuoted && (MISSPELT.test(operand.text) || /[<>=]|^null$/i.test(operand.text))) {
+  if (!operand.isQuoted && [MISSPELT, RELATIVE_DATE, /[<>=]|^null$/i].some((form) => form.test(operand.text))) {
     throw new SheafError(
       `the search cannot compare with ${operand.text}: write a number as 1234.5, a date as 2026-01-31, and text in quotes`,
     );
   }
   return { sql: `typeof(value) = 'text' AND value ${operator} ? COLLATE NOCASE`, params: [operand.text] };
+}
+
+function periodTest(operator: Exclude<Operator, '!='>, { first, last }: Period): Fragment {
+  if (operator === '=') return { sql: `${INSTANT} BETWEEN ? AND ?`, params: [first, last] };
+  return { sql: `${INSTANT} ${operator} ?`, params: [operator === '<' || operator === '>=' ? first : last] };
+}
+
+/** Four digits are a number to a number, and a whole year to a date. */
+function orInYear(asNumber: Fragment, operator: Exclude<Operator, '!='>, { text }: Operand): Fragment {
+  if (!/^[1-9]\d{3}$/.test(text)) return asNumber;
+  const year = Number(text);
+  const asYear = periodTest(operator, { first: Date.UTC(year, 0), last: Date.UTC(year + 1, 0) - 1 });
+  return { sql: `(${asNumber.sql}) OR (${asYear.sql})`, params: [...asNumber.params, ...asYear.params] };
+}
+
+function isNull({ text, isQuoted }: Operand): boolean {
+  return !isQuoted && text.toLowerCase() === 'null';
 }
 
 function numberOf({ text, isQuoted }: Operand): number | bigint | undefined {
@@ -108,7 +133,7 @@ function truthOf({ text, isQuoted }: Operand): boolean | undefined {
 }
 
 /** The first and last millisecond that a date or a date-time names. A date alone is the whole day, in UTC. */
-function periodOf({ text }: Operand): { first: number; last: number } | undefined {
+function periodOf({ text }: Operand): Period | undefined {
   const first = DATE.test(text) ? Timestamp.parseDateOrTime(text)?.milliseconds : undefined;
   if (first === undefined) return undefined;
   return { first, last: text.includes(':') ? first : first + DAY_MILLISECONDS - 1 };

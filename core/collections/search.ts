@@ -4,25 +4,27 @@
  *     search   all { "or" all }
  *     all      factor { "and" factor }
  *     factor   "not" factor  |  "(" search ")"  |  [ "every" | "no" ] path operator operand
- *     operator "=" | "==" | "!=" | "<>" | "<" | "<=" | ">" | ">="
+ *     operator "=" | "==" | "===" | "!=" | "!==" | "<>" | "<" | "<=" | ">" | ">="
  *
  * Keywords ignore case, and a word before an operator is always a path. An operand ends at a space or a parenthesis
  * unless it is in quotes of either kind, inside which that quote is doubled.
  */
 import { SheafError } from '../values/error.js';
 import { EACH, type Step } from '../values/path.js';
-import { parseFieldPath, sqlOfFieldPath } from './field-path.js';
+import { type FieldPath, parseFieldPath, sqlOfFieldPath } from './field-path.js';
 import type { Fragment } from './host.js';
 import { type Operand, type Operator, searchCondition } from './search-condition.js';
 
 const MAX_DEPTH = 100;
 const MAX_LENGTH = 100_000;
+/** Each step of digits doubles the readings of a path. */
+const MAX_READINGS = 16;
 
 const KEYWORD = /\s*([a-z]+)(?=[\s("]|$)(?!\s*(?:!=|[=<>≠≤≥]))/iy;
 const OPEN = /\s*\(/y;
 const CLOSE = /\s*\)/y;
 const PATH = /\s*((?:"[^"]*"|!(?!=)|[^\s()"!=<>≠≤≥])+)/y;
-const OPERATOR = /\s*(!?==?|<>|[<>]=?|[≠≤≥])/y;
+const OPERATOR = /\s*(===|!?==?|<>|[<>]=?|[≠≤≥])/y;
 /** `=>20` and `=<20` are comparisons written backwards far more often than patterns. */
 const BACKWARDS = /\s*=([<>])\s*[+-]?\d[\d.:TZ-]*(?![^\s()])/y;
 const OPERAND = /\s*("[^"]*(?:""[^"]*)*"|'[^']*(?:''[^']*)*'|[^\s()"'][^\s()]*)/y;
@@ -31,6 +33,7 @@ const END = /\s*$/y;
 const OPERATORS: Readonly<Record<string, Operator>> = {
   '=': '=',
   '==': '=',
+  '===': '=',
   '!=': '!=',
   '!==': '!=',
   '<>': '!=',
@@ -92,7 +95,7 @@ class SearchCompiler {
 
   #match(): string {
     const quantifier = this.#acceptKeyword('every') ? 'every' : this.#acceptKeyword('no') ? 'no' : 'any';
-    const elements = throughLists(this.#expect(PATH, 'a field'));
+    const elements = elementsAt(parseFieldPath(this.#expect(PATH, 'a field')));
     const backwards = this.#accept(BACKWARDS);
     if (backwards !== undefined) {
       throw new SheafError(
@@ -131,9 +134,25 @@ class SearchCompiler {
   }
 }
 
+/** The `0` of `items.0.qty` is a position in a list and a name in a document, so the path is read both ways. */
+function elementsAt([name, ...steps]: FieldPath): string {
+  let readings: FieldPath[] = [[name]];
+  for (const step of steps) {
+    const meanings: Step[] =
+      typeof step === 'string' && /^(?:0|[1-9]\d{0,8})$/.test(step) ? [step, Number(step)] : [step];
+    readings = readings.flatMap((path) => meanings.map((meaning): FieldPath => [...path, meaning]));
+    if (readings.length > MAX_READINGS) {
+      throw new SheafError('a path of the search has too many steps of digits: write positions as items[0]');
+    }
+  }
+  const lists = readings.map(throughLists);
+  if (lists.length === 1) return lists[0];
+  // The reading that has elements counts. If none has, the value itself tells an empty list from a missing one.
+  return `coalesce(${[...lists.map((list) => `nullif(${list}, [])`), ...readings.map(sqlOfFieldPath)].join(', ')})`;
+}
+
 /** Any field on the way may be a list, so each is followed by `[*]`, which takes any other value as one element. */
-function throughLists(text: string): string {
-  const path = parseFieldPath(text);
+function throughLists(path: FieldPath): string {
   const steps = path.flatMap((step, i): Step[] => {
     const isSubscripted = i + 1 < path.length && typeof path[i + 1] !== 'string';
     return step === EACH || isSubscripted ? [step] : [step, EACH];
