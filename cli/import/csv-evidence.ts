@@ -15,6 +15,8 @@ const SAMPLED_CELLS = 100;
 const FIGURE = /^\P{L}?\p{Nd}[\p{Nd}.,/: -]{0,30}\S{0,3}$|^(?:true|false)$/iu;
 /** Text on purpose: a number with a leading zero or plus, or an address or a version with three dots. */
 const CODE = /^[0+]\d[\d -]*$|^\d+\.\d+\.\d+\.\d+$/;
+/** No type holds a time of day or a duration, so text is right for a column of them. */
+const CLOCK_TIME = /^\d+:[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)? ?(?:[ap]m|z)?$/i;
 const DIGITS = /^-?\d+$/;
 /** A number that has both marks, or a mark for its thousands and one for its fraction, can be read only one way. */
 const GROUPED_FRACTION = /\d\D\d{3}(?:\.(?<!\.\d{3}\.)|,(?<!,\d{3},))\d+$/;
@@ -103,6 +105,7 @@ export class ColumnEvidence {
 
   /** The cell that made text of a column which looks like something else. */
   get surprise(): Example | undefined {
+    if (!this.startsTyped && CLOCK_TIME.test(this.spoiler?.text ?? '')) return undefined;
     const looksTyped = this.#figures * 2 > Math.min(this.count, SAMPLED_CELLS);
     return looksTyped && !this.#holdsLabels && !CODE.test(this.spoiler?.text ?? '') ? this.spoiler : undefined;
   }

@@ -1,4 +1,5 @@
 import { parse } from 'csv-parse/sync';
+import { failureAt } from '../failure.js';
 import { countLineFeeds } from '../input/decode.js';
 import type { Source } from '../input/source.js';
 import { findQuoting, type Quoting } from './csv-quoting.js';
@@ -13,9 +14,19 @@ export interface Layout extends Quoting {
 
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLED_ROWS = 200;
+/** A fence that opens the file, or that names the format below a few lines of prose. */
+const MARKDOWN_FENCE = /^(?:\s*(?:`{3,}\w*|~{3,}[ct]sv)|(?:[^"\n]*\n){1,10}`{3,}[ct]sv)[ \r]*\n/i;
 
 export async function findLayout(source: Source, flags: ImportFlags): Promise<Layout> {
-  const { delimiter, skip } = findTable(await source.start(), flags);
+  const start = await source.start();
+  if (flags.skip === undefined && MARKDOWN_FENCE.test(start)) {
+    throw failureAt(
+      source.name,
+      undefined,
+      'the rows are inside a Markdown code fence: remove it, and any text outside it',
+    );
+  }
+  const { delimiter, skip } = findTable(start, flags);
   return { delimiter, skip, ...(await findQuoting(source, delimiter, skip, flags.quotes)) };
 }
 

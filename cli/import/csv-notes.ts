@@ -56,6 +56,41 @@ export class RowNotes {
   }
 }
 
+/** Watches the undeclared fields of an open table for what CSV cannot say: that a value is nested, or is missing. */
+export class OpenFieldNotes {
+  #nested: string | undefined;
+  #empty: string | undefined;
+
+  observe(field: string, text: string | undefined): void {
+    if (text === undefined) this.#empty ??= field;
+    else if (this.#nested === undefined && isNestedJson(text)) this.#nested = field;
+  }
+
+  write(file: string): void {
+    const advice = 'export and import JSON Lines (.jsonl, or export --ndjson)';
+    if (this.#nested !== undefined) {
+      note(
+        `${file}: the JSON in fields such as ${this.#nested} is stored as text; to keep documents and arrays, ${advice}`,
+      );
+    }
+    if (this.#empty !== undefined) {
+      note(
+        `${file}: empty cells in fields such as ${this.#empty} are stored as NULL; to keep fields missing, ${advice}`,
+      );
+    }
+  }
+}
+
+function isNestedJson(text: string): boolean {
+  if (!/^(?:\{.*\}|\[.*\])$/s.test(text)) return false;
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** @param headerAdvice what to suggest if the cell that made text of the column is in a row that may be the header */
 export function noteColumn(
   file: string,

@@ -210,3 +210,17 @@ test.each([
 ])('does not guess the blobs in %j', async (cells, message) => {
   expect((await load('t.csv', `a\n${cells}`, {}, 'CREATE TABLE t (a BLOB)')).error).toContain(message);
 });
+
+test('says what an open table loses through CSV, and which format keeps it', async () => {
+  const { notes } = await load('t.csv', 'id,tags,age\n1,"[""a""]",\n2,[],3\n', {}, 'CREATE TABLE t (id INTEGER, ...)');
+  expect(notes).toMatch(/such as tags is stored as text.*\.jsonl.*\n.*such as age are stored as NULL/);
+  expect((await load('t.csv', 'id,tags\n,[a]\n', {}, 'CREATE TABLE t (id INTEGER, ...)')).notes).toBe('');
+});
+
+test.each(['', 'Here are the rows:\n\n'])('names a Markdown fence after %j', async (prose) => {
+  expect((await load('t.csv', `${prose}\`\`\`csv\na,b\n1,2\n\`\`\`\n`)).error).toContain('Markdown code fence');
+});
+
+test('times of day are text, and need no note', async () => {
+  expect(await load('t.csv', 'at\n12:30\n9:05\n')).toMatchObject({ columns: ['at TEXT'], notes: '' });
+});

@@ -9,7 +9,7 @@ import type { Cell } from './csv-cells.js';
 import { ColumnEvidence } from './csv-evidence.js';
 import { chooseReadings, type Decision } from './csv-inference.js';
 import { findLayout, type Layout } from './csv-layout.js';
-import { noteColumn, RowNotes } from './csv-notes.js';
+import { noteColumn, OpenFieldNotes, RowNotes } from './csv-notes.js';
 import { type CsvRecord, readRecords } from './csv-records.js';
 import type { Job } from './job.js';
 
@@ -71,6 +71,7 @@ class CsvImport {
   readonly #existing: Table | undefined;
   readonly #nulls: readonly string[];
   readonly #rowNotes: RowNotes;
+  readonly #openFieldNotes = new OpenFieldNotes();
 
   constructor(job: Job, layout: Layout, name: string, existing: Table | undefined) {
     this.#job = job;
@@ -136,6 +137,9 @@ class CsvImport {
 
   observe(records: readonly CsvRecord[]): void {
     const columns = this.#columns;
+    const isOpenField = columns.map(
+      ({ name }, column) => this.#existing?.isOpen && this.#header[column] !== '' && this.#declared(name) === undefined,
+    );
     for (const record of records) {
       const { cells, line } = record;
       if (cells.length !== columns.length) this.#checkWidth(record);
@@ -143,6 +147,7 @@ class CsvImport {
       for (let column = 0; column < columns.length; column++) {
         const text = this.#textAt(cells, column);
         if (text !== undefined && text !== '') columns[column].observe(text, line);
+        if (isOpenField[column]) this.#openFieldNotes.observe(columns[column].name, text);
       }
     }
     this.count += records.length;
@@ -203,6 +208,7 @@ class CsvImport {
     const { source, flags } = this.#job;
     const { skip } = this.#layout;
     this.#rowNotes.write(source.name, flags);
+    this.#openFieldNotes.write(source.name);
     const headerAdvice = (line: number): string | undefined =>
       line === skip + 2 && flags.header && this.#header.includes('')
         ? `if that row is the header, give --skip ${skip + 1}`

@@ -137,3 +137,7 @@ test('names the flags for text that a BLOB column cannot take', async () => {
   expect((await load('t.jsonl', hex, {}, setup)).error).toContain('give --blobs hex or --blobs base64');
   expect((await load('t.jsonl', hex, { blobs: 'hex' }, setup)).rows).toEqual(["X'0123456789ABCDEF'"]);
 });
+
+test.each(['', ' \n\n'])('says that JSON Lines of %j is empty', async (contents) => {
+  expect((await load('t.jsonl', contents)).error).toContain('the file is empty');
+});

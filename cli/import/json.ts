@@ -24,6 +24,8 @@ export async function importJson(job: Job, table: string): Promise<number> {
     progress.update(source.position, source.size);
   }
   await file.insert(splitter.end());
+  if (splitter instanceof LineSplitter && file.count === 0)
+    throw failureAt(source.name, undefined, 'the file is empty');
   if (splitter instanceof EnvelopeSplitter && splitter.leftOut.size > 0) {
     note(`${source.name}: the fields outside the rows are left out, such as ${[...splitter.leftOut].join(', ')}`);
   }
