@@ -73,6 +73,7 @@ export class Collection<T extends object = Record<string, unknown>> {
    * const version = users.set('ada', { name: 'Ada' });
    * users.set('ada', { name: 'Ada Lovelace' }, { ifVersion: version });
    */
+  set(key: Key, value: T, { ifVersion }?: WriteOptions): number;
   set(key: Key, value: T, options: WriteOptions = {}): number {
     checkWriteOptions(options, ['ifVersion'], 'Collection.set');
     const [id, document] = [checkedKey(key), checkedDocument(value)];
@@ -88,6 +89,7 @@ export class Collection<T extends object = Record<string, unknown>> {
   }
 
   /** Returns whether there was such a key. */
+  delete(key: Key, { ifVersion }?: WriteOptions): boolean;
   delete(key: Key, options: WriteOptions = {}): boolean {
     checkWriteOptions(options, ['ifVersion'], 'Collection.delete');
     const sql = `DELETE FROM ${this.#table.sql} WHERE _key = ? RETURNING 1`;
