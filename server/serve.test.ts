@@ -106,7 +106,7 @@ describe('limits', () => {
     const driver = connect(await start({ limits: { statementTimeout: 50 } }));
     const slow = `${ENDLESS} SELECT count(*) FROM c`;
     for (const run of [() => driver.query(slow), () => driver.exec(slow), () => driver.stream(slow).next()])
-      await expect(run()).rejects.toThrow('allows a statement 50 ms');
+      await expect(run()).rejects.toThrow('a statement may run for 50 ms');
   });
 });
 

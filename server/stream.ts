@@ -51,7 +51,8 @@ export class Stream {
     if (this.#interruption !== undefined) throw this.#interruption;
     const { statementTimeout } = this.limits;
     const timer = setTimeout(() => {
-      const message = `interrupted: the server allows a statement ${statementTimeout} ms`;
+      // The engine has the same limit and the same words for it. This timer also covers the wait for a lock.
+      const message = `interrupted: a statement may run for ${statementTimeout} ms`;
       controller.abort(new SheafError(message, 'SQLITE_INTERRUPT'));
     }, statementTimeout);
     this.#mayHaveState ||= MAY_LEAVE_STATE.test(sql);

@@ -1,4 +1,4 @@
-import { randomInt } from 'node:crypto';
+import { hash, randomUUID } from 'node:crypto';
 import type { ObjectType } from '../sql/syntax.js';
 import { Cursor } from '../storage/cursor.js';
 import { FIRST_TREE } from '../storage/manifest.js';
@@ -20,8 +20,9 @@ export interface SchemaRow {
 }
 
 /**
- * The setting that changes with the schema. It is random, not counted, so that it names one schema for good: across
- * rollbacks, clones and files.
+ * The setting that changes with the schema. It is not counted, so that it names one schema for good: across rollbacks,
+ * clones and files. It is a keyed hash of the changes that led to it, so databases that a thread migrates in the same way,
+ * as a test suite does, share their schemas and their plans.
  */
 export const SCHEMA_COOKIE = 'schema_cookie';
 export const SCHEMA_VERSION = 'schema_version';
@@ -64,18 +65,25 @@ export function addSchemaRow(transaction: Transaction, row: Omit<SchemaRow, 'row
 
 /** Adds the row, or replaces the one with its rowid. */
 export function putSchemaRow(transaction: Transaction, { rowid, type, name, tableName, tree, sql }: SchemaRow): void {
-  removeSchemaRow(transaction, rowid);
-  transaction.tree(FIRST_TREE).insert([rowid, type, name, tableName, tree, sql]);
-}
-
-/** Makes every connection read the schema, and plan its statements, again. */
-export function renewSchemaCookie(transaction: Transaction): void {
-  // A new database has nothing that was computed under older meanings.
-  if (transaction.setting(SCHEMA_COOKIE) === 0) transaction.changeSetting(MEANINGS, CURRENT_MEANINGS);
-  transaction.changeSetting(SCHEMA_COOKIE, randomInt(1, 2 ** 48));
+  const row = [rowid, type, name, tableName, tree, sql];
+  renewSchemaCookie(transaction, row);
+  transaction.tree(FIRST_TREE).delete([rowid]);
+  transaction.tree(FIRST_TREE).insert(row);
 }
 
 export function removeSchemaRow(transaction: Transaction, rowid: number): void {
-  renewSchemaCookie(transaction);
+  renewSchemaCookie(transaction, [rowid]);
   transaction.tree(FIRST_TREE).delete([rowid]);
+}
+
+/** Without it, a user of a server could make a schema that has the cookie of another user's. */
+const COOKIE_KEY = randomUUID();
+
+/** Makes every connection read the schema, and plan its statements, again. Without a `change`, the cookie is like no other. */
+export function renewSchemaCookie(transaction: Transaction, change: readonly Value[] = [randomUUID()]): void {
+  const before = transaction.setting(SCHEMA_COOKIE);
+  // A new database has nothing that was computed under older meanings.
+  if (before === 0) transaction.changeSetting(MEANINGS, CURRENT_MEANINGS);
+  const digest = hash('sha256', JSON.stringify([COOKIE_KEY, before, ...change]));
+  transaction.changeSetting(SCHEMA_COOKIE, 1 + Number.parseInt(digest.slice(0, 12), 16));
 }

@@ -9,7 +9,9 @@ import { readSchemaRows, SCHEMA_COOKIE, type SchemaRow } from './schema-rows.js'
 import { defineSequence } from './sequence-definition.js';
 import { defineTable, parseCreateTable } from './table-definition.js';
 
-const MAX_CACHED_SCHEMAS = 64;
+/** The schemas that the thread has read, by their cookies. Their rows bound their memory. */
+const MAX_CACHED_ROWS = 50_000;
+let cachedRows = 0;
 const cached = new Map<number, Schema>();
 
 /** The objects of one database, at one version of its schema. It never changes, so connections share it. */
@@ -49,7 +51,11 @@ export class Schema {
     const known = cached.get(cookie);
     if (known?.database === current.database) return known;
     const schema = new Schema(current.database, cookie, readSchemaRows(stored), current);
-    if (cached.size >= MAX_CACHED_SCHEMAS) cached.clear();
+    cachedRows += schema.rows.length + 1;
+    if (cachedRows > MAX_CACHED_ROWS) {
+      cached.clear();
+      cachedRows = schema.rows.length;
+    }
     cached.set(cookie, schema);
     return schema;
   }

@@ -1,16 +1,12 @@
-import type { Catalog } from '../catalog/catalog.js';
-import type { Table } from '../catalog/objects.js';
 import type { Results, RowFormat } from '../executor/compile/compiler.js';
+import { switchConnection } from '../executor/current-connection.js';
 import { type Program, planStatement } from '../executor/program.js';
-import type { ExecutionContext, Settings } from '../executor/run.js';
-import type { FunctionRegistry } from '../functions/registry.js';
-import type { Shape } from '../planner/bind/shape.js';
-import { shapeOfValue } from '../planner/bind/shape.js';
-import { hasDrifted } from '../planner/optimize/statistics.js';
+import type { ExecutionContext } from '../executor/run.js';
 import type { ParsedStatement, TransactionStatement } from '../sql/syntax.js';
 import { SheafError } from '../values/error.js';
 import type { Value } from '../values/value.js';
 import { ParameterList } from './parameters.js';
+import { Planned } from './planned.js';
 
 const NO_PROGRAM: Program = {
   writes: [],
@@ -19,7 +15,7 @@ const NO_PROGRAM: Program = {
   compile: () => () => undefined,
 };
 
-/** A parsed statement, with its latest plan and the forms that it has been compiled to. It belongs to one connection. */
+/** A parsed statement, with its latest plan. It belongs to one connection. */
 export class Prepared {
   readonly parameters: ParameterList;
   /** Set for BEGIN, COMMIT and their kin, which have no plan. */
@@ -27,12 +23,7 @@ export class Prepared {
   /** Up to date as of the last time that the statement was prepared or run. */
   program: Program = NO_PROGRAM;
   readonly #parsed: ParsedStatement;
-  #catalog: Catalog | undefined;
-  #functions: FunctionRegistry | undefined;
-  #settings: Settings | undefined;
-  #rowCounts: readonly (readonly [Table, number])[] = [];
-  #parameterShapes: readonly (readonly [number, Shape])[] = [];
-  #variants: { readonly format: RowFormat; readonly isPausable: boolean; readonly execute: Results }[] = [];
+  #planned: Planned | undefined;
 
   constructor(parsed: ParsedStatement) {
     const { statement } = parsed;
@@ -41,49 +32,26 @@ export class Prepared {
     this.control = isControl(statement) ? statement : undefined;
   }
 
-  /**
-   * Plans it again if the schema, the functions, the settings, the sizes of its tables or the shapes of the parameters
-   * that it is about to run with call for that. Says whether it did.
-   */
+  /** Takes another plan if its own no longer suits the connection, or the parameters that it is about to run with. Says whether it did. */
   refresh(context: ExecutionContext, parameters?: readonly Value[]): boolean {
-    const { catalog, functions, settings } = context;
     const { statement, source } = this.#parsed;
-    const isSame = catalog === this.#catalog && functions === this.#functions && settings === this.#settings;
-    if ((isSame && this.#suits(parameters) && !this.#hasDrifted(context)) || isControl(statement)) return false;
-    this.program = withinStack(() => planStatement(statement, source, context, parameters ?? []));
-    [this.#catalog, this.#functions, this.#settings] = [catalog, functions, settings];
-    this.#rowCounts = [...this.program.rowCounts];
-    this.#parameterShapes = [...this.program.parameterShapes];
-    this.#variants = [];
-    return true;
-  }
-
-  #suits(parameters: readonly Value[] | undefined): boolean {
-    if (parameters === undefined) return true;
-    for (let i = 0; i < this.#parameterShapes.length; i++) {
-      const entry = this.#parameterShapes[i];
-      if (shapeOfValue(parameters[entry[0]]) !== entry[1]) return false;
+    if (this.#planned?.suits(context, parameters) || isControl(statement)) return false;
+    const outer = switchConnection(context);
+    try {
+      this.#planned = Planned.of(this.#parsed, context, parameters, () =>
+        planStatement(statement, source, context, parameters ?? []),
+      );
+    } catch (thrown) {
+      throw asSheafError(thrown);
+    } finally {
+      switchConnection(outer);
     }
+    this.program = this.#planned.program;
     return true;
-  }
-
-  #hasDrifted(context: ExecutionContext): boolean {
-    for (let i = 0; i < this.#rowCounts.length; i++) {
-      const entry = this.#rowCounts[i];
-      if (hasDrifted(entry[1], context.view(entry[0].database).tree(entry[0].tree).count)) return true;
-    }
-    return false;
   }
 
   executable(format: RowFormat, isPausable: boolean): Results {
-    for (let i = 0; i < this.#variants.length; i++) {
-      const variant = this.#variants[i];
-      const isFit = variant.format.shape === format.shape && variant.format.exporter === format.exporter;
-      if (isFit && variant.isPausable === isPausable) return variant.execute;
-    }
-    const execute = withinStack(() => this.program.compile(format, isPausable));
-    this.#variants.push({ format, isPausable, execute });
-    return execute;
+    return this.#planned?.executable(format, isPausable) ?? NO_PROGRAM.compile(format, isPausable);
   }
 }
 
@@ -99,12 +67,4 @@ export function asSheafError(thrown: unknown): unknown {
     return new SheafError('the statement nests too deep for the stack', 'SQLITE_TOOBIG', { cause: thrown });
   const isTooLong = /Invalid (string|array|typed array) length|allocation failed/i.test(thrown.message);
   return isTooLong ? new SheafError('string or blob too big', 'SQLITE_TOOBIG', { cause: thrown }) : thrown;
-}
-
-function withinStack<Result>(work: () => Result): Result {
-  try {
-    return work();
-  } catch (thrown) {
-    throw asSheafError(thrown);
-  }
 }

@@ -5,6 +5,7 @@ import { Schema } from '../catalog/schema.js';
 import { hasOlderMeanings, SCHEMA_COOKIE, SCHEMA_VERSION } from '../catalog/schema-rows.js';
 import type { Emit, RowFormat } from '../executor/compile/compiler.js';
 import { DISCARD } from '../executor/compile/compiler.js';
+import { switchConnection } from '../executor/current-connection.js';
 import { timeoutError } from '../executor/meter.js';
 import { findPragmaFunction } from '../executor/pragmas/pragma.js';
 import { type ExecutionContext, type Pausable, Run, type Settings } from '../executor/run.js';
@@ -40,7 +41,7 @@ interface WriteStart {
 /**
  * A connection, without a public face: `Database` and the driver each put theirs on it.
  *
- * A write takes the writer's turn by blocking, and flushes and gives it up when its transaction ends. A caller that must
+ * A write takes the write lock by blocking, and flushes and gives it up when its transaction ends. A caller that must
  * not block takes the turn for the session beforehand, or in the hook `store.lock.beforeWrite`. Then a commit is only accepted
  * by the store, and that caller ends the turn, or hands it to another session so that several commits share a flush.
  */
@@ -79,7 +80,7 @@ export class Session implements ExecutionContext {
     return this.#control.mode !== undefined;
   }
 
-  /** Whether it has a transaction that needs the writer's turn. */
+  /** Whether it has a transaction that needs the write lock. */
   get isWriting(): boolean {
     return this.#control.main.transaction !== undefined;
   }
@@ -131,12 +132,15 @@ export class Session implements ExecutionContext {
     const run = this.#begin(prepared, parameters);
     if (run === undefined) return;
     this.#run = run;
+    const outerConnection = switchConnection(this);
     try {
       const take = prepared.program.writes.length > 0 && prepared.program.columns ? ignoringStops(emit) : emit;
       prepared.executable(format, false)(run, emit === DISCARD ? emit : holdingRows(run, take));
     } catch (thrown) {
       this.#run = outer;
       throw this.#fail(prepared, run, thrown);
+    } finally {
+      switchConnection(outerConnection);
     }
     this.#run = outer;
     this.#succeed(prepared, run);
@@ -195,12 +199,13 @@ export class Session implements ExecutionContext {
     let work: Pausable | undefined;
     for (;;) {
       this.#checkOpen();
-      const outer = { run: this.#run, catalog: this.catalog };
+      const outer = { run: this.#run, catalog: this.catalog, connection: switchConnection(this) };
       [this.#run, this.catalog] = [run, catalog];
       try {
         work ??= start();
         if (work === undefined || work.next().done) return;
       } finally {
+        switchConnection(outer.connection);
         catalog = this.catalog;
         [this.#run, this.catalog] = [outer.run, outer.catalog];
       }

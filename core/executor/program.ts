@@ -8,6 +8,7 @@ import { SheafError } from '../values/error.js';
 import type { Value } from '../values/value.js';
 import type { Command } from './command.js';
 import { DISCARD, type Executable, type Results, type RowFormat } from './compile/compiler.js';
+import { CurrentConnection } from './current-connection.js';
 import { planPragma } from './pragmas/pragma.js';
 import { complete, type ExecutionContext } from './run.js';
 import { planAlterTable } from './schema/alter.js';
@@ -35,18 +36,21 @@ export interface Program {
   readonly undeclaredFields?: readonly UndeclaredField[];
   /** Whether it is an INSERT, UPDATE or DELETE, which set the connection's count of changes. */
   readonly countsChanges?: boolean;
+  /** Whether any connection with the same schema, functions and settings may run it. */
+  readonly isShareable?: boolean;
   /** Only a query that writes nothing heeds what its `emit` returns. */
   compile(format: RowFormat, isPausable: boolean): Results;
 }
 
-/** `source` is the text that the statement was parsed from. Transactions are the connection's own business. */
+/** `source` is the text that the statement was parsed from. `context` must be the current connection. */
 export function planStatement(
   statement: Exclude<Statement, TransactionStatement>,
   source: string,
   context: ExecutionContext,
   parameters: readonly Value[],
 ): Program {
-  const linker = new Linker(context, parameters);
+  const standIn = new CurrentConnection();
+  const linker = new Linker(standIn, parameters);
   const { planner, compiler } = linker;
   const { rowCounts, parameterShapes } = planner;
   const formatted = (
@@ -67,6 +71,7 @@ export function planStatement(
       rowCounts,
       parameterShapes,
       undeclaredFields: planner.undeclaredFields,
+      isShareable: standIn.isShareable,
       compile: (format, isPausable) => compiler.results(rows, columns, format, isPausable),
     };
   }
@@ -90,11 +95,12 @@ export function planStatement(
       parameterShapes,
       undeclaredFields,
       countsChanges: true,
+      isShareable: standIn.isShareable,
       compile,
     };
   }
 
-  const command = planCommand(statement, source, linker);
+  const command = planCommand(statement, source, context, linker);
   const columns = command.columns?.map((name) => ({ name }));
   const plain: Executable<readonly Value[]> = (run, emit) => {
     const work = command.execute(run, emit);
@@ -105,8 +111,7 @@ export function planStatement(
   return { columns, writes: command.writes, rowCounts, parameterShapes, compile };
 }
 
-function planCommand(statement: Statement, source: string, linker: Linker): Command {
-  const { context } = linker;
+function planCommand(statement: Statement, source: string, context: ExecutionContext, linker: Linker): Command {
   switch (statement.kind) {
     case 'create table':
     case 'create table as':
@@ -126,7 +131,7 @@ function planCommand(statement: Statement, source: string, linker: Linker): Comm
     case 'pragma':
       return planPragma(statement, context);
     case 'vacuum':
-      return planVacuum(statement, linker);
+      return planVacuum(statement, context, linker);
     case 'explain':
       return planExplain(statement, linker);
     default:

@@ -6,8 +6,11 @@ import type { Command } from './command.js';
 import type { ExecutionContext } from './run.js';
 import type { Linker } from './write/linker.js';
 
-export function planVacuum({ schema, into }: Extract<Statement, { kind: 'vacuum' }>, linker: Linker): Command {
-  const { context, planner, compiler } = linker;
+export function planVacuum(
+  { schema, into }: Extract<Statement, { kind: 'vacuum' }>,
+  context: ExecutionContext,
+  { planner, compiler }: Linker,
+): Command {
   const database = nameKey(schema?.text ?? 'main');
   if (database !== 'main' && database !== 'temp') throw new SheafError(`unknown database ${schema?.text}`);
   // Temporary tables are in memory, which has no free pages.

@@ -98,7 +98,7 @@ export function planAnalyze(target: QualifiedName | undefined, context: Executio
       for (const object of objects) forgetStatistics(run, object);
       for (const object of objects) {
         const table = object.kind === 'table' ? object : object.table;
-        forgetSamples(table);
+        forgetSamples(table, run[table.database]);
         for (const [index, stat] of isInternalName(table.name) ? [] : yield* measure(run, object)) {
           const last = statistics.lastLeaf();
           statistics.insert([add(last.size === 0 ? 0 : last.cell(0, last.size - 1), 1), table.name, index, stat]);

@@ -1,12 +1,18 @@
 import type { DatabaseName, Table, Trigger, View } from '../../catalog/objects.js';
+import type { PlanningContext } from '../../planner/context.js';
 import { Planner } from '../../planner/planner.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
 import type { Value } from '../../values/value.js';
 import { Compiler } from '../compile/compiler.js';
 import { hasLimits } from '../meter.js';
-import type { ExecutionContext } from '../run.js';
+import type { Settings } from '../run.js';
 import { TableWriter } from './table-writer.js';
 import { TriggerProgram } from './triggers.js';
+
+/** What planning and compiling need of a connection. */
+export interface LinkingContext extends PlanningContext {
+  readonly settings: Settings;
+}
 
 /** Plans and compiles all that one statement can reach, each part once, though triggers and foreign keys may form circles. */
 export class Linker {
@@ -18,7 +24,7 @@ export class Linker {
   readonly #pending: (() => void)[] = [];
 
   constructor(
-    readonly context: ExecutionContext,
+    readonly context: LinkingContext,
     parameters?: readonly Value[],
   ) {
     this.planner = new Planner(context, parameters);

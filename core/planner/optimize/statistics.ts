@@ -1,6 +1,8 @@
 import type { Table } from '../../catalog/objects.js';
 import type { Block } from '../../storage/block.js';
+import type { BlockCache } from '../../storage/block-cache.js';
 import { sortKeyText } from '../../storage/encoding/sort-key.js';
+import type { View } from '../../storage/snapshot.js';
 import type { Tree } from '../../storage/tree.js';
 import { compare } from '../../values/order.js';
 import { EACH, elementsOf, formatPath } from '../../values/path.js';
@@ -26,11 +28,18 @@ interface TableSample {
   readonly columns: Map<string, ColumnSample>;
 }
 
-const samples = new WeakMap<Table, TableSample>();
+/** Databases may share a `Table`, so each has its own samples, under its cache of blocks. */
+const samplesByDatabase = new WeakMap<BlockCache, WeakMap<Table, TableSample>>();
+
+function samplesIn({ stored: { cache } }: View): WeakMap<Table, TableSample> {
+  const samples = samplesByDatabase.get(cache) ?? new WeakMap<Table, TableSample>();
+  samplesByDatabase.set(cache, samples);
+  return samples;
+}
 
 /** The next plan that depends on the table samples it afresh. */
-export function forgetSamples(table: Table): void {
-  samples.delete(table);
+export function forgetSamples(table: Table, view: View): void {
+  samplesIn(view).delete(table);
 }
 
 /** Whether a table has grown or shrunk so much that what was decided from its old size should be decided again. */
@@ -78,6 +87,7 @@ export class Statistics {
   sample(origin: Origin, ofElements = false): ColumnSample {
     const { table } = origin.source;
     const rowCount = this.rowCount(table);
+    const samples = samplesIn(this.#context.view(table.database));
     let sample = samples.get(table);
     if (sample === undefined || hasDrifted(sample.rowCount, rowCount)) {
       sample = { rowCount, columns: new Map() };

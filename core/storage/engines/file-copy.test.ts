@@ -26,17 +26,13 @@ test.skipIf(process.platform === 'win32')("the log's removal is synced before VA
   expect(calls.slice(0, 2)).toEqual(['sync with no log', 'rename']);
 });
 
-test.each([
-  ['db-lock', 'SQLITE_IOERR'],
-  ['db-vacuum-lock', undefined],
-])('VACUUM gives no raw error when %s cannot be removed', (name, code) => {
+test.each(['db-lock', 'db-vacuum-lock'])('VACUUM succeeds when %s cannot be removed', (name) => {
   const db = new Database(join(fs.mkdtempSync(join(folder, 'run')), 'db')).exec('CREATE TABLE t (a)');
   vi.mocked(fs.rmSync).mockImplementation((path, options) => {
     if (basename(String(path)) === name && fs.existsSync(path)) throw Object.assign(new Error('EIO'), { code: 'EIO' });
     actual.rmSync(path, options);
   });
-  if (code === undefined) db.exec('VACUUM');
-  else expect(() => db.exec('VACUUM')).toThrow(expect.objectContaining({ code }));
+  db.exec('VACUUM');
   vi.mocked(fs.rmSync).mockImplementation(actual.rmSync);
   expect(db.exec('INSERT INTO t VALUES (1)').prepare('SELECT a FROM t').all()).toEqual([{ a: 1 }]);
   db.close();
