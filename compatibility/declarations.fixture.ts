@@ -27,7 +27,7 @@ function exportsOf({ type, declaration, specifiers, exportKind }): { name: strin
   if (type === 'ImportDeclaration') return [];
   if (declaration) return declaration.declarations.map(({ id }) => ({ name: id.name, isValue: true }));
   return specifiers.map((each) => ({
-    name: each.exported.name,
+    name: each.exported.name ?? each.exported.value,
     isValue: exportKind !== 'type' && each.exportKind !== 'type',
   }));
 }

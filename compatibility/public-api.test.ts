@@ -25,7 +25,8 @@ test('the declarations of every entry point', async () => {
 
 test('import and require give the values that are declared, and one class of errors', async () => {
   // That one needs Drizzle 1.0 under the name that 0.45 has here, so `npm run check-package` loads it.
-  const { 'sheafdb/drizzle/v1': _, ...loadable } = ENTRIES;
+  // The drop-in for better-sqlite3 is a constructor under `require`, which its own tests check.
+  const { 'sheafdb/drizzle/v1': _, 'sheafdb/better-sqlite3': __, ...loadable } = ENTRIES;
   const script = `(async () => {
     for (const entry of ${JSON.stringify(Object.keys(loadable))})
       for (const loaded of [await import(entry), require(entry)])

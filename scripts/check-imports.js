@@ -36,7 +36,11 @@ const ENTRY_POINTS = {
   bench: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],
 };
 
+/** The drop-in for better-sqlite3 is synchronous, so it stands on a session, as `Database` does, and not on the driver. */
+const DROP_IN = 'adapters/better-sqlite3/';
+
 function isAllowed(file, target) {
+  if (file.startsWith(DROP_IN) && target.startsWith('core/')) return !target.startsWith('core/driver/');
   const [part, folder] = file.split('/');
   const [targetPart, targetFolder] = target.split('/');
   if (part !== 'core') {
