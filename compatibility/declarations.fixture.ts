@@ -7,7 +7,7 @@ function parse(file: string) {
   return { text, statements: parseSync(file, text).program.body };
 }
 
-const fileOf = (from: string, specifier: string) => join(dirname(from), specifier.replace(/\.js$/, '.d.ts'));
+const fileOf = (from: string, specifier: string) => join(dirname(from), specifier.replace(/\.(c?)js$/, '.d.$1ts'));
 
 /** The declarations of a name, with the file that has them. There are none for a global, or another package's name. */
 function find(file: string, name: string) {

@@ -67,7 +67,7 @@ export interface Token {
 
 // No pattern repeats a group, because V8 keeps a backtracking entry for each repetition and a long token would
 // overflow that stack. For the same reason a quote only opens its token, and `indexOf` finds the end.
-const RULES = loadPackage<typeof moo>('moo').compile({
+const RULES = loadPackage<typeof moo>('moo', () => require('moo')).compile({
   space: [' ', '\n', '\t', '\r', '\f', '\v'],
   lone: [...LONE_SYMBOLS],
   quote: ["'", '"', '`'],

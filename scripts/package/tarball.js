@@ -4,7 +4,7 @@ import { ROOT } from '../manual/examples.js';
 import { tool } from './application.js';
 
 const SHIPPED =
-  /^(?:dist\/(?!bench\/).*\.(?:c?js|d\.c?ts)|conformance\/cases\/.*\.sql|README\.md|LICENSE|package\.json)$/;
+  /^(?:dist\/(?!bench\/).*\.(?:c?js|d\.c?ts)|docs\/[\w-]+\.(?:md|svg)|conformance\/cases\/.*\.sql|README\.md|LICENSE|package\.json)$/;
 
 /** Builds and packs the repository into the application's folder, and gives the tarball's path. */
 export function pack(application) {

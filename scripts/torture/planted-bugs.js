@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url';
 import { inFolder } from './harness.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const BUNDLE = 'dist/chunks/engine.js';
+const BUNDLE = 'dist/chunks/engine.cjs';
 
 const powerCuts = (synchronous) => [
   'power-cuts.js',

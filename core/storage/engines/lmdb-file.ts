@@ -62,7 +62,7 @@ export class LmdbFile {
 
   constructor(path: string, access: Access) {
     // It is loaded with the first file, which spares a database in memory the time.
-    const library = loadPackage<typeof lmdb>('lmdb');
+    const library = loadPackage<typeof lmdb>('lmdb', () => require('lmdb'));
     const database = openEnvironment(library, path, access);
     if (!hasEnvironment(database) || !hasAddon(library)) throw new Error('this version of lmdb hides what Sheaf needs');
     this.#path = path;

@@ -19,7 +19,7 @@ let library: LockLibrary | undefined;
 /** It is loaded with the first file, so that databases in memory work where it has no build. */
 export function lockLibrary(): LockLibrary {
   try {
-    library ??= loadPackage<LockLibrary>('fs-native-extensions');
+    library ??= loadPackage<LockLibrary>('fs-native-extensions', () => require('fs-native-extensions'));
     return library;
   } catch (cause) {
     const where = `${process.platform}-${process.arch}`;

@@ -13,7 +13,7 @@ interface Version {
 }
 
 function emptyVersion(): Version {
-  library ??= loadPackage<typeof sortedBtree>('sorted-btree');
+  library ??= loadPackage<typeof sortedBtree>('sorted-btree', () => require('sorted-btree'));
   return { version: 0, manifest: undefined, blocks: new library.default() };
 }
 
