@@ -14,7 +14,7 @@ export class Catalog {
   ) {}
 
   static get empty(): Catalog {
-    Catalog.#empty ??= new Catalog(new Schema('main', 0, []), new Schema('temp', 0, []));
+    Catalog.#empty ??= new Catalog(Schema.empty('main'), Schema.empty('temp'));
     return Catalog.#empty;
   }
 
@@ -29,9 +29,13 @@ export class Catalog {
     name: string,
     qualifier?: string,
   ): Extract<SchemaObject, { kind: Kind }> | undefined {
-    return this.schemasFor(qualifier)
-      .map((schema): SchemaObject | undefined => (kind === 'trigger' ? schema.findTrigger(name) : schema.find(name)))
-      .find((object): object is Extract<SchemaObject, { kind: Kind }> => object?.kind === kind);
+    const isWanted = (object: SchemaObject | undefined): object is Extract<SchemaObject, { kind: Kind }> =>
+      object?.kind === kind;
+    for (const schema of this.schemasFor(qualifier)) {
+      const object = kind === 'trigger' ? schema.findTrigger(name) : schema.find(name);
+      if (isWanted(object)) return object;
+    }
+    return undefined;
   }
 
   /** A table or a view, the schema tables included. */
@@ -77,9 +81,8 @@ export class Catalog {
   /** The foreign keys that name this table as their parent, the newest first. */
   referencesTo(parent: Table): { readonly child: Table; readonly key: ForeignKey }[] {
     return this[parent.database]
-      .all('table')
-      .flatMap((child) => child.foreignKeys.map((key) => ({ child, key })))
-      .filter(({ key }) => isSameName(key.table.text, parent.name))
-      .reverse();
+      .childrenOf(parent.name)
+      .flatMap((child) => child.foreignKeys.map((key) => ({ child, key })).reverse())
+      .filter(({ key }) => isSameName(key.table.text, parent.name));
   }
 }

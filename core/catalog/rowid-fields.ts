@@ -1,7 +1,7 @@
 import type { View } from '../storage/snapshot.js';
 import type { Transaction } from '../storage/transaction.js';
 import type { Table } from './objects.js';
-import { hasOlderMeanings, renewSchemaCookie } from './schema-rows.js';
+import { hasOlderMeanings, renewSchemaCookie } from './schema-cookie.js';
 
 /*
  * A document may have a field called `oid` or `rowid`, and then that name means the field, and not the row's key. To

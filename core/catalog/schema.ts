@@ -1,125 +1,123 @@
-import { parseStatement } from '../sql/parser.js';
 import { FIRST_TREE } from '../storage/manifest.js';
 import type { View as Stored } from '../storage/snapshot.js';
-import { corrupt, SheafError } from '../values/error.js';
-import { defineIndex, defineKeyIndex, indexedKeys, keyIndexName } from './index-definition.js';
-import { isSameName, nameKey } from './names.js';
+import { SheafError } from '../values/error.js';
+import type { PersistentMap } from '../values/persistent-map.js';
+import type { Entry, Listing, RowChanges } from './listing.js';
+import { EMPTY_LISTING, objectsIn, revise } from './listing.js';
+import { nameKey } from './names.js';
 import type { DatabaseName, Index, SchemaObject, Table, Trigger } from './objects.js';
-import { readSchemaRows, SCHEMA_COOKIE, type SchemaRow } from './schema-rows.js';
-import { defineSequence } from './sequence-definition.js';
+import { rowidsChanged, SCHEMA_COOKIE } from './schema-cookie.js';
+import { isSameRow, readSchemaRow, readSchemaRows, type SchemaRow } from './schema-rows.js';
 import { defineTable, parseCreateTable } from './table-definition.js';
 
-/** The schemas that the thread has read, by their cookies. Their rows bound their memory. */
-const MAX_CACHED_ROWS = 50_000;
-let cachedRows = 0;
+/** The schemas that the thread has read, by their cookies. The entries that they do not share bound their memory. */
+const MAX_CACHED_ENTRIES = 50_000;
+let cachedEntries = 0;
 const cached = new Map<number, Schema>();
 
 /** The objects of one database, at one version of its schema. It never changes, so connections share it. */
 export class Schema {
-  readonly rows: readonly SchemaRow[];
-  /** The table that shows `rows`. */
-  readonly schemaTable: Table;
-  /** Tables, views, indexes and sequences share one space of names. Triggers have their own. */
-  readonly #objects = new Map<string, Exclude<SchemaObject, Trigger>>();
-  readonly #triggers = new Map<string, Trigger>();
-  readonly #indexes = new Map<Table, Index[]>();
-  readonly #byRowid = new Map<number, { readonly row: SchemaRow; readonly object: SchemaObject }>();
+  readonly #listing: Listing;
+  #entries: readonly Entry[] | undefined;
 
-  /** Objects whose rows are the same in `earlier` are taken from there, and not parsed again. */
-  constructor(
-    readonly database: DatabaseName,
+  private constructor(
     readonly cookie: number,
-    rows: readonly SchemaRow[],
-    earlier?: Schema,
+    /** The table that shows `rows`. */
+    readonly schemaTable: Table,
+    listing: Listing,
   ) {
-    this.rows = rows;
-    this.schemaTable = earlier?.schemaTable ?? defineSchemaTable(database);
-    // An index needs its table, which a rename may have moved after it.
-    for (const row of rows.toSorted((a, b) => Number(a.type === 'index') - Number(b.type === 'index'))) {
-      const object = (earlier && this.#reuse(row, earlier)) ?? this.#define(row);
-      this.#byRowid.set(row.rowid, { row, object });
-      if (object.kind === 'trigger') this.#triggers.set(nameKey(object.name), object);
-      else this.#objects.set(nameKey(object.name), object);
-      if (object.kind === 'index') this.#indexes.set(object.table, [object, ...this.indexesOf(object.table)]);
-    }
+    this.#listing = listing;
   }
 
-  /** The schema that `stored` has. It is `current` itself if that is still right. */
+  static empty(database: DatabaseName): Schema {
+    return new Schema(0, defineSchemaTable(database), EMPTY_LISTING);
+  }
+
+  /** The schema that `stored` has. It is `current` itself if that is still right, and otherwise shares all that it can with it. */
   static read(stored: Stored, current: Schema): Schema {
     const cookie = stored.setting(SCHEMA_COOKIE);
     if (cookie === current.cookie) return current;
     const known = cached.get(cookie);
     if (known?.database === current.database) return known;
-    const schema = new Schema(current.database, cookie, readSchemaRows(stored), current);
-    cachedRows += schema.rows.length + 1;
-    if (cachedRows > MAX_CACHED_ROWS) {
+    const changes = current.#changesIn(stored, rowidsChanged(current.cookie, cookie));
+    const schema = new Schema(cookie, current.schemaTable, revise(current.#listing, changes, current.database));
+    cachedEntries += changes.size + 2 * Math.sqrt(schema.size);
+    if (cachedEntries > MAX_CACHED_ENTRIES) {
       cached.clear();
-      cachedRows = schema.rows.length;
+      cachedEntries = schema.size;
     }
     cached.set(cookie, schema);
     return schema;
   }
 
+  /** Without the `rowids` that may have changed, it compares every row. */
+  #changesIn(stored: Stored, rowids: ReadonlySet<number> | undefined): RowChanges {
+    const rows = new Map<number, SchemaRow | undefined>();
+    if (rowids !== undefined) for (const rowid of rowids) rows.set(rowid, readSchemaRow(stored, rowid));
+    else {
+      for (const { rowid } of this.rows) rows.set(rowid, undefined);
+      for (const row of readSchemaRows(stored)) rows.set(row.rowid, row);
+    }
+    rows.forEach((row, rowid) => {
+      if (isSameRow(row, this.#listing.byRowid.get(rowid)?.row)) rows.delete(rowid);
+    });
+    return rows;
+  }
+
+  get database(): DatabaseName {
+    return this.schemaTable.database;
+  }
+
+  /** How many rows it has. */
+  get size(): number {
+    return this.#listing.byRowid.size;
+  }
+
+  get rows(): SchemaRow[] {
+    return this.#inOrder().map(({ row }) => row);
+  }
+
   find(name: string): Exclude<SchemaObject, Trigger> | undefined {
-    return this.#objects.get(nameKey(name));
+    return this.#listing.objects.get(nameKey(name))?.object;
   }
 
   findTrigger(name: string): Trigger | undefined {
-    return this.#triggers.get(nameKey(name));
+    return this.#listing.triggers.get(nameKey(name))?.object;
   }
 
   /** In the order of their rows. */
   all<Kind extends SchemaObject['kind']>(kind: Kind): Extract<SchemaObject, { kind: Kind }>[] {
-    const objects: SchemaObject[] = [...(kind === 'trigger' ? this.#triggers : this.#objects).values()];
-    return objects.filter((object): object is Extract<SchemaObject, { kind: Kind }> => object.kind === kind);
+    const entries: readonly Entry[] = kind === 'trigger' ? inRowOrder(this.#listing.triggers) : this.#inOrder();
+    return entries
+      .map(({ object }) => object)
+      .filter((object): object is Extract<SchemaObject, { kind: Kind }> => object.kind === kind);
+  }
+
+  #inOrder(): readonly Entry[] {
+    this.#entries ??= inRowOrder(this.#listing.byRowid);
+    return this.#entries;
   }
 
   /** The newest first, which is the order that SQLite checks them in. */
   indexesOf(table: Table): readonly Index[] {
-    return this.#indexes.get(table) ?? [];
+    const indexes = objectsIn(this.#listing.indexes, table.name);
+    return indexes[0]?.table === table ? indexes : [];
   }
 
-  rowOf(object: SchemaObject): SchemaRow {
-    const row = this.rows.find(({ type, name }) => type === object.kind && name === object.name);
-    if (row === undefined) throw new SheafError(`${object.kind} ${object.name} may not be modified`);
+  /** The tables that have a foreign key to this name, the newest first. */
+  childrenOf(parent: string): readonly Table[] {
+    return objectsIn(this.#listing.children, parent);
+  }
+
+  rowOf({ kind, name }: SchemaObject): SchemaRow {
+    const row = this.#listing[kind === 'trigger' ? 'triggers' : 'objects'].get(nameKey(name))?.row;
+    if (row?.type !== kind) throw new SheafError(`${kind} ${name} may not be modified`);
     return row;
   }
+}
 
-  #reuse(row: SchemaRow, earlier: Schema): SchemaObject | undefined {
-    const known = earlier.#byRowid.get(row.rowid);
-    if (known?.row.sql !== row.sql || known.row.tree !== row.tree || known.row.name !== row.name) return undefined;
-    return known.object.kind === 'index' && known.object.table !== this.find(row.tableName) ? undefined : known.object;
-  }
-
-  #define(row: SchemaRow): SchemaObject {
-    try {
-      return this.#parse(row);
-    } catch (error) {
-      if (!(error instanceof SheafError)) throw error;
-      throw corrupt(`malformed database schema (${row.name}) - ${error.message}`);
-    }
-  }
-
-  #parse({ name, tableName, tree, sql }: SchemaRow): SchemaObject {
-    const { database } = this;
-    const definition = sql === null ? undefined : parseStatement(sql).statement;
-    switch (definition?.kind) {
-      case 'create table':
-        return defineTable(database, tree, definition);
-      case 'create view':
-        return { kind: 'view', database, name, definition };
-      case 'create trigger':
-        return { kind: 'trigger', database, name, definition };
-      case 'create sequence':
-        return defineSequence(database, tree, definition);
-    }
-    const table = this.find(tableName);
-    if (table?.kind !== 'table') throw new SheafError(`no such table: ${tableName}`);
-    if (definition?.kind === 'create index') return defineIndex(name, tree, table, definition);
-    const key = indexedKeys(table).find((each) => isSameName(keyIndexName(table, each), name));
-    if (definition !== undefined || key === undefined) throw new SheafError('it defines nothing');
-    return defineKeyIndex(tree, table, key);
-  }
+function inRowOrder<Each extends Entry>(entries: PersistentMap<unknown, Each>): Each[] {
+  return [...entries.toMap().values()].sort((a, b) => a.row.rowid - b.row.rowid);
 }
 
 function defineSchemaTable(database: DatabaseName): Table {

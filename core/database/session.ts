@@ -2,7 +2,7 @@ import { Catalog } from '../catalog/catalog.js';
 import { nameKey } from '../catalog/names.js';
 import type { DatabaseName } from '../catalog/objects.js';
 import { Schema } from '../catalog/schema.js';
-import { hasOlderMeanings, SCHEMA_COOKIE, SCHEMA_VERSION } from '../catalog/schema-rows.js';
+import { hasOlderMeanings, SCHEMA_COOKIE, SCHEMA_VERSION } from '../catalog/schema-cookie.js';
 import type { Emit, RowFormat } from '../executor/compile/compiler.js';
 import { DISCARD } from '../executor/compile/compiler.js';
 import { switchConnection } from '../executor/current-connection.js';

@@ -9,6 +9,8 @@ export interface Command {
   readonly columns?: readonly string[];
   /** The databases that it may change. It runs as one statement of a transaction on them, and so is undone if it throws. */
   readonly writes: readonly DatabaseName[];
+  /** Whether it holds nothing of the connection that planned it, so that any connection with the same schema may run it. */
+  readonly isShareable?: boolean;
   /** A command that can take long returns work that pauses. What `emit` returns may be ignored. */
   execute(run: Run, emit: Emit<readonly Value[]>): Pausable | undefined;
 }

@@ -108,7 +108,7 @@ export function planStatement(
   };
   const compile: Program['compile'] = (format, isPausable) =>
     formatted(isPausable ? (run, emit) => command.execute(run, emit) : plain, columns, format);
-  return { columns, writes: command.writes, rowCounts, parameterShapes, compile };
+  return { columns, writes: command.writes, rowCounts, parameterShapes, isShareable: command.isShareable, compile };
 }
 
 function planCommand(statement: Statement, source: string, context: ExecutionContext, linker: Linker): Command {

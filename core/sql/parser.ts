@@ -25,6 +25,11 @@ export function parseStatement(source: string): ParsedStatement {
   return parsed;
 }
 
+/** Spares `parseStatement` the work for a text whose syntax tree the caller has already. */
+export function rememberParsed(parsed: ParsedStatement): void {
+  if (parsedStatements.get(parsed.source) === undefined) parsedStatements.set(parsed.source, parsed);
+}
+
 /** Each statement is parsed when it is asked for, so those before a syntax error can run. */
 export function* parseScript(source: string): Generator<ParsedStatement> {
   const cursor = open(source);

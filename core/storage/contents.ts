@@ -13,7 +13,7 @@ export class Contents {
   /** The caller holds the snapshot for as long as this is in use. Stored blocks keep their ids. */
   constructor(snapshot: Snapshot) {
     const ids: number[] = [];
-    for (const tree of snapshot.manifest.trees.keys()) {
+    for (const tree of snapshot.manifest.trees.toMap().keys()) {
       for (const id of snapshot.tree(tree).blockIds()) if (id > 0) ids.push(id);
     }
     this.version = snapshot.stored.snapshot.version;

@@ -12,7 +12,7 @@ function contents(engine) {
   const store = new Store(engine, { cacheBytes: 1e6 });
   const snapshot = store.snapshot();
   const { trees } = snapshot.manifest;
-  const used = [...trees.keys()].flatMap((id) => [...snapshot.tree(id).blockIds()]);
+  const used = [...trees.toMap().keys()].flatMap((id) => [...snapshot.tree(id).blockIds()]);
   used.push(...store.journal.blockIds(), ...store.begin(0).retired);
   const { nextBlock } = store.journal;
   const kept = Array.from({ length: nextBlock }, (_, id) => id).filter((id) => engine.snapshot().read(id));

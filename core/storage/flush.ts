@@ -12,24 +12,24 @@ export class Flush {
   readonly written: (readonly [number, Block])[] = [];
   readonly #source: Manifest;
   readonly #spill: Spill | undefined;
-  readonly #trees: Map<number, TreeRecord>;
+  /** The trees that have been given new roots. */
+  readonly #stored = new Map<number, TreeRecord>();
   #nextBlock: number;
 
   constructor(source: Manifest, spill: Spill | undefined) {
     this.#source = source;
     this.#spill = spill;
-    this.#trees = new Map(source.trees);
     this.#nextBlock = source.nextBlock;
   }
 
   /** The version with all its blocks stored. It is complete once `blocks` has ended. */
   get manifest(): Manifest {
-    return { ...this.#source, nextBlock: this.#nextBlock, trees: this.#trees };
+    return { ...this.#source, nextBlock: this.#nextBlock, trees: this.#source.trees.withAll(this.#stored) };
   }
 
   *blocks(): Blocks<void> {
-    for (const [id, record] of this.#source.trees) {
-      if (!isStored(record.root)) this.#trees.set(id, { ...record, root: yield* this.#store(record.root) });
+    for (const [id, record] of this.#source.trees.toMap()) {
+      if (!isStored(record.root)) this.#stored.set(id, { ...record, root: yield* this.#store(record.root) });
     }
   }
 

@@ -1,6 +1,7 @@
 import { COLLATIONS } from '../values/collation.js';
 import { corrupt, SheafError } from '../values/error.js';
 import { ASCENDING, type Ordering } from '../values/order.js';
+import { PersistentMap } from '../values/persistent-map.js';
 import { ByteReader, ByteWriter } from './encoding/bytes.js';
 import { CHECKSUM_BYTES, seal, verify } from './encoding/checksum.js';
 import { KeyOrder } from './key-order.js';
@@ -15,7 +16,7 @@ export interface Manifest {
   readonly nextTree: number;
   /** Numbers that belong to the whole database, such as the user's version. */
   readonly settings: ReadonlyMap<string, number>;
-  readonly trees: ReadonlyMap<number, TreeRecord>;
+  readonly trees: PersistentMap<number, TreeRecord>;
 }
 
 /** The one tree that a new database has, keyed by its first column. Its user lists the other trees there. */
@@ -25,7 +26,7 @@ export const EMPTY_MANIFEST: Manifest = {
   nextBlock: 1,
   nextTree: FIRST_TREE + 1,
   settings: new Map(),
-  trees: new Map([[FIRST_TREE, { order: new KeyOrder([ASCENDING]), root: 0, count: 0 }]]),
+  trees: PersistentMap.of([[FIRST_TREE, { order: new KeyOrder([ASCENDING]), root: 0, count: 0 }]]),
 };
 
 /*
@@ -49,7 +50,7 @@ export function encodeManifest({ nextBlock, nextTree, settings, trees }: Manifes
     out.double(value);
   }
   out.varint(trees.size);
-  for (const [id, { root, count, order }] of trees) {
+  for (const [id, { root, count, order }] of trees.toMap()) {
     if (typeof root !== 'number' || root < 0) throw new Error(`tree ${id} is not stored`);
     for (const number of [id, root, count, order.width]) out.varint(number);
     for (const ordering of order.orderings) out.byte(encodeOrdering(ordering));
@@ -82,7 +83,7 @@ export function decodeManifest(bytes: Buffer): { readonly manifest: Manifest; re
     trees.set(id, { root, count, order: new KeyOrder(orderings) });
   }
   if (input.position !== input.end) throw corrupt('the manifest is longer than its trees');
-  return { manifest: { nextBlock, nextTree, settings, trees }, journalLength };
+  return { manifest: { nextBlock, nextTree, settings, trees: PersistentMap.of(trees) }, journalLength };
 }
 
 export function encodeOrdering({ collation, descending }: Ordering): number {

@@ -70,7 +70,7 @@ export function loadBlock(id: number, isPassing: boolean, stored: StoredBlocks, 
   return stored.cache.get(id) ?? (id < 0 && spill !== undefined ? spill.load(id) : stored.load(id, isPassing));
 }
 
-export function recordOf(trees: ReadonlyMap<number, TreeRecord>, id: number): TreeRecord {
+export function recordOf(trees: Manifest['trees'], id: number): TreeRecord {
   const record = trees.get(id);
   if (record === undefined) throw corrupt(`tree ${id} is missing`);
   return record;

@@ -142,7 +142,7 @@ test('the engine keeps exactly the blocks that the trees use, and few once most 
     store.checkpoint();
     const snapshot = store.snapshot();
     const { nextBlock, trees } = snapshot.manifest;
-    const used = [...trees.keys()].flatMap((id) => [...snapshot.tree(id).blockIds()]).sort((a, b) => a - b);
+    const used = [...trees.toMap().keys()].flatMap((id) => [...snapshot.tree(id).blockIds()]).sort((a, b) => a - b);
     const kept = Array.from({ length: nextBlock }, (_, id) => id).filter((id) => engine.snapshot().read(id));
     snapshot.release();
     expect(kept).toEqual(used);

@@ -9,6 +9,7 @@ import type { Manifest } from './manifest.js';
 import { loadBlock, recordOf, Snapshot, type View } from './snapshot.js';
 import { Spill } from './spill.js';
 import type { StoredBlocks } from './stored-blocks.js';
+import type { TreeRecord } from './tree.js';
 import { TreeWriter, type Workspace } from './tree-writer.js';
 
 /** A point to go back to. */
@@ -61,8 +62,9 @@ export class Transaction implements View, Workspace, Retirement {
   #changeCount = 0;
   #budget = Infinity;
   readonly #writers = new Map<number, TreeWriter>();
-  /** The database, but for the trees in `#writers`, which know better. */
+  /** The database, but for the trees in `#ahead`, which have been changed since. */
   #manifest: Manifest;
+  readonly #ahead = new Set<TreeWriter>();
   #queuedWeight = 0;
   #isInStatement = false;
   /** What would take back the statement's changes. */
@@ -132,7 +134,7 @@ export class Transaction implements View, Workspace, Retirement {
   createTree(key: readonly Ordering[]): number {
     const id = this.#manifest.nextTree;
     const record = { order: new KeyOrder(key), root: 0, count: 0 };
-    this.#amend({ nextTree: id + 1, trees: new Map(this.#manifest.trees).set(id, record) });
+    this.#amend({ nextTree: id + 1, trees: this.#manifest.trees.with(id, record) });
     this.note(id, { kind: 'create', key });
     return id;
   }
@@ -142,15 +144,14 @@ export class Transaction implements View, Workspace, Retirement {
     const tree = this.tree(id);
     for (const block of [...tree.blockIds()]) this.retire(block);
     tree.reset({ root: 0, count: 0 });
+    this.#ahead.add(tree);
     this.note(id, { kind: 'clear' });
   }
 
   dropTree(id: number): void {
     this.clearTree(id);
-    const trees = new Map(this.#manifest.trees);
-    trees.delete(id);
     this.#forget(id);
-    this.#amend({ trees });
+    this.#amend({ trees: this.#manifest.trees.without(id) });
     this.note(id, { kind: 'drop' });
   }
 
@@ -176,6 +177,7 @@ export class Transaction implements View, Workspace, Retirement {
   }
 
   #forget(id: number): void {
+    this.#ahead.delete(this.tree(id));
     this.#writers.delete(id);
     this.#lastWriter = undefined;
   }
@@ -188,14 +190,14 @@ export class Transaction implements View, Workspace, Retirement {
   /** The database as it is now. It shares the blocks of this epoch, so it is right only until the next change. */
   currentManifest(): Manifest {
     this.settle();
-    let trees: Map<number, TreeWriter['record']> | undefined;
-    for (const writer of this.#writers.values()) {
+    if (this.#ahead.size === 0) return this.#manifest;
+    const moved = new Map<number, TreeRecord>();
+    this.#ahead.forEach((writer) => {
       const known = this.#manifest.trees.get(writer.id);
-      if (writer.root === known?.root && writer.count === known.count) continue;
-      trees ??= new Map(this.#manifest.trees);
-      trees.set(writer.id, writer.record);
-    }
-    if (trees !== undefined) this.#manifest = { ...this.#manifest, trees };
+      if (writer.root !== known?.root || writer.count !== known.count) moved.set(writer.id, writer.record);
+    });
+    this.#ahead.clear();
+    if (moved.size > 0) this.#manifest = { ...this.#manifest, trees: this.#manifest.trees.withAll(moved) };
     return this.#manifest;
   }
 
@@ -248,6 +250,7 @@ export class Transaction implements View, Workspace, Retirement {
   /** Drops all changed blocks, and goes on from a manifest whose blocks are all stored. */
   restart(manifest: Manifest): RedoPoint {
     this.#writers.clear();
+    this.#ahead.clear();
     this.#lastWriter = undefined;
     this.#manifest = manifest;
     this.retired.length = 0;
@@ -265,6 +268,7 @@ export class Transaction implements View, Workspace, Retirement {
       if (record === undefined) this.#forget(id);
       else writer.reset(record);
     }
+    this.#ahead.clear();
   }
 
   beginStatement(): void {
@@ -287,7 +291,13 @@ export class Transaction implements View, Workspace, Retirement {
     for (let undo = last; undo !== undefined; undo = undo.before) this.apply(undo);
   }
 
-  wantsUndo(): boolean {
+  beginChange(tree: TreeWriter): boolean {
+    const wantsUndo = this.#wantsUndo();
+    this.#ahead.add(tree);
+    return wantsUndo;
+  }
+
+  #wantsUndo(): boolean {
     this.isTouched = true;
     this.#changeCount++;
     if (!this.#isInStatement || this.#statementSavepoint !== undefined) return false;
@@ -340,7 +350,7 @@ export class Transaction implements View, Workspace, Retirement {
   /** Makes the changes that wait in the queues of the indexes. */
   settle(): void {
     if (this.#queuedWeight === 0) return;
-    for (const writer of this.#writers.values()) writer.settle();
+    for (const writer of this.#ahead) writer.settle();
     this.#queuedWeight = 0;
   }
 

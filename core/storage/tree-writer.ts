@@ -14,8 +14,8 @@ const MAX_BYTES = 3 * 4096 - 24;
 export interface Workspace extends BlockSource {
   /** Blocks of this epoch may be changed in place. */
   readonly epoch: number;
-  /** Whether the next change must be told to `remember`. Asking may start a new epoch. */
-  wantsUndo(): boolean;
+  /** Comes before each change to a tree, and may start a new epoch. It says whether the change must be told to `remember`. */
+  beginChange(tree: TreeWriter): boolean;
   /** `undo` takes the change back. */
   remember(tree: number, undo: RowChange): void;
   /** Whether each change must be told to `note`, for the journal. */
@@ -59,7 +59,7 @@ export class TreeWriter extends Tree {
 
   /** Adds the row, unless its key is there already. The caller must not change the row afterwards. */
   insert(row: readonly Value[]): boolean {
-    const wantsUndo = this.#workspace.wantsUndo();
+    const wantsUndo = this.#workspace.beginChange(this);
     this.settle();
     if (!this.#insert(row)) return false;
     if (wantsUndo) this.#workspace.remember(this.id, { kind: 'delete', row });
@@ -88,7 +88,7 @@ export class TreeWriter extends Tree {
 
   /** Sets some columns, none of them part of the key, in the row that has the same key. */
   update(row: readonly Value[], columns: readonly number[]): boolean {
-    const wantsUndo = this.#workspace.wantsUndo();
+    const wantsUndo = this.#workspace.beginChange(this);
     if (!this.find(row)) return false;
     const leaf = this.#ownLeaf(row);
     if (wantsUndo) {
@@ -107,7 +107,7 @@ export class TreeWriter extends Tree {
   }
 
   delete(key: Key): boolean {
-    const wantsUndo = this.#workspace.wantsUndo();
+    const wantsUndo = this.#workspace.beginChange(this);
     if (!this.find(key)) return false;
     const row = wantsUndo ? this.leaf.row(this.row) : undefined;
     this.#remove(key);
@@ -155,7 +155,8 @@ export class TreeWriter extends Tree {
       this[kind](row);
       return;
     }
-    if (workspace.wantsUndo()) workspace.remember(this.id, { kind: kind === 'insert' ? 'delete' : 'insert', row });
+    if (workspace.beginChange(this))
+      workspace.remember(this.id, { kind: kind === 'insert' ? 'delete' : 'insert', row });
     this.#queue ??= new ChangeQueue(this.order.width, this.order.orderings[0].collation);
     this.#queue.add(kind === 'insert', row);
     this.#note(kind, row);

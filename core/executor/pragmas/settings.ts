@@ -1,4 +1,4 @@
-import { SCHEMA_VERSION } from '../../catalog/schema-rows.js';
+import { SCHEMA_VERSION } from '../../catalog/schema-cookie.js';
 import type { Durability } from '../../storage/engine.js';
 import { SheafError } from '../../values/error.js';
 import type { Value } from '../../values/value.js';

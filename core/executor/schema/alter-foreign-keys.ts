@@ -61,13 +61,17 @@ export function* migrateForeignKeys(
   const { settings, deferredViolations } = run.context;
   const breachOf = ({ child, key }: Reference): ToParent['breach'] => new ToParent(child, key, undefined).breach;
   const waiting = deferredViolations.counts;
+  const isParent = before.catalog[before.table.database].childrenOf(before.table.name).length > 0;
+  if (recount === 'none' && waiting.size === 0 && !isParent) return;
   const earlier = referencesOf(before);
+  const identities = earlier.map(identityOf);
   const waitingFor = (reference: Reference): number => waiting.get(breachOf(reference).id)?.count ?? 0;
   for (const reference of earlier) deferredViolations.add(breachOf(reference), -waitingFor(reference));
 
   for (const reference of referencesOf(after)) {
-    const position = earlier.findIndex((each) => identityOf(each) === identityOf(reference));
-    const old = position < 0 ? undefined : earlier.splice(position, 1)[0];
+    const position = identities.indexOf(identityOf(reference));
+    const old = position < 0 ? undefined : earlier[position];
+    if (position >= 0) identities[position] = '';
     if (old !== undefined) deferredViolations.add(breachOf(reference), waitingFor(old));
     if (!settings.foreignKeys) continue;
     const { child, key } = reference;

@@ -24,10 +24,11 @@ export function planAlterTable(statement: AlterTable, source: string, context: E
   if (isInternalName(subject.name)) throw new SheafError(`table ${subject.name} may not be altered`);
   if (subject.kind === 'view') throw new SheafError(`view ${subject.name} may not be altered`);
   const renames = statement.alterations.some(({ kind }) => kind.startsWith('rename'));
-  const others: DatabaseName[] = renames && catalog.temp.rows.length > 0 ? ['temp'] : [];
+  const others: DatabaseName[] = renames && catalog.temp.size > 0 ? ['temp'] : [];
 
   return {
     writes: [...new Set([subject.database, ...others])],
+    isShareable: true,
     *execute(run) {
       let table = subject;
       // Amendments in a row take effect together: the rows are copied once, and a key can be replaced by another.

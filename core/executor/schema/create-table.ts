@@ -17,21 +17,23 @@ import { RowRules } from '../write/row-rules.js';
 import { SEQUENCE_TABLE } from '../write/rowids.js';
 import { compileWrite } from '../write/statements.js';
 import { databaseFor, isNameFree } from './naming.js';
+import { storedText } from './stored-text.js';
 
 export function planCreateTable(statement: CreateTable, source: string, context: ExecutionContext): Command {
   const database = databaseFor(statement.schema, statement.temporary);
   if (!isNameFree(context.catalog, database, 'table', statement.name.text, statement.ifNotExists)) return NOTHING_TO_DO;
-  const table = defineTable(database, 0, statement);
+  const sql = storedText('CREATE TABLE', statement, source);
+  const table = defineTable(database, 0, parseCreateTable(sql));
   checkExpressions(table, context);
   if (table.columns.isOpen) checkQuotedLists(table);
-  const sql = `CREATE TABLE ${source.slice(statement.definition.start, statement.definition.end)}`;
-  return { writes: [database], execute: () => void createTable(context, database, sql) };
+  return { writes: [database], isShareable: true, execute: (run) => void createTable(run.context, database, sql) };
 }
 
 /** Fails if a default, a CHECK or a generated column of the table makes no sense. */
 export function checkExpressions(table: Table, context: ExecutionContext): void {
   table.columns.all.forEach(checkDefault);
-  new RowRules(table, new Linker(context));
+  if (table.checks.length > 0 || table.columns.all.some(({ generated }) => generated))
+    new RowRules(table, new Linker(context));
 }
 
 /** In an open table, `CHECK (state IN ("open", "paid"))` would compare with two missing fields, and let any value pass. */

@@ -14,29 +14,30 @@ import { IndexWriter } from '../write/index-writer.js';
 import { Linker } from '../write/linker.js';
 import { planCreateTable, planCreateTableAs } from './create-table.js';
 import { databaseFor, databaseNamed, isInternalName, isNameFree } from './naming.js';
+import { storedText } from './stored-text.js';
 
 /** `source` is the text that the statement was parsed from. The schema keeps its definition as written. */
 export function planCreate(statement: Create, source: string, context: ExecutionContext): Command {
-  const written = source.slice(statement.definition.start, statement.definition.end);
   switch (statement.kind) {
     case 'create table':
       return planCreateTable(statement, source, context);
     case 'create table as':
       return planCreateTableAs(statement, context);
     case 'create index':
-      return planCreateIndex(statement, written, context);
+      return planCreateIndex(statement, source, context);
     case 'create view':
-      return planCreateView(statement, `CREATE VIEW ${written}`, context);
+      return planCreateView(statement, storedText('CREATE VIEW', statement, source), context);
     case 'create trigger':
-      return planCreateTrigger(statement, `CREATE TRIGGER ${written}`, context);
+      return planCreateTrigger(statement, storedText('CREATE TRIGGER', statement, source), context);
     case 'create sequence':
-      return planCreateSequence(statement, `CREATE SEQUENCE ${written}`, context);
+      return planCreateSequence(statement, storedText('CREATE SEQUENCE', statement, source), context);
   }
 }
 
 function adding(database: DatabaseName, row: Omit<SchemaRow, 'rowid' | 'tree'>, hasTree = false): Command {
   return {
     writes: [database],
+    isShareable: true,
     execute({ context }) {
       const transaction = context.transaction(database);
       addSchemaRow(transaction, { ...row, tree: hasTree ? transaction.createTree([ASCENDING]) : 0 });
@@ -45,7 +46,7 @@ function adding(database: DatabaseName, row: Omit<SchemaRow, 'rowid' | 'tree'>, 
   };
 }
 
-function planCreateIndex(statement: CreateIndex, written: string, context: ExecutionContext): Command {
+function planCreateIndex(statement: CreateIndex, source: string, context: ExecutionContext): Command {
   const { catalog } = context;
   if (statement.schema !== undefined) databaseNamed(statement.schema);
   const table = catalog.relation(
@@ -57,13 +58,16 @@ function planCreateIndex(statement: CreateIndex, written: string, context: Execu
   const name = statement.name?.text ?? nameForIndex(statement, table, context);
   if (!isNameFree(catalog, table.database, 'index', name, statement.ifNotExists)) return NOTHING_TO_DO;
   const index = defineIndex(name, 0, table, statement);
-  new Linker(context).planner.indexEntry(index);
+  const isOfColumns = index.where === undefined && index.terms.every(({ place }) => place?.field !== undefined);
+  if (!isOfColumns) new Linker(context).planner.indexEntry(index);
 
-  const sql = `CREATE ${statement.unique ? 'UNIQUE ' : ''}INDEX ${statement.name ? '' : `${quoteNameIfNeeded(name)} `}${written}`;
+  const opening = `CREATE ${statement.unique ? 'UNIQUE ' : ''}INDEX${statement.name ? '' : ` ${quoteNameIfNeeded(name)}`}`;
+  const sql = storedText(opening, statement, source);
   return {
     writes: [table.database],
+    isShareable: true,
     execute(run) {
-      const transaction = context.transaction(table.database);
+      const transaction = run.context.transaction(table.database);
       const tree = transaction.createTree(entryOrder(table, index.terms));
       addSchemaRow(transaction, { type: 'index', name, tableName: table.name, tree, sql });
       return buildIndex(run, { ...index, tree });
@@ -72,8 +76,8 @@ function planCreateIndex(statement: CreateIndex, written: string, context: Execu
 }
 
 /** Fills an index whose tree is empty. */
-export function buildIndex(run: Run, index: Index): Pausable {
-  return new IndexWriter(index, new Linker(run.context)).build(run);
+export function* buildIndex(run: Run, index: Index): Pausable {
+  if (run.tree(index.table).count > 0) yield* new IndexWriter(index, new Linker(run.context)).build(run);
 }
 
 /** As PostgreSQL does it: `users_address_city_idx`, and a number after that if it is taken. */

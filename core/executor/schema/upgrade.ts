@@ -1,7 +1,7 @@
 import { isComputed } from '../../catalog/index-definition.js';
 import type { Table } from '../../catalog/objects.js';
 import type { Schema } from '../../catalog/schema.js';
-import { CURRENT_MEANINGS, MEANINGS, renewSchemaCookie } from '../../catalog/schema-rows.js';
+import { CURRENT_MEANINGS, MEANINGS, renewSchemaCookie } from '../../catalog/schema-cookie.js';
 import { Raised } from '../../planner/raised.js';
 import { Cursor } from '../../storage/cursor.js';
 import { SheafError } from '../../values/error.js';

@@ -2,7 +2,7 @@ import { isComputed } from '../../catalog/index-definition.js';
 import { isSameName } from '../../catalog/names.js';
 import type { Table, View } from '../../catalog/objects.js';
 import { mayHaveRowidField } from '../../catalog/rowid-fields.js';
-import { hasOlderMeanings } from '../../catalog/schema-rows.js';
+import { hasOlderMeanings } from '../../catalog/schema-cookie.js';
 import type { FromFunction, FromQuery, FromTable } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { LIMITS } from '../../values/limits.js';
