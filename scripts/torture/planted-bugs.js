@@ -27,8 +27,8 @@ const BUGS = {
     symptom: /A cut .* commit \d+ was lost/,
   },
   'the log is used again before the checkpoint is synced': {
-    text: 'noSync: access === "unsynced"',
-    replacement: 'noSync: true',
+    text: 'ACCESS_FLAGS[access]',
+    replacement: 'ACCESS_FLAGS[access] | NO_SYNC',
     trial: powerCuts('normal'),
     symptom: /A cut .* (belongs to|malformed)/,
   },

@@ -5,10 +5,10 @@ import { createReaderTable } from './file-locks.js';
 import { syncName } from './file-name.js';
 import type { Head, LogStatus } from './head.js';
 import { decodeLogStatus, encodeHead, encodeLogStatus, HEAD_ID, LOG_STATUS_ID } from './head.js';
-import type { Batch } from './lmdb-background-write.js';
 import type { Reading } from './lmdb-file.js';
 import { isPanic, LmdbFile } from './lmdb-file.js';
 import { checkFile, holdsNoCommit } from './lmdb-header.js';
+import type { Batch } from './lmdb-write.js';
 
 /** LMDB holds a transaction's pages in memory. A larger commit is staged over several, and only the last one shows. */
 export const MAX_TRANSACTION_BYTES = 64 * 2 ** 20;

@@ -17,6 +17,7 @@ import {
 } from 'node:fs';
 import { SheafError } from '../../values/error.js';
 import { sleep } from '../sleep.js';
+import { lmdbAddon } from './lmdb-addon.js';
 import { HAS_RANGES, Lock, lockLibrary } from './lock.js';
 
 /**
@@ -91,7 +92,9 @@ export class FileLocks {
 
   /** Returns with the guard held, for the caller to open the database under it. */
   static join(path: string): FileLocks {
+    // Where an addon does not load, no file may be left behind.
     lockLibrary();
+    lmdbAddon();
     for (;;) {
       const locks = new FileLocks(path);
       try {

@@ -1,41 +1,29 @@
 import { closeSync, fsyncSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
 import { constants } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
-import type * as lmdb from 'lmdb';
 import { corrupt, SheafError } from '../../values/error.js';
-import { loadPackage } from '../../values/load-package.js';
-import { keepBytes } from '../encoding/bytes.js';
 import { diskError } from '../temporary-file.js';
 import { checkRoomForMap, mapSizesFor } from './address-space.js';
 import { hasCode } from './file-locks.js';
 import { decodeHead, HEAD_ID, type Head, KEY_BYTES, LOG_STATUS_ID, NO_HEAD } from './head.js';
-import type { BackgroundWriter, Batch } from './lmdb-background-write.js';
-import { writeInBackground } from './lmdb-background-write.js';
+import { type Environment, type LmdbAddon, lmdbAddon, type ReadTransaction, type Table } from './lmdb-addon.js';
 import { LmdbHeaders } from './lmdb-header.js';
+import { ValueBuffer } from './lmdb-value-buffer.js';
+import { type Batch, writeInBackground, writeInThisThread } from './lmdb-write.js';
 
-// What lmdb has and its type declarations lack.
-interface Environment extends lmdb.RootDatabase<Uint8Array, Buffer> {
-  readonly env: {
-    info(): { readonly mapSize: number };
-    startWriting(instructions: number, onEnd: () => void): void;
-  };
-  getBinaryFast(key: Buffer, options?: lmdb.GetOptions | Reading): Buffer | undefined;
-}
-
-interface ReadTransaction {
-  readonly address: number;
-  renew(): void;
-}
-
-interface Addon {
-  readonly Txn: new (environment: Environment['env'], flags: number) => ReadTransaction;
-  resetTxn(address: number): void;
-  getBufferAddress(bytes: Uint8Array): number;
-}
-
+// LMDB's flags and codes.
+const NO_SUBDIRECTORY = 0x4000;
+const NO_SYNC = 0x10000;
 const READ_ONLY = 0x20000;
-/** lmdb's flags for a transaction that is committed before the call returns. */
-const SYNCHRONOUS: number = 0x3;
+const NOT_FOUND = -30798;
+const ACCESS_FLAGS = { read: READ_ONLY, write: 0, unsynced: NO_SYNC };
+
+// The addon's own. With either code, a value was too long to copy, and its length is at the start of the key buffer.
+const BINARY_KEYS = 3;
+const TOO_LONG = [-30000, -30001];
+const KEY_BUFFER_BYTES = 4096;
+/** Where in the key buffer a cursor puts the key that it is on. */
+const CURSOR_KEY = 32;
 
 export interface Reading {
   readonly transaction: ReadTransaction;
@@ -45,38 +33,41 @@ export interface Reading {
 export type Access = 'read' | 'write' | 'unsynced';
 
 /**
- * An LMDB environment as blocks by id. All use of lmdb is here, and all locking is the caller's.
+ * An LMDB environment as blocks by id. All locking is the caller's.
  *
  * Most of lmdb's native methods abort the process if they are called in a worker that is being terminated. Reading and
  * writing use only the few plain functions that do not.
  */
 export class LmdbFile {
   readonly headers: LmdbHeaders;
-  readonly #database: Environment;
   readonly #path: string;
   readonly #access: Access;
-  readonly #addon: Addon;
+  readonly #addon = lmdbAddon();
+  readonly #values = ValueBuffer.of(this.#addon);
+  readonly #key = Buffer.alloc(KEY_BUFFER_BYTES);
+  readonly #environment: Environment;
+  readonly #table: Table;
   readonly #idle: Reading[] = [];
-  readonly #key = Buffer.alloc(KEY_BYTES);
   #mapSize: number;
 
   constructor(path: string, access: Access) {
-    // It is loaded with the first file, which spares a database in memory the time.
-    const library = loadPackage<typeof lmdb>('lmdb', () => require('lmdb'));
-    const database = openEnvironment(library, path, access);
-    if (!hasEnvironment(database) || !hasAddon(library)) throw new Error('this version of lmdb hides what Sheaf needs');
     this.#path = path;
     this.#access = access;
-    this.#addon = library.nativeAddon;
-    this.#database = database;
-    this.#mapSize = database.env.info().mapSize;
-    this.headers = new LmdbHeaders(path);
+    this.#environment = openEnvironment(this.#addon, path, access, this.#key);
+    try {
+      this.forgetDeadReaders();
+      const reading = this.#newReading();
+      this.#table = new this.#addon.Dbi(this.#environment, 0, null, BINARY_KEYS, this.#values.compression);
+      this.endReading(reading);
+      this.#mapSize = this.#environment.info().mapSize;
+      this.headers = new LmdbHeaders(path);
+    } catch (error) {
+      this.#environment.close();
+      throw readerError(error, path);
+    }
   }
 
-  /**
-   * Starts a read transaction, and reads its head. lmdb's own stay stale until a timer fires, and each keeps memory until
-   * the event loop turns. So these are its native ones, used again and again: the first read renews one.
-   */
+  /** Starts a read transaction, and reads its head. Transactions are used again and again: the first read renews one. */
   beginReading(): { readonly reading: Reading; readonly head: Head } {
     const { transaction: latest, usedBytes } = this.headers.latest();
     this.#checkMap(usedBytes);
@@ -96,7 +87,7 @@ export class LmdbFile {
 
   #newReading(): Reading {
     try {
-      return { transaction: new this.#addon.Txn(this.#database.env, READ_ONLY) };
+      return { transaction: new this.#addon.Txn(this.#environment, READ_ONLY) };
     } catch (cause) {
       throw readerError(cause, this.#path);
     }
@@ -109,21 +100,36 @@ export class LmdbFile {
 
   read(id: number, reading: Reading): Buffer | undefined {
     try {
-      // This is one shared buffer, which the next read overwrites.
-      const shared = this.#database.getBinaryFast(this.#keyOf(id), reading);
-      return shared && keepBytes(shared);
+      const length = this.#get(id, reading);
+      return length === NOT_FOUND ? undefined : this.#values.take(length, () => this.#get(id, reading));
     } catch (error) {
       throw lmdbError(error, 'reading');
     }
   }
 
+  /** Copies a block to the value buffer if it fits, and gives its length or `NOT_FOUND`. */
+  #get(id: number, { transaction }: Reading): number {
+    this.#key.writeUIntBE(id, 0, KEY_BYTES);
+    const result = this.#addon.getByBinary(this.#table.address, KEY_BYTES, 0, transaction.address);
+    if (result >= 0 || result === NOT_FOUND) return result;
+    return TOO_LONG.includes(result) ? this.#key.readUInt32LE() : this.#addon.lmdbError(result);
+  }
+
   /** The ids of the blocks from this one on. */
-  idsFrom(id: number): number[] {
-    const [start, end] = [id, LOG_STATUS_ID].map((bound) => Buffer.from(this.#keyOf(bound)));
-    this.#database.resetReadTxn();
-    const ids = [...this.#database.getKeys({ start, end })].map((key) => key.readUIntBE(0, KEY_BYTES));
-    this.#database.resetReadTxn();
-    return ids;
+  idsFrom(first: number): number[] {
+    const addon = this.#addon;
+    const { reading } = this.beginReading();
+    try {
+      const cursor = new addon.Cursor(this.#table, reading.transaction.address);
+      const ids: number[] = [];
+      this.#key.writeUIntBE(first, 0, KEY_BYTES);
+      let result = addon.position(cursor.address, 0, 0, KEY_BYTES, 0);
+      for (; result > 0; result = addon.iterate(cursor.address)) ids.push(this.#key.readUIntBE(CURSOR_KEY, KEY_BYTES));
+      cursor.close();
+      return result < 0 ? addon.lmdbError(result) : ids.filter((id) => id < LOG_STATUS_ID);
+    } finally {
+      this.endReading(reading);
+    }
   }
 
   /** Makes one LMDB transaction. Unless the file is a copy, it is on disk when this returns. */
@@ -135,7 +141,7 @@ export class LmdbFile {
     );
     this.#checkMap(this.headers.latest().usedBytes + growth + 2 ** 19);
     try {
-      if (isMainThread) this.#writeInThisThread(batch);
+      if (isMainThread) writeInThisThread(this.#addon, this.#environment, batch);
       else this.#writeInBackground(batch);
       // On macOS LMDB's write of its header does not reach the drive, and Node's sync does.
       if (process.platform === 'darwin' && this.#access === 'write') fsyncSync(this.headers.descriptor);
@@ -146,63 +152,37 @@ export class LmdbFile {
     }
   }
 
-  #writeInThisThread({ removed, blocks }: Batch): void {
-    const database = this.#database;
-    database.transactionSync(() => {
-      for (const id of removed) database.removeSync(this.#keyOf(id));
-      for (const [id, bytes] of blocks) database.putSync(this.#keyOf(id), bytes);
-    }, SYNCHRONOUS);
-  }
-
   #writeInBackground(batch: Batch): void {
-    const { env } = this.#database;
-    const writer: BackgroundWriter = {
-      startWriting: (instructions, onEnd) => env.startWriting(instructions, onEnd),
-      addressOf: this.#addon.getBufferAddress,
-    };
-    if (writeInBackground(writer, batch)) return;
+    if (writeInBackground(this.#addon, this.#environment, batch)) return;
     throw Object.assign(new Error('LMDB could not commit'), { code: constants.errno.EIO });
   }
 
   /** lmdb grows its map by itself, and dies if it cannot. */
   #checkMap(bytes: number): void {
     if (bytes <= this.#mapSize) return;
-    this.#mapSize = this.#database.env.info().mapSize;
+    this.#mapSize = this.#environment.info().mapSize;
     if (bytes > this.#mapSize) checkRoomForMap(this.#path, bytes);
   }
 
   /** A killed reader pins its snapshot until this is called, and the file grows meanwhile. */
   forgetDeadReaders(): void {
-    this.#database.readerCheck();
+    this.#environment.readerCheck();
   }
 
-  /** With no write of its own under way, lmdb has closed by the time that it returns its promise. */
   close(): void {
-    void this.#database.close();
+    this.#environment.close();
     this.headers.close();
-  }
-
-  #keyOf(id: number): Buffer {
-    this.#key.writeUIntBE(id, 0, KEY_BYTES);
-    return this.#key;
   }
 }
 
-function openEnvironment(library: typeof lmdb, path: string, access: Access): lmdb.RootDatabase<Uint8Array, Buffer> {
+function openEnvironment(addon: LmdbAddon, path: string, access: Access, keyBytes: Buffer): Environment {
   const fileBytes = statSync(path).size;
   let failure: unknown;
   for (const mapSize of mapSizesFor(fileBytes)) {
     try {
-      return library.open<Uint8Array, Buffer>({
-        path,
-        mapSize,
-        readOnly: access === 'read',
-        noSync: access === 'unsynced',
-        noSubdir: true,
-        encoding: 'binary',
-        keyEncoding: 'binary',
-        overlappingSync: false,
-      });
+      const environment = new addon.Env();
+      environment.open({ path, mapSize, keyBytes }, NO_SUBDIRECTORY | ACCESS_FLAGS[access], 0);
+      return environment;
     } catch (error) {
       if (!hasCode(error, String(constants.errno.ENOMEM))) throw readerError(error, path);
       failure = error;
@@ -252,14 +232,6 @@ function checkRoomToGrow(path: string): void {
     const error = diskError(cause, 'writing');
     if (error.code === 'SQLITE_FULL') throw error;
   }
-}
-
-function hasAddon(module: object): module is { readonly nativeAddon: Addon } {
-  return 'nativeAddon' in module;
-}
-
-function hasEnvironment(database: lmdb.RootDatabase<Uint8Array, Buffer>): database is Environment {
-  return 'env' in database;
 }
 
 function lmdbError(cause: unknown, doing: string): SheafError {

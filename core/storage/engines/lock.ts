@@ -1,13 +1,19 @@
-import { SheafError } from '../../values/error.js';
-import { loadPackage } from '../../values/load-package.js';
+import { loadAddon } from './addon.js';
+import { LOCK_FILES } from './addon-files.js';
+import { type Deno, denoLocks } from './deno-locks.js';
 
-interface LockOptions {
-  readonly shared?: boolean;
+export interface LockLibrary {
+  /** Takes an exclusive lock if it is free. */
+  tryLock(descriptor: number, offset: number, length: number): boolean;
+  waitForLock(descriptor: number, offset: number, length: number, isShared: boolean): void;
+  unlock(descriptor: number, offset: number, length: number): void;
 }
 
-interface LockLibrary {
-  tryLock(descriptor: number, offset: number, length: number): boolean;
-  waitForLockSync(descriptor: number, offset: number, length: number, options?: LockOptions): void;
+/** What Sheaf uses of the native addon of fs-native-extensions. */
+interface LockAddon {
+  /** Throws EAGAIN if the lock is taken. */
+  tryLock(descriptor: number, offset: number, length: number, isExclusive: boolean): void;
+  waitForLockSync(descriptor: number, offset: number, length: number, isExclusive: boolean): void;
   unlock(descriptor: number, offset: number, length: number): void;
 }
 
@@ -18,14 +24,26 @@ let library: LockLibrary | undefined;
 
 /** It is loaded with the first file, so that databases in memory work where it has no build. */
 export function lockLibrary(): LockLibrary {
-  try {
-    library ??= loadPackage<LockLibrary>('fs-native-extensions', () => require('fs-native-extensions'));
-    return library;
-  } catch (cause) {
-    const where = `${process.platform}-${process.arch}`;
-    const message = `fs-native-extensions does not load on this system (${where}; it has no build for musl)`;
-    throw new SheafError(`unable to lock a database file: ${message}`, 'SQLITE_CANTOPEN', { cause });
-  }
+  if (library !== undefined) return library;
+  const deno: Deno | undefined = Reflect.get(globalThis, 'Deno');
+  library = deno !== undefined && 'deno' in process.versions ? denoLocks(deno) : addonLocks(loadAddon(LOCK_FILES));
+  return library;
+}
+
+function addonLocks(addon: LockAddon): LockLibrary {
+  return {
+    tryLock(descriptor, offset, length) {
+      try {
+        addon.tryLock(descriptor, offset, length, true);
+        return true;
+      } catch (error) {
+        if (Object(error).code === 'EAGAIN') return false;
+        throw error;
+      }
+    },
+    waitForLock: (descriptor, offset, length, isShared) => addon.waitForLockSync(descriptor, offset, length, !isShared),
+    unlock: addon.unlock,
+  };
 }
 
 /** The operating system's lock on a range of an open file. A length of zero is the whole file. */
@@ -53,8 +71,8 @@ export class Lock {
     return this.#isHeld;
   }
 
-  take(options?: LockOptions): void {
-    if (!this.#isHeld) this.#library.waitForLockSync(this.descriptor, this.offset, this.length, options);
+  take({ shared = false } = {}): void {
+    if (!this.#isHeld) this.#library.waitForLock(this.descriptor, this.offset, this.length, shared);
     this.#isHeld = true;
   }
 

@@ -1,0 +1,58 @@
+/*
+ * Sheaf loads its two native addons itself. Their packages' own loaders take longer than the rest of opening a file, and
+ * look beside their own source, where a bundle has nothing.
+ */
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { SheafError } from '../../values/error.js';
+import { findPackageFile, origins } from '../../values/load-package.js';
+import { type AddonFiles, BUNDLED_ADDONS } from './addon-files.js';
+
+/**
+ * Loads the first of these builds that works. Copies of Sheaf in one program share it: with two copies of LMDB in a
+ * process, each would take itself for the only user of a file.
+ */
+export function loadAddon<Addon>(...choices: readonly AddonFiles[]): Addon {
+  const key = Symbol.for(`sheafdb: ${choices[0].packageName}@${choices[0].version}`);
+  if (!Reflect.has(globalThis, key)) Object.defineProperty(globalThis, key, { value: loadFirst(choices) });
+  return Reflect.get(globalThis, key);
+}
+
+function loadFirst(choices: readonly AddonFiles[]): unknown {
+  let failure: SheafError | undefined;
+  for (const files of choices) {
+    for (const file of findBuilds(files)) {
+      try {
+        return createRequire(file)(file);
+      } catch (cause) {
+        failure ??= refusal(`${file} does not load: ${Object(cause).message}`, cause);
+      }
+    }
+  }
+  const [{ packageName, version, builds }] = choices;
+  const causes =
+    'It has no build for this system, was installed for another, or was left out when the program was bundled';
+  throw failure ?? refusal(`${builds[0]} of ${packageName} ${version} was not found. ${causes}`);
+}
+
+function refusal(reason: string, cause?: unknown): SheafError {
+  return new SheafError(`unable to open a database file: ${reason}`, 'SQLITE_CANTOPEN', { cause });
+}
+
+/** The builds that are there: those that were copied beside a bundle, and then those that are installed. */
+export function* findBuilds({ packageName, version, builds }: AddonFiles): Generator<string, void, void> {
+  for (const build of builds) {
+    const copies = origins().map((origin) => join(dirname(origin), BUNDLED_ADDONS, packageName, build));
+    const installed = (): string | undefined =>
+      findPackageFile(`${packageName}/${build}`, (file) => mayBeVersion(file.slice(0, -build.length), version));
+    const file = copies.find((copy) => existsSync(copy)) ?? installed();
+    if (file !== undefined) yield file;
+  }
+}
+
+/** An application may have another version for itself. A tracer may copy an addon without its package's manifest. */
+function mayBeVersion(folder: string, version: string): boolean {
+  const manifest = join(folder, 'package.json');
+  return !existsSync(manifest) || JSON.parse(readFileSync(manifest, 'utf8')).version === version;
+}
