@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { isNativeError } from 'node:util/types';
 import type { Driver, ObjectRow } from '../core/driver/index.js';
 import { DRIVER_SCENARIOS } from './scenarios/driver.js';
 import type { Scenario } from './scenarios/scenario.js';
@@ -62,7 +63,7 @@ function isInstalled(name: string): boolean {
     createRequire(import.meta.url).resolve(name);
     return true;
   } catch (error) {
-    if (error instanceof Error && 'code' in error && NOT_FOUND.includes(String(error.code))) return false;
+    if (isNativeError(error) && 'code' in error && NOT_FOUND.includes(String(error.code))) return false;
     throw error;
   }
 }

@@ -1,3 +1,4 @@
+import { isNativeError } from 'node:util/types';
 import type { Sql } from './formats/annotated.js';
 
 /** A statement of a file did not do what the file says. */
@@ -21,7 +22,7 @@ export class Mismatch extends Error {
 
 /** Whether the database refused the statement. A crash is never the error that a test expects. */
 export function isSqlError(error: unknown): error is Error & { readonly code: string } {
-  return error instanceof Error && 'code' in error && String(error.code).startsWith('SQLITE_');
+  return isNativeError(error) && 'code' in error && String(error.code).startsWith('SQLITE_');
 }
 
 export function describeError(error: unknown): string {

@@ -1,3 +1,4 @@
+import { isDate } from 'node:util/types';
 import { type Column, getTableColumns, type Table } from 'drizzle-orm';
 
 /** The types that Sheaf has beyond SQLite's. */
@@ -16,7 +17,7 @@ function parseIfText(value: unknown): unknown {
 }
 
 function toDate(value: unknown): Date {
-  if (value instanceof Date) return value;
+  if (isDate(value)) return value;
   if (typeof value !== 'string') return new Date(Number(value));
   // Without a zone SQL means UTC, and JavaScript local time.
   return new Date(/[ T][\d:.]+$/.test(value) ? `${value.replace(' ', 'T')}Z` : value);

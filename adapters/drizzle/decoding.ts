@@ -1,3 +1,4 @@
+import { isDate, isUint8Array } from 'node:util/types';
 import { Column, is } from 'drizzle-orm';
 import { typeOf } from './column-types.js';
 
@@ -29,8 +30,8 @@ export function expectsSqliteValues(decoder: unknown): boolean {
 /** Drizzle's own columns know SQLite's five types, and may lie over a column declared BOOLEAN, DATETIME or JSON. */
 export function asInSqlite(value: unknown): unknown {
   if (typeof value === 'boolean') return Number(value);
-  if (typeof value !== 'object' || value instanceof Uint8Array) return value;
-  if (!(value instanceof Date)) return JSON.stringify(value, sqliteJson);
+  if (typeof value !== 'object' || isUint8Array(value)) return value;
+  if (!isDate(value)) return JSON.stringify(value, sqliteJson);
   return value
     .toISOString()
     .replace('T', ' ')
@@ -39,6 +40,6 @@ export function asInSqlite(value: unknown): unknown {
 
 function sqliteJson(this: Fields, key: string, value: unknown): unknown {
   const original = this[key];
-  if (original instanceof Uint8Array) return Buffer.from(original).toString('base64');
+  if (isUint8Array(original)) return Buffer.from(original).toString('base64');
   return typeof value === 'bigint' ? Number(value) : value;
 }

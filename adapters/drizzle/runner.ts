@@ -1,3 +1,4 @@
+import { isNativeError } from 'node:util/types';
 import { DefaultLogger, type Logger, type Query } from 'drizzle-orm';
 import type { Driver, Queryable, QueryOptions, Result } from '../../core/driver/index.js';
 import { plainText } from './render.js';
@@ -78,7 +79,7 @@ export class Runner {
       this.#knowledge.isNative = Array.isArray(rows[0][0]);
     } catch (error) {
       this.#knowledge.asking = undefined;
-      if (!(error instanceof Error && 'code' in error && error.code === 'SQLITE_ERROR')) throw error;
+      if (!(isNativeError(error) && 'code' in error && error.code === 'SQLITE_ERROR')) throw error;
       this.#knowledge.isNative = false;
     }
   }

@@ -1,3 +1,4 @@
+import { isNativeError } from 'node:util/types';
 import { type Connection, quoteName, SheafError } from '../../core/driver/index.js';
 
 // drizzle-kit changes a table by filling a new one and swapping it in. The old table takes its indexes and triggers with
@@ -78,7 +79,7 @@ async function restore(connection: Connection, { type, name, sql }: Dependent, t
   try {
     await connection.exec(sql);
   } catch (cause) {
-    const message = cause instanceof Error ? cause.message : String(cause);
+    const message = isNativeError(cause) ? cause.message : String(cause);
     const advice = `${type} ${name} does not fit the new table ${table}, so drop it first`;
     throw new SheafError(`${advice}: ${message}`, cause instanceof SheafError ? cause.code : undefined, { cause });
   }

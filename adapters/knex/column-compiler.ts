@@ -1,3 +1,4 @@
+import { isDate, isUint8Array } from 'node:util/types';
 import { literal } from '../../core/driver/index.js';
 import { isDocument } from './is-document.js';
 import { SqliteColumnCompiler } from './sqlite-dialect.js';
@@ -19,7 +20,7 @@ export class SheafColumnCompiler extends SqliteColumnCompiler {
 
   /** Knex's own would store a date's `toString()`, and leaves the quotes in JSON unescaped. */
   override defaultTo(value: unknown): string {
-    if (value instanceof Date || value instanceof Uint8Array) return `default ${literal(value)}`;
+    if (isDate(value) || isUint8Array(value)) return `default ${literal(value)}`;
     if (Array.isArray(value) || isDocument(value)) return `default ${literal(JSON.stringify(value))}`;
     return super.defaultTo(value);
   }

@@ -1,3 +1,4 @@
+import { isDate } from 'node:util/types';
 import type { Knex } from 'knex';
 import { hasPaths, withPathsNested } from './inserted-paths.js';
 import { type Containment, containment } from './json-containment.js';
@@ -142,7 +143,7 @@ export class SheafQueryCompiler extends SqliteQueryCompiler {
 
   /** Knex's own would compare with a Date's JSON text, quotes and all. */
   override _jsonValueClause(condition: Condition): string {
-    const isOneValue = condition.value instanceof Date || isRaw(condition.value);
+    const isOneValue = isDate(condition.value) || isRaw(condition.value);
     return isOneValue ? this._valueClause(condition) : super._jsonValueClause(condition);
   }
 

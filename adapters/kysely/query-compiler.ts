@@ -1,3 +1,4 @@
+import { isDate } from 'node:util/types';
 import {
   type BinaryOperationNode,
   ColumnNode,
@@ -45,7 +46,7 @@ export class SheafQueryCompiler extends SqliteQueryCompiler {
 
   /** A default, a view, an index or `sql.lit` takes no parameter. Kysely's own has no way to write an array or a document. */
   protected override appendImmediateValue(value: unknown): void {
-    const sql = typeof value === 'object' && value !== null && !(value instanceof Date) ? literal(value) : '?';
+    const sql = typeof value === 'object' && value !== null && !isDate(value) ? literal(value) : '?';
     if (sql === '?') super.appendImmediateValue(value);
     else this.append(`(${sql})`);
   }

@@ -4,6 +4,7 @@ import { type Program, planStatement } from '../executor/program.js';
 import type { ExecutionContext } from '../executor/run.js';
 import type { ParsedStatement, TransactionStatement } from '../sql/syntax.js';
 import { SheafError } from '../values/error.js';
+import { isRangeError } from '../values/realm.js';
 import type { Value } from '../values/value.js';
 import { ParameterList } from './parameters.js';
 import { Planned } from './planned.js';
@@ -62,7 +63,7 @@ function isControl(statement: ParsedStatement['statement']): statement is Transa
 
 /** Each limit on nesting is safe alone, but they multiply, and the caller may have used much of the stack already. */
 export function asSheafError(thrown: unknown): unknown {
-  if (!(thrown instanceof RangeError)) return thrown;
+  if (!isRangeError(thrown)) return thrown;
   if (/call stack/i.test(thrown.message))
     return new SheafError('the statement nests too deep for the stack', 'SQLITE_TOOBIG', { cause: thrown });
   const isTooLong = /Invalid (string|array|typed array) length|allocation failed/i.test(thrown.message);

@@ -5,6 +5,7 @@ import { canonicalPath } from '../storage/engines/file-name.js';
 import { LmdbEngine } from '../storage/engines/lmdb.js';
 import { Store } from '../storage/store.js';
 import { SheafError } from '../values/error.js';
+import { onFreshStack } from '../values/real-time.js';
 
 export interface OpenOptions {
   readonly readonly?: boolean;
@@ -15,7 +16,6 @@ export interface OpenOptions {
 
 /** The stores that this thread has open, on files and on users' engines. */
 const opened = new Set<SharedStore>();
-let isWatchingExit = false;
 
 function findOpen(isWanted: (engine: StorageEngine) => boolean): SharedStore | undefined {
   return [...opened].find(({ store }) => isWanted(store.engine))?.retain();
@@ -23,9 +23,8 @@ function findOpen(isWanted: (engine: StorageEngine) => boolean): SharedStore | u
 
 function register(store: Store): SharedStore {
   const shared = new SharedStore(store);
+  if (opened.size === 0) process.once('exit', finishFiles);
   opened.add(shared);
-  if (!isWatchingExit) process.once('exit', finishFiles);
-  isWatchingExit = true;
   return shared;
 }
 
@@ -37,7 +36,7 @@ function finishFiles(): void {
   const files = (): Store[] =>
     [...opened].map(({ store }) => store).filter(({ engine }) => engine instanceof LmdbEngine);
   for (const store of files()) store.finish();
-  queueMicrotask(() => {
+  onFreshStack(() => {
     for (const store of files()) store.close();
   });
 }
@@ -70,7 +69,8 @@ export class SharedStore {
 
   release(): void {
     if (--this.#users > 0) return;
-    opened.delete(this);
+    // A test runner loads a copy of Sheaf for each file, and the listener would keep every one in memory.
+    if (opened.delete(this) && opened.size === 0) process.off('exit', finishFiles);
     this.store.close();
   }
 }

@@ -1,3 +1,4 @@
+import { isDate, isUint8Array } from 'node:util/types';
 import { quoteString } from '../sql/quote.js';
 import { isPlainObject } from '../values/javascript.js';
 
@@ -18,8 +19,8 @@ function literalWithin(value: unknown, ancestors: readonly unknown[]): string {
   if (value === null || value === undefined) return 'NULL';
   if (typeof value === 'string') return quoteString(value);
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return String(value);
-  if (value instanceof Uint8Array) return `X'${Buffer.from(value).toString('hex')}'`;
-  if (value instanceof Date && !Number.isNaN(value.getTime())) {
+  if (isUint8Array(value)) return `X'${Buffer.from(value).toString('hex')}'`;
+  if (isDate(value) && !Number.isNaN(value.getTime())) {
     const text = quoteString(
       value
         .toISOString()

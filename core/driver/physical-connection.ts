@@ -1,5 +1,6 @@
 import { Queue } from '../functions/queue.js';
 import { SheafError } from '../values/error.js';
+import { onFreshStack } from '../values/real-time.js';
 import { onAbort, throwIfAborted } from './abort.js';
 import { andFinally, andThen, promised } from './awaitable.js';
 import type { Awaitable, BackendConnection, BackendStatement } from './backend.js';
@@ -92,8 +93,8 @@ export class PhysicalConnection {
   readonly #startNext = (): void => {
     const start = this.#waiting.takeFirst();
     this.#isBusy = start !== undefined;
-    // From a fresh stack, or a long queue of synchronous calls would overflow it.
-    if (start !== undefined) queueMicrotask(start);
+    // A long queue of synchronous calls would otherwise overflow the stack.
+    if (start !== undefined) onFreshStack(start);
   };
 
   /** For use inside a call: runs a statement that has no parameters and no result. */

@@ -13,7 +13,7 @@
  * Reading the value back, and not copying the statement, keeps SQLite's rules: a pragma that failed, or that does nothing
  * inside a transaction, changes nothing for the pool either.
  */
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { nextTurn } from '../values/real-time.js';
 import { andFinally, andThen } from './awaitable.js';
 import type { Awaitable, BackendConnection } from './backend.js';
 import { isOnlyPragmas, pragmasSetBy } from './pragma-text.js';

@@ -1,7 +1,7 @@
-import { performance } from 'node:perf_hooks';
 import type { JsonArgument } from '../functions/definition.js';
 import { JsonText } from '../functions/definition.js';
 import { SheafError } from '../values/error.js';
+import { monotonicNow } from '../values/real-time.js';
 import type { Value } from '../values/value.js';
 import { Document, weigh, weighAll } from '../values/value.js';
 
@@ -59,7 +59,7 @@ export class Meter {
   }
 
   get millisecondsLeft(): number {
-    return this.#deadline - performance.now();
+    return this.#deadline - monotonicNow();
   }
 
   /** Gives the statement all its time again. */
@@ -68,7 +68,7 @@ export class Meter {
   }
 
   #restartClock(): void {
-    this.#sliceStart = performance.now();
+    this.#sliceStart = monotonicNow();
     this.#lastReading = this.#sliceStart;
     this.#deadline = this.#sliceStart + this.#limits.statementTimeout;
   }
@@ -138,7 +138,7 @@ export class Meter {
   }
 
   checkClock(): void {
-    const now = performance.now();
+    const now = monotonicNow();
     if (now > this.#deadline) throw timeoutError(this.#limits.statementTimeout);
     this.#steps = now - this.#lastReading > SLICE_MILLISECONDS ? 1 : Math.min(MOST_STEPS, 2 * this.#steps);
     this.#stepsLeft = this.#steps;

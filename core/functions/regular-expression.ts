@@ -1,6 +1,7 @@
 import { describeValue, toText } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
 import { LIMITS } from '../values/limits.js';
+import { messageOf } from '../values/realm.js';
 import type { Value } from '../values/value.js';
 import type { CallSite } from './definition.js';
 import { rememberLast } from './remember-last.js';
@@ -51,7 +52,7 @@ export function createRegExpTest({ context }: CallSite): (pattern: Value, value:
       return text.length <= safeLength ? regExp.test(text) : context.beforeDeadline(() => regExp.test(text));
     } catch (cause) {
       if (cause instanceof SheafError) throw cause;
-      const message = cause instanceof Error ? cause.message : String(cause);
+      const message = messageOf(cause);
       const reason = message.split(': ').at(-1)?.toLowerCase();
       throw new SheafError(`cannot match ${describeValue(source)} as a regular expression: ${reason}`, 'SQLITE_ERROR', {
         cause,

@@ -1,5 +1,6 @@
 import { SheafError } from '../values/error.js';
 import { LIMITS } from '../values/limits.js';
+import { isRangeError } from '../values/realm.js';
 import { TextCache } from '../values/text-cache.js';
 import { Cursor } from './cursor.js';
 import { Fault, LimitFault } from './fault.js';
@@ -73,7 +74,7 @@ function reportingFaults<Result>(cursor: Cursor, parse: (cursor: Cursor) => Resu
   } catch (error) {
     const { source, abandoned, token } = cursor;
     // Each limit fits the stack, but several reached at once, or from a caller that is itself deep, may not.
-    if (error instanceof RangeError) throw errorAt(source, token.start, 'parser stack overflow');
+    if (isRangeError(error)) throw errorAt(source, token.start, 'parser stack overflow');
     if (!(error instanceof Fault)) throw error;
     const { offset, message, code } = abandoned !== undefined && abandoned.offset > error.offset ? abandoned : error;
     throw errorAt(source, offset, message, code);

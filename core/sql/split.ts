@@ -1,3 +1,4 @@
+import { isRangeError } from '../values/realm.js';
 import { Cursor } from './cursor.js';
 import { Fault } from './fault.js';
 import type { Token } from './lexer.js';
@@ -70,7 +71,7 @@ function skipLiteral(cursor: Cursor, previous: Token | undefined): boolean {
     if (mayReadAsName(cursor, token, read)) cursor.seek(token.end);
     return true;
   } catch (error) {
-    if (!(error instanceof Fault || error instanceof RangeError)) throw error;
+    if (!(error instanceof Fault || isRangeError(error))) throw error;
     return !ranOut(cursor);
   }
 }

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SheafError } from '../values/error.js';
+import { nextTurn } from '../values/real-time.js';
 import { Contents } from './contents.js';
 import { Destination, FileCopy } from './engines/file-copy.js';
 import { LmdbEngine } from './engines/lmdb.js';

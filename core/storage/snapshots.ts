@@ -1,4 +1,5 @@
 import { asBuffer } from '../values/convert.js';
+import { startBackgroundTimer, type Timer } from '../values/real-time.js';
 import type { BlockCache } from './block-cache.js';
 import type { StorageEngine } from './engine.js';
 import { LOGGED } from './entry-log.js';
@@ -30,7 +31,7 @@ export class Snapshots {
   #stored: StoredBlocks | undefined;
   /** The acquisition of the write lock under which the engine was last asked for news. */
   #checkedUnder = -1;
-  #idleTimer: NodeJS.Timeout | undefined;
+  #idleTimer: Timer | undefined;
 
   constructor(engine: StorageEngine, cache: BlockCache, working: WorkingCopy, lock: WriteLock | undefined) {
     this.#engine = engine;
@@ -73,7 +74,7 @@ export class Snapshots {
       throw error;
     }
     this.#stored = stored;
-    if (this.#lock !== undefined) this.#idleTimer ??= setTimeout(this.#idle, IDLE_MILLISECONDS).unref();
+    if (this.#lock !== undefined) this.#idleTimer ??= startBackgroundTimer(this.#idle, IDLE_MILLISECONDS);
     return stored;
   }
 
@@ -138,7 +139,7 @@ export class Snapshots {
   }
 
   close(): void {
-    clearTimeout(this.#idleTimer);
+    this.#idleTimer?.cancel();
     this.#idleTimer = undefined;
     this.release();
   }

@@ -3,11 +3,12 @@ import { closeSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SheafError } from '../values/error.js';
+import { messageOf } from '../values/realm.js';
 
 /** An operating system's error, as the SQLite error that it amounts to. */
 export function diskError(cause: unknown, doing: string): SheafError {
   if (cause instanceof SheafError) return cause;
-  const detail = cause instanceof Error ? cause.message : String(cause);
+  const detail = messageOf(cause);
   if (/ENOSPC|EDQUOT|EFBIG|No space left|quota exceeded|File too large/i.test(detail)) {
     return new SheafError(`database or disk is full, while ${doing}`, 'SQLITE_FULL', { cause });
   }

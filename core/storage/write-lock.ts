@@ -1,4 +1,5 @@
 import { SheafError } from '../values/error.js';
+import { monotonicNow } from '../values/real-time.js';
 import type { StorageEngine } from './engine.js';
 import { sleep } from './sleep.js';
 import { diskError } from './temporary-file.js';
@@ -58,9 +59,9 @@ export class WriteLock {
     let deadline = 0;
     for (let pause = 0.05; !this.tryAcquire(connection); pause = Math.min(MAX_POLL_MILLISECONDS, pause * 1.5)) {
       const progress = this.#progress();
-      if (progress !== seen) deadline = performance.now() + timeout;
+      if (progress !== seen) deadline = monotonicNow() + timeout;
       seen = progress;
-      if (performance.now() >= deadline) {
+      if (monotonicNow() >= deadline) {
         const cause = `another thread or process has been writing for ${timeout} ms`;
         throw new SheafError(`database is locked: ${cause}`, 'SQLITE_BUSY');
       }

@@ -42,6 +42,7 @@ export async function bundleCommonJs() {
     input: inputOf([...WRAPPED, ...BUILT_TWICE]),
     platform: 'node',
     external: isPackage,
+    transform: { inject: { Uint8Array: [resolve('core/values/realm.ts'), 'NodeUint8Array'] } },
     plugins: [escapeUnicode, builtInsWithoutRequire, exportWholeModule],
     output: {
       ...OUTPUT,

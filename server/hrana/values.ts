@@ -26,7 +26,7 @@ export function writeValue(value: unknown): object {
   if (typeof value === 'bigint') return { type: 'integer', value: String(value) };
   if (typeof value === 'string') return { type: 'text', value };
   if (typeof value === 'number') return { type: 'float', value: Number.isFinite(value) ? value : String(value) };
-  return value instanceof Buffer ? { type: 'blob', base64: value.toString('base64') } : { type: 'null' };
+  return Buffer.isBuffer(value) ? { type: 'blob', base64: value.toString('base64') } : { type: 'null' };
 }
 
 /** JSON has no infinity, but a number too large for a double reads as one. No text can match, as its quotes are escaped. */

@@ -1,3 +1,4 @@
+import { isDate } from 'node:util/types';
 import { type ColumnBaseConfig, type ColumnType, entityKind, getColumnTable, is, SQL, sql } from 'drizzle-orm';
 import {
   type AnySQLiteTable,
@@ -56,7 +57,7 @@ class Builder extends SQLiteCustomColumnBuilder<{ dataType: 'custom'; data: unkn
 /** As drizzle-kit reads a default back, so that `push` finds no change. */
 function defaultText(value: unknown): string {
   if (typeof value === 'boolean') return value ? '1' : '0';
-  return quoteString(value instanceof Date ? value.toISOString() : JSON.stringify(value));
+  return quoteString(isDate(value) ? value.toISOString() : JSON.stringify(value));
 }
 
 /** Drizzle's builder for custom columns is typed `custom`, and the columns that this one builds have the narrower type. */

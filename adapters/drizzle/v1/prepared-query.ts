@@ -1,3 +1,4 @@
+import { isNativeError } from 'node:util/types';
 import { DrizzleQueryError, entityKind, fillPlaceholders, NoopLogger, type Query } from 'drizzle-orm';
 import {
   SQLiteAsyncPreparedQuery,
@@ -50,9 +51,7 @@ export class SheafPreparedQuery
         yield Array.isArray(mapped) ? mapped[0] : row;
       }
     } catch (error) {
-      throw error instanceof Error
-        ? new DrizzleQueryError(query.sql, paramsInErrors ? params : undefined, error)
-        : error;
+      throw isNativeError(error) ? new DrizzleQueryError(query.sql, paramsInErrors ? params : undefined, error) : error;
     }
   }
 

@@ -2,10 +2,11 @@ import type { Session } from '../../database/session.js';
 import type { FunctionRegistry } from '../../functions/registry.js';
 import { parseScript } from '../../sql/parser.js';
 import type { Types } from '../../values/javascript.js';
+import { nextTurn } from '../../values/real-time.js';
 import { throwIfAborted } from '../abort.js';
 import type { AbortOptions, TransactionOptions } from '../api.js';
+import { isPending } from '../awaitable.js';
 import type { Awaitable, BackendConnection } from '../backend.js';
-import { nextTurn } from './pacer.js';
 import { Runner } from './runner.js';
 import { EmbeddedStatement, type StatementHost } from './statement.js';
 
@@ -49,7 +50,7 @@ export class EmbeddedConnection implements BackendConnection, StatementHost {
     for (const parsed of parseScript(script)) {
       throwIfAborted(options.signal);
       const running = new EmbeddedStatement(this, this.session().prepareParsed(parsed)).run(options.signal);
-      if (running instanceof Promise) await running;
+      if (isPending(running)) await running;
       else if (this.runner.isDue()) await nextTurn();
     }
   }

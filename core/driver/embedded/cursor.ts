@@ -1,10 +1,10 @@
 import type { Emit } from '../../executor/compile/compiler.js';
 import type { Pausable } from '../../executor/run.js';
+import { nextTurn } from '../../values/real-time.js';
 import { sizeOf } from '../../values/size.js';
 import { throwIfAborted } from '../abort.js';
 import type { Column } from '../api.js';
 import type { BackendCursor } from '../backend.js';
-import { nextTurn } from './pacer.js';
 import type { Runner } from './runner.js';
 
 /** How far a query runs ahead of its reader. */

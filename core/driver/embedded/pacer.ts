@@ -1,5 +1,4 @@
-import { performance } from 'node:perf_hooks';
-import { setImmediate } from 'node:timers';
+import { monotonicNow, onNextTurn } from '../../values/real-time.js';
 
 /** How long one connection may keep the event loop from turning. */
 const SLICE_MILLISECONDS = 4;
@@ -14,13 +13,9 @@ function countTurn(): void {
 
 /** A number that changes when the event loop turns. */
 function currentTurn(): number {
-  if (!isCounting) setImmediate(countTurn);
+  if (!isCounting) onNextTurn(countTurn);
   isCounting = true;
   return turns;
-}
-
-export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
 }
 
 /**
@@ -33,9 +28,9 @@ export class Pacer {
 
   isDue(): boolean {
     const turn = currentTurn();
-    if (turn === this.#turn) return performance.now() > this.#sliceEnd;
+    if (turn === this.#turn) return monotonicNow() > this.#sliceEnd;
     this.#turn = turn;
-    this.#sliceEnd = performance.now() + SLICE_MILLISECONDS;
+    this.#sliceEnd = monotonicNow() + SLICE_MILLISECONDS;
     return false;
   }
 }

@@ -1,9 +1,10 @@
 import type { Session } from '../../database/session.js';
 import type { Pausable } from '../../executor/run.js';
+import { nextTurn } from '../../values/real-time.js';
 import { interrupted, throwIfAborted } from '../abort.js';
 import { andFinally } from '../awaitable.js';
 import type { Awaitable } from '../backend.js';
-import { nextTurn, Pacer } from './pacer.js';
+import { Pacer } from './pacer.js';
 import { MUST_WAIT, WriterQueue } from './writer-queue.js';
 
 /** Drives a session's work without ever blocking the event loop for long. Work that meets no wait needs no promise. */

@@ -3,6 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { Database } from '../../index.js';
 import { LmdbEngine } from '../../storage/engines/lmdb.js';
 import { Store } from '../../storage/store.js';
+import * as realTime from '../../values/real-time.js';
 import { ENGINES, insert, newPath, open, range, SOURCES, values } from './stores.fixture.js';
 
 describe.each(Object.keys(SOURCES))('the write lock, on %s', (kind) => {
@@ -154,7 +155,7 @@ describe.each(Object.keys(ENGINES))('group commit, on %s', (kind) => {
     await driver.transaction((connection) => insert(connection, 0));
     commit.mockImplementationOnce(diskIsFull);
     // With the clock stopped, the group stays open for the second writer however slow the machine is.
-    const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now());
+    const clock = vi.spyOn(realTime, 'monotonicNow').mockReturnValue(realTime.monotonicNow());
     const before = insert(driver, 1);
     const after = driver.transaction((connection) => insert(connection, 2).then(() => before.catch(() => {})));
     await expect(after.finally(() => clock.mockRestore())).rejects.toMatchObject({ code: 'SQLITE_ABORT_ROLLBACK' });

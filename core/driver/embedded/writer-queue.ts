@@ -1,8 +1,7 @@
-import { performance } from 'node:perf_hooks';
-import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import type { Session } from '../../database/session.js';
 import type { Store } from '../../storage/store.js';
 import { SheafError } from '../../values/error.js';
+import { monotonicNow, onNextTurn, startTimer, type Timer } from '../../values/real-time.js';
 import { onAbort } from '../abort.js';
 import { CommitGroup } from './commit-group.js';
 import { Pacer } from './pacer.js';
@@ -50,8 +49,8 @@ export class WriterQueue {
   #lastGeneration: number | undefined;
   #lastExpiry = 0;
   #isSettleDue = false;
-  #holdBackTimer: NodeJS.Timeout | undefined;
-  #pollTimer: NodeJS.Timeout | undefined;
+  #holdBackTimer: Timer | undefined;
+  #pollTimer: Timer | undefined;
 
   private constructor(store: Store) {
     this.#store = store;
@@ -89,7 +88,7 @@ export class WriterQueue {
   }
 
   #groupAge(): number {
-    return this.#firstCommit === undefined ? 0 : performance.now() - this.#firstCommit;
+    return this.#firstCommit === undefined ? 0 : monotonicNow() - this.#firstCommit;
   }
 
   /** Resolves once the session has the turn. */
@@ -103,7 +102,7 @@ export class WriterQueue {
       };
       const waiter: Waiter = {
         session,
-        since: performance.now(),
+        since: monotonicNow(),
         resolve() {
           leave();
           resolve();
@@ -114,7 +113,7 @@ export class WriterQueue {
         },
       };
       this.#waiting.add(waiter);
-      this.#pollTimer ??= setTimeout(this.#poll, POLL_MILLISECONDS);
+      this.#pollTimer ??= startTimer(this.#poll, POLL_MILLISECONDS);
     });
   }
 
@@ -126,7 +125,7 @@ export class WriterQueue {
     if (session !== this.#holder || session.isWriting) return undefined;
     this.#holder = undefined;
     this.#store.lock.holder = this;
-    this.#lastProgress = performance.now();
+    this.#lastProgress = monotonicNow();
     if (!this.#store.owesFlush) {
       this.#flushAndUnlock();
       if (this.#waiting.size > 0 && this.#pacer.isDue()) this.#settleSoon();
@@ -153,7 +152,7 @@ export class WriterQueue {
   }
 
   #settleSoon(): void {
-    if (!this.#isSettleDue) setImmediate(this.#settle);
+    if (!this.#isSettleDue) onNextTurn(this.#settle);
     this.#isSettleDue = true;
   }
 
@@ -162,7 +161,7 @@ export class WriterQueue {
     if (this.#isBetweenWriters) this.#flushAndUnlock();
     if (this.#holder === undefined) this.#lendToNext();
     else if (this.#group !== undefined) {
-      this.#holdBackTimer ??= setTimeout(this.#flushBeneath, Math.max(1, HOLD_BACK_MILLISECONDS - this.#groupAge()));
+      this.#holdBackTimer ??= startTimer(this.#flushBeneath, Math.max(1, HOLD_BACK_MILLISECONDS - this.#groupAge()));
     }
   };
 
@@ -175,33 +174,34 @@ export class WriterQueue {
     this.#firstCommit = undefined;
     if (group === undefined) this.#store.flushAndUnlock('full');
     else group.settle((durability) => this.#store.flushAndUnlock(durability));
-    this.#lastProgress = performance.now();
+    this.#lastProgress = monotonicNow();
   }
 
   #takeGroup(): CommitGroup | undefined {
     const group = this.#group;
     this.#group = undefined;
-    clearTimeout(this.#holdBackTimer);
+    this.#holdBackTimer?.cancel();
     this.#holdBackTimer = undefined;
     return group;
   }
 
   /** Runs while anyone waits. Only a holder that is not a member, such as another process, needs asking. */
   readonly #poll = (): void => {
+    this.#pollTimer = undefined;
     if (this.#holder === undefined) this.#lendToNext();
-    if (this.#waiting.size > 0 && performance.now() - this.#lastExpiry >= EXPIRY_MILLISECONDS) this.#expire();
-    if (this.#waiting.size > 0) this.#pollTimer?.refresh();
+    if (this.#waiting.size > 0 && monotonicNow() - this.#lastExpiry >= EXPIRY_MILLISECONDS) this.#expire();
+    if (this.#waiting.size > 0) this.#pollTimer ??= startTimer(this.#poll, POLL_MILLISECONDS);
   };
 
   #stopPolling(): void {
-    clearTimeout(this.#pollTimer);
+    this.#pollTimer?.cancel();
     this.#pollTimer = undefined;
     this.#store.lock.stopWaiting();
   }
 
   /** Fails those who have waited their timeout with no writer finishing. */
   #expire(): void {
-    const now = performance.now();
+    const now = monotonicNow();
     this.#lastExpiry = now;
     try {
       const generation = this.#store.progress();

@@ -1,3 +1,4 @@
+import { URL } from 'node:url';
 import { SheafError } from '../../values/error.js';
 import type { AbortOptions, Params, QueryOptions, TransactionOptions } from '../api.js';
 import type { Backend, BackendConnection, BackendStatement } from '../backend.js';

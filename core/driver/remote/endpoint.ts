@@ -1,6 +1,7 @@
 import http from 'node:http';
 import https from 'node:https';
 import { text } from 'node:stream/consumers';
+import { URL } from 'node:url';
 import { type ErrorCode, SheafError } from '../../values/error.js';
 import type { DriverOptions } from '../options.js';
 import { STREAM_EXPIRED } from './protocol.js';

@@ -1,5 +1,6 @@
 import { isReadOnly } from '../../database/options.js';
 import { SheafError } from '../../values/error.js';
+import { startTimer, type Timer } from '../../values/real-time.js';
 import { interrupted, onAbort, throwIfAborted } from '../abort.js';
 import type { Params, QueryOptions, Result } from '../api.js';
 import type { BackendCursor } from '../backend.js';
@@ -152,17 +153,17 @@ export class RemoteStream {
   /** Returns the function to call once the answer has come. */
   #interruptOn(signal: AbortSignal | undefined): () => void {
     const baton = this.#baton;
-    let timer: NodeJS.Timeout | undefined;
+    let timer: Timer | undefined;
     let isAnswered = false;
     const interrupt = async (): Promise<void> => {
       await this.#endpoint.post(INTERRUPT_PATH, { baton }).catch(() => {});
-      if (!isAnswered) timer = setTimeout(interrupt, INTERRUPT_MILLISECONDS);
+      if (!isAnswered) timer = startTimer(interrupt, INTERRUPT_MILLISECONDS);
     };
     const stopWatching = onAbort(signal, interrupt);
     return () => {
       isAnswered = true;
       stopWatching();
-      clearTimeout(timer);
+      timer?.cancel();
     };
   }
 }

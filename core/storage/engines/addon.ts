@@ -2,11 +2,13 @@
  * Sheaf loads its two native addons itself. Their packages' own loaders take longer than the rest of opening a file, and
  * look beside their own source, where a bundle has nothing.
  */
+
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { SheafError } from '../../values/error.js';
 import { findPackageFile, origins } from '../../values/load-package.js';
+import { messageOf } from '../../values/realm.js';
 import { type AddonFiles, BUNDLED_ADDONS } from './addon-files.js';
 
 /**
@@ -26,7 +28,7 @@ function loadFirst(choices: readonly AddonFiles[]): unknown {
       try {
         return createRequire(file)(file);
       } catch (cause) {
-        failure ??= refusal(`${file} does not load: ${Object(cause).message}`, cause);
+        failure ??= refusal(`${file} does not load: ${messageOf(cause)}`, cause);
       }
     }
   }

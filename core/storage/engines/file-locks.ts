@@ -16,6 +16,7 @@ import {
   writeSync,
 } from 'node:fs';
 import { SheafError } from '../../values/error.js';
+import { isError } from '../../values/realm.js';
 import { sleep } from '../sleep.js';
 import { lmdbAddon } from './lmdb-addon.js';
 import { HAS_RANGES, Lock, lockLibrary } from './lock.js';
@@ -40,7 +41,7 @@ export function identify({ dev, ino }: BigIntStats): string {
 }
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
-  return error instanceof Error && 'code' in error && codes.includes(String(error.code));
+  return isError(error) && 'code' in error && codes.includes(String(error.code));
 }
 
 /** Creates a file that whoever may use `model` may use too, and nobody else. Gives `undefined` if the name is taken. */

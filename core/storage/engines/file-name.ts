@@ -1,6 +1,7 @@
 import { closeSync, fsyncSync, lstatSync, openSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { SheafError } from '../../values/error.js';
+import { messageOf } from '../../values/realm.js';
 import { diskError } from '../temporary-file.js';
 import { hasCode } from './file-locks.js';
 
@@ -36,6 +37,6 @@ export function syncName(path: string): void {
 export function openingError(cause: unknown, path: string): SheafError {
   const error = diskError(cause, `opening ${path}`);
   if (error.code !== 'SQLITE_IOERR') return error;
-  const detail = cause instanceof Error ? cause.message : String(cause);
+  const detail = messageOf(cause);
   return new SheafError(`unable to open database file ${path}: ${detail}`, 'SQLITE_CANTOPEN', { cause });
 }

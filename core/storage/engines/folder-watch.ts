@@ -1,4 +1,6 @@
 import { statSync } from 'node:fs';
+import { performance } from 'node:perf_hooks';
+import { monotonicNow } from '../../values/real-time.js';
 
 /** Within this long of a change, another could get the same time. A file system that counts whole seconds may take two. */
 const TICK_MILLISECONDS = 50;
@@ -23,7 +25,9 @@ export class FolderWatch {
     const state = `${folder.dev} ${folder.ino} ${folder.ctimeMs}`;
     if (state === this.#passed) return true;
     const tick = folder.ctimeMs % 1000 === 0 ? COARSE_TICK_MILLISECONDS : TICK_MILLISECONDS;
-    const isSettled = Date.now() - folder.ctimeMs > tick;
+    // The first clock may be a test's fake, and the second misses a correction of the system's.
+    const now = Math.min(Date.now(), performance.timeOrigin + monotonicNow());
+    const isSettled = now - folder.ctimeMs > tick;
     const passes = check();
     this.#passed = passes && isSettled ? state : undefined;
     return passes;

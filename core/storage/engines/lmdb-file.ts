@@ -2,6 +2,7 @@ import { closeSync, fsyncSync, openSync, rmSync, statSync, writeSync } from 'nod
 import { constants } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
 import { corrupt, SheafError } from '../../values/error.js';
+import { isError } from '../../values/realm.js';
 import { diskError } from '../temporary-file.js';
 import { checkRoomForMap, mapSizesFor } from './address-space.js';
 import { hasCode } from './file-locks.js';
@@ -205,7 +206,7 @@ function renewalError({ transaction }: Reading): unknown {
 /** A reader locks the byte of LMDB's lock file that has the number of its process. */
 function readerError(cause: unknown, path: string): unknown {
   if (!hasCode(cause, String(constants.errno.EAGAIN)))
-    return cause instanceof Error && /MDB_/.test(cause.message) ? lmdbError(cause, 'reading') : cause;
+    return isError(cause) && /MDB_/.test(cause.message) ? lmdbError(cause, 'reading') : cause;
   const why = `another process with the same process id, ${process.pid}, has it open, which LMDB cannot tell from this one`;
   const advice = 'Containers that share a database must share a PID namespace too, or reach it through sheaf serve';
   return new SheafError(`unable to open database file ${path}: ${why}. ${advice}`, 'SQLITE_CANTOPEN', { cause });
@@ -213,7 +214,7 @@ function readerError(cause: unknown, path: string): unknown {
 
 /** After a failed write of its header, LMDB refuses everything until the file is opened again. */
 export function isPanic(error: unknown): boolean {
-  return error instanceof Error && error.message.includes('MDB_PANIC');
+  return isError(error) && error.message.includes('MDB_PANIC');
 }
 
 /** Tries, in a file beside it, what writing past the end of the database would do. */
@@ -235,7 +236,7 @@ function checkRoomToGrow(path: string): void {
 }
 
 function lmdbError(cause: unknown, doing: string): SheafError {
-  if (cause instanceof Error && /MDB_(CORRUPTED|PAGE_NOTFOUND|INVALID|BAD_|CURSOR_FULL|PROBLEM)/.test(cause.message)) {
+  if (isError(cause) && /MDB_(CORRUPTED|PAGE_NOTFOUND|INVALID|BAD_|CURSOR_FULL|PROBLEM)/.test(cause.message)) {
     return new SheafError(`database disk image is malformed: ${cause.message}`, 'SQLITE_CORRUPT', { cause });
   }
   return diskError(cause, doing);

@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { monotonicNow } from '../../values/real-time.js';
 import type { Tail } from '../log/tail.js';
 
 /** A waiter that has not asked again for this long has been stopped or killed, and loses its place. */
@@ -23,7 +24,7 @@ export class WriterLine {
   get isAnotherNext(): boolean {
     const { waiter, heartbeat } = this.#tail;
     if (waiter === 0 || waiter === this.#id) return false;
-    const now = performance.now();
+    const now = monotonicNow();
     if (waiter !== this.#seen.waiter || heartbeat !== this.#seen.heartbeat)
       this.#seen = { waiter, heartbeat, since: now };
     return now - this.#seen.since < PATIENCE_MILLISECONDS;
