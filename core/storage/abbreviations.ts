@@ -56,14 +56,14 @@ export class Abbreviations {
     return row;
   }
 
-  /** A copy that may be changed, with room for a few more rows than `size`. */
-  copy(size: number): Abbreviations {
-    return new Abbreviations(this.#larger(size), this.#scale, this.#sign);
+  /** A copy of the rows from `start` up to `end`, which may be changed, and has room for a few more. */
+  slice(start: number, end: number): Abbreviations {
+    return new Abbreviations(this.#larger(start, end), this.#scale, this.#sign);
   }
 
   /** `size` is the number of rows before the change. */
   insert(at: number, size: number, value: Value): void {
-    if (size === this.#codes.length) this.#codes = this.#larger(size);
+    if (size === this.#codes.length) this.#codes = this.#larger(0, size);
     this.#codes.copyWithin(at + 1, at, size)[at] = this.codeOf(value);
   }
 
@@ -71,12 +71,13 @@ export class Abbreviations {
     this.#codes.copyWithin(at, at + 1, size);
   }
 
-  #larger(size: number): Int32Array {
+  #larger(start: number, end: number): Int32Array {
+    const size = end - start;
     // Node's pool of small buffers is several times cheaper than memory of its own.
     const length = size + (size >> 2) + 16;
     const { buffer, byteOffset } = Buffer.allocUnsafe(4 * length);
     const codes = new Int32Array(buffer, byteOffset, length);
-    codes.set(this.#codes.subarray(0, size));
+    codes.set(this.#codes.subarray(start, end));
     return codes;
   }
 }

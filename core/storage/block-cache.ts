@@ -1,5 +1,6 @@
-import type { Block, Ledger } from './block.js';
+import type { Block } from './block.js';
 import { DEFAULT_CACHE_BYTES } from './budget.js';
+import type { Ledger } from './cache-entry.js';
 
 /** A limit on memory that several caches may share. When it is passed, the largest of them gives blocks up. */
 export class CacheBudget {
@@ -45,6 +46,8 @@ const TYPICAL_WEIGHT = 8192;
 export class BlockCache implements Ledger {
   weight = 0;
   readonly #blocks = new Map<number, Block>();
+  /** Most of the same blocks, by the low bits of their ids. Finding one here costs one cache miss, and in a map three. */
+  #slots: (Block | undefined)[] = [undefined];
   readonly #budget: CacheBudget;
   #membership: WeakRef<BlockCache> | undefined;
   /** Blocks that a long scan has read without keeping them. */
@@ -60,8 +63,14 @@ export class BlockCache implements Ledger {
   }
 
   get(id: number): Block | undefined {
-    const block = this.#blocks.get(id);
-    if (block !== undefined) block.isUsed = true;
+    const slot = id & (this.#slots.length - 1);
+    let block = this.#slots[slot];
+    if (block?.id !== id) {
+      block = this.#blocks.get(id);
+      if (block === undefined) return undefined;
+      this.#slots[slot] = block;
+    }
+    block.isUsed = true;
     return block;
   }
 
@@ -80,6 +89,8 @@ export class BlockCache implements Ledger {
     this.#membership ??= this.#budget.join(this);
     this.delete(id);
     this.#blocks.set(id, block);
+    if (2 * this.#blocks.size > this.#slots.length) this.#slots = new Array(4 * this.#slots.length).fill(undefined);
+    block.id = id;
     block.ledger = this;
     this.charge(block.weight);
   }
@@ -88,6 +99,7 @@ export class BlockCache implements Ledger {
     const block = this.#blocks.get(id);
     if (block === undefined) return;
     this.#blocks.delete(id);
+    this.#slots[id & (this.#slots.length - 1)] = undefined;
     block.ledger = undefined;
     this.weight -= block.weight;
     this.#budget.used -= block.weight;

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { compare } from '../values/order.js';
 import { readPath } from '../values/path.js';
 import { Timestamp } from '../values/timestamp.js';
 import { anyValue } from '../values/value.fixture.js';
@@ -130,4 +131,20 @@ test('a block follows any changes, and leaves those that it was copied from as t
     for (const [each, rows] of [...frozen, [block, model]]) expect(contents(each)).toEqual(rows);
   });
   fc.assert(property, { seed: 5, numRuns: 100 });
+});
+
+test('a text is compared with an encoded cell as with the decoded one', () => {
+  const column = fc.oneof(columnOf(fc.string({ maxLength: 200 })), columnOf(fc.string({ unit: 'grapheme' })));
+  let compared = 0;
+  const property = fc.property(column, fc.string({ unit: 'binary', maxLength: 2 }), (values, ending) => {
+    const block = roundTrip(values).read();
+    for (const [row, value] of values.entries()) {
+      for (const text of [ending, (value ?? '') + ending, (value ?? '').slice(0, -1)]) {
+        const order = block.compareText(0, row, text);
+        if (order !== undefined) expect(Math.sign(order), `${++compared}`).toBe(Math.sign(compare(value, text)));
+      }
+    }
+  });
+  fc.assert(property, { seed: 8, numRuns: 100 });
+  expect(compared).toBeGreaterThan(100);
 });

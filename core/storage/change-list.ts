@@ -11,6 +11,7 @@ export type Change =
   | RowChange
   | { readonly kind: 'create'; readonly key: readonly Ordering[] }
   | { readonly kind: 'clear' | 'drop' }
+  | { readonly kind: 'widen'; readonly row: readonly Value[] }
   /** It concerns no tree, and is listed under tree 0. */
   | { readonly kind: 'setting'; readonly name: string; readonly value: number };
 

@@ -24,9 +24,10 @@ import { decodeOrdering, encodeOrdering } from './manifest.js';
  *   3     create           a varint count, and a byte for each column of the key, as in the manifest
  *   4 5   clear, drop      nothing
  *   6     setting          a text and a double
+ *   7     widen            as for an insert: the values that the older rows have in the new columns
  */
 const ENTRY_MARK = 0xff;
-const KINDS: readonly Change['kind'][] = ['insert', 'delete', 'update', 'create', 'clear', 'drop', 'setting'];
+const KINDS: readonly Change['kind'][] = ['insert', 'delete', 'update', 'create', 'clear', 'drop', 'setting', 'widen'];
 
 /** A transaction that takes more than this is cheaper to store as blocks. */
 const MAX_TRANSACTION_BYTES = 2 ** 20;
@@ -119,6 +120,7 @@ function readChange(input: TaggedReader): TreeChange {
   switch (kind) {
     case 'insert':
     case 'delete':
+    case 'widen':
       return { tree, change: { kind, row: readRow(input) } };
     case 'update': {
       const row = readRow(input);

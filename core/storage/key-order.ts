@@ -1,10 +1,16 @@
+import type { Collation } from '../values/collation.js';
+import { BINARY } from '../values/collation.js';
 import { compare, type Ordering } from '../values/order.js';
 import type { Value } from '../values/value.js';
-import { STRIDE } from './abbreviations.js';
+import { Abbreviations, STRIDE } from './abbreviations.js';
 import type { Block } from './block.js';
 
 /** The leading columns of a row, or fewer of them to name all the rows that start so. Anything after them is ignored. */
 export type Key = readonly Value[];
+
+/** A block of this many rows is worth abbreviating after this many searches. */
+const FEW_ROWS = 16;
+const COLD_SEARCHES = 32;
 
 /** How the rows of a tree are ordered: by their leading columns, which are unique together. */
 export class KeyOrder {
@@ -27,17 +33,8 @@ export class KeyOrder {
 
   #compareCells(block: Block, row: number, key: Key, length: number): number {
     for (let column = 0; column < length; column++) {
-      const cell = block.cell(column, row);
-      const wanted = key[column];
       const ordering = this.orderings[column];
-      const order =
-        typeof cell === 'number' && typeof wanted === 'number'
-          ? cell < wanted
-            ? -1
-            : cell > wanted
-              ? 1
-              : 0
-          : compare(cell, wanted, ordering.collation);
+      const order = compareCell(block, column, row, key[column], ordering.collation);
       if (order !== 0) return ordering.descending ? 0 - order : order;
     }
     return 0;
@@ -59,15 +56,28 @@ export class KeyOrder {
       if (low === high || (typeof next === 'number' && (next !== first || (length === 1 && !after)))) return low;
       return this.#gallop(block, key, length, limit, low, high);
     }
-    if (block.abbreviations === undefined && length > 0) block.noteSearch(this.orderings[0]);
+    if (block.abbreviations === undefined && length > 0 && ++block.searches === COLD_SEARCHES) this.#abbreviate(block);
     const { abbreviations } = block;
     if (abbreviations !== undefined && length > 0) {
       const code = abbreviations.codeOf(first);
       low = abbreviations.search(code, low, high);
       if (low === high || abbreviations.at(low) !== code) return low;
+      // The halves of a split keep the scale of the whole, which tells ever fewer of their rows apart.
+      const isTied = low + 1 < high && abbreviations.at(low + 1) === code;
+      if (isTied && ++block.searches === COLD_SEARCHES) this.#abbreviate(block);
       return this.#gallop(block, key, length, limit, low, high);
     }
     return this.#bisect(block, key, length, limit, low, high);
+  }
+
+  #abbreviate(block: Block): void {
+    if (block.size < FEW_ROWS) {
+      block.searches = 0;
+      return;
+    }
+    const before = block.abbreviations?.bytes ?? 0;
+    block.abbreviations = Abbreviations.of(block.cells(0), block.level === 0 ? 0 : 1, this.orderings[0]);
+    block.charge((block.abbreviations?.bytes ?? 0) - before);
   }
 
   /** The first row from `low` up to `high` that compares with the key as `limit` or more. */
@@ -85,13 +95,14 @@ export class KeyOrder {
     return this.search(branch, key, length, after, 1, branch.size) - 1;
   }
 
-  /** An insert into a unique index looks for its place twice, and a pass in key order for one row soon after another. */
-  #searchFrom(leaf: Block, key: Key, hint: number): number {
-    const { width } = this;
-    if (hint === 0 || hint > leaf.size || this.compare(leaf, hint - 1, key, width) >= 0) {
-      return this.search(leaf, key, width, false, 0, leaf.size);
-    }
-    return this.#gallop(leaf, key, width, 0, hint, leaf.size);
+  /**
+   * Like `search` in a whole leaf, for a row that may lie at `hint` or soon after. An insert into a unique index looks for its
+   * place twice, and a pass in key order looks for one row soon after another.
+   */
+  searchFrom(leaf: Block, key: Key, width: number, hint: number): number {
+    const isPastHint = hint > 0 && hint <= leaf.size && this.compare(leaf, hint - 1, key, width) < 0;
+    if (isPastHint && (hint === leaf.size || this.compare(leaf, hint, key, width) >= 0)) return hint;
+    return this.search(leaf, key, width, false, isPastHint ? hint + 1 : 0, leaf.size);
   }
 
   /** Like `#bisect`, for a row that is likely to be near `low`. */
@@ -113,9 +124,17 @@ export class KeyOrder {
       if (distance >= leaf.size) return ~leaf.size;
       if (distance >= 0 && Number.isInteger(first)) return distance | 0;
     }
-    const row = this.#searchFrom(leaf, key, hint);
+    const row = this.searchFrom(leaf, key, this.width, hint);
     return row < leaf.size && this.compare(leaf, row, key, this.width) === 0 ? row : ~row;
   }
+}
+
+function compareCell(block: Block, column: number, row: number, wanted: Value, collation: Collation): number {
+  const order = typeof wanted === 'string' && collation === BINARY ? block.compareText(column, row, wanted) : undefined;
+  if (order !== undefined) return order;
+  const cell = block.cell(column, row);
+  if (typeof cell === 'number' && typeof wanted === 'number') return cell < wanted ? -1 : cell > wanted ? 1 : 0;
+  return cell === wanted ? 0 : compare(cell, wanted, collation);
 }
 
 function isLess(cell: Value, number: number): boolean {

@@ -2,7 +2,9 @@ import { COLLATIONS } from '../values/collation.js';
 import { corrupt, SheafError } from '../values/error.js';
 import { ASCENDING, type Ordering } from '../values/order.js';
 import { PersistentMap } from '../values/persistent-map.js';
-import { ByteReader, ByteWriter } from './encoding/bytes.js';
+import { Block } from './block.js';
+import { encodeBlock } from './encoding/block-image.js';
+import { ByteReader, ByteWriter, keepBytes } from './encoding/bytes.js';
 import { CHECKSUM_BYTES, seal, verify } from './encoding/checksum.js';
 import { KeyOrder } from './key-order.js';
 import type { TreeRecord } from './tree.js';
@@ -36,6 +38,7 @@ export const EMPTY_MANIFEST: Manifest = {
  *   settings  varint count; for each, text name and double
  *   trees     varint count; for each, varints id, root, rows and key width, then a byte for each column of
  *             the key: twice its collation (BINARY, NOCASE, RTRIM, UNICODE), plus one if it descends
+ *   fills     to the end; for each tree that has one, varints id and length, then a leaf with the fill as its one row
  */
 const MAGIC = Buffer.from('Sheaf');
 
@@ -49,11 +52,22 @@ export function encodeManifest({ nextBlock, nextTree, settings, trees }: Manifes
     out.text(name);
     out.double(value);
   }
-  out.varint(trees.size);
-  for (const [id, { root, count, order }] of trees.toMap()) {
+  const records = trees.toMap();
+  out.varint(records.size);
+  for (const [id, { root, count, order }] of records) {
     if (typeof root !== 'number' || root < 0) throw new Error(`tree ${id} is not stored`);
     for (const number of [id, root, count, order.width]) out.varint(number);
     for (const ordering of order.orderings) out.byte(encodeOrdering(ordering));
+  }
+  for (const [id, { fill }] of records) {
+    if (fill === undefined) continue;
+    const leaf = encodeBlock(
+      0,
+      1,
+      fill.map((value) => [value]),
+    ).fill(0, 0, CHECKSUM_BYTES);
+    for (const number of [id, leaf.length]) out.varint(number);
+    out.raw(leaf);
   }
   return seal(out.view(), 0);
 }
@@ -82,7 +96,13 @@ export function decodeManifest(bytes: Buffer): { readonly manifest: Manifest; re
     if (orderings.length === 0) throw corrupt('a tree has no key');
     trees.set(id, { root, count, order: new KeyOrder(orderings) });
   }
-  if (input.position !== input.end) throw corrupt('the manifest is longer than its trees');
+  while (input.position < input.end) {
+    const id = input.varint();
+    const record = trees.get(id);
+    if (record === undefined) throw corrupt('the manifest is longer than its trees');
+    const leaf = input.bytes.subarray(input.advance(input.varint()), input.position);
+    trees.set(id, { ...record, fill: Block.decode(keepBytes(leaf)).row(0) });
+  }
   return { manifest: { nextBlock, nextTree, settings, trees: PersistentMap.of(trees) }, journalLength };
 }
 

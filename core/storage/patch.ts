@@ -65,7 +65,13 @@ export class Patch {
     const source = this.#sourceOf(row);
     if (source >= this.#baseSize) return this.#added[(source - this.#baseSize) * this.width + column];
     const vector = this.#base.vectors[column];
-    return vector !== undefined ? vector[source] : (this.#encoded(column)?.cell(source) ?? null);
+    return vector !== undefined ? vector[source] : (this.#imageWith(column)?.cell(column, source) ?? null);
+  }
+
+  /** As `BlockImage` does it, for a cell that lies in the image. */
+  compareText(column: number, row: number, text: string): number | undefined {
+    const source = this.#sourceOf(row);
+    return source < this.#baseSize ? this.#imageWith(column)?.compareText(column, source, text) : undefined;
   }
 
   path(column: number, row: number, path: readonly Step[]): Value {
@@ -74,8 +80,8 @@ export class Patch {
     return reader === undefined ? readPath(this.cell(column, row), path) : reader.path(source, path);
   }
 
-  holdsEncodedDocuments(column: number): boolean {
-    return this.#encoded(column)?.holdsDocuments === true;
+  holdsDocuments(column: number): boolean {
+    return this.#imageWith(column)?.holdsDocuments(column) === true;
   }
 
   /** Every cell of a column, in a new array. */
@@ -214,8 +220,13 @@ export class Patch {
   }
 
   #encoded(column: number): ColumnReader | undefined {
+    return this.#imageWith(column)?.column(column);
+  }
+
+  /** The base's image, if that is the only place where the column is. */
+  #imageWith(column: number): BlockImage | undefined {
     const { vectors, image } = this.#base;
-    return column < vectors.length && vectors[column] === undefined ? image?.column(column) : undefined;
+    return column < vectors.length && vectors[column] === undefined ? image : undefined;
   }
 }
 

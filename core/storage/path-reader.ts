@@ -50,6 +50,6 @@ export class PathReader {
     block.paths ??= new Map();
     if (block.paths.size >= MAX_PATHS_PER_BLOCK) return;
     block.paths.set(this.#key, vector);
-    block.grow(weight);
+    block.charge(weight);
   }
 }

@@ -11,7 +11,7 @@ test('a transaction that spills keeps no list of its rows, and can still undo th
   transaction.beginStatement();
   for (let key = 1; key <= 20; key++) tree.insert([key, 'x'.repeat(100_000)]);
   expect(transaction.spill.isEmpty).toBe(false);
-  expect([transaction.changes, transaction.wantsUndo()]).toEqual([undefined, false]);
+  expect([transaction.changes, transaction.beginChange(tree)]).toEqual([undefined, false]);
   transaction.rollBackStatement();
   expect([tree.count, tree.find([0])]).toEqual([1, true]);
   transaction.end();

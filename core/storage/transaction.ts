@@ -1,5 +1,6 @@
 import { corrupt } from '../values/error.js';
 import type { Ordering } from '../values/order.js';
+import type { Value } from '../values/value.js';
 import type { Block } from './block.js';
 import type { RowChange, TreeChange } from './change-list.js';
 import { type Change, type ChangeList, inOrder, withChange } from './change-list.js';
@@ -11,6 +12,7 @@ import { Spill } from './spill.js';
 import type { StoredBlocks } from './stored-blocks.js';
 import type { TreeRecord } from './tree.js';
 import { TreeWriter, type Workspace } from './tree-writer.js';
+import { UniqueKeys } from './unique-keys.js';
 
 /** A point to go back to. */
 export interface Savepoint {
@@ -64,7 +66,8 @@ export class Transaction implements View, Workspace, Retirement {
   readonly #writers = new Map<number, TreeWriter>();
   /** The database, but for the trees in `#ahead`, which have been changed since. */
   #manifest: Manifest;
-  readonly #ahead = new Set<TreeWriter>();
+  #ahead: TreeWriter[] = [];
+  #withUniqueKeys: TreeWriter[] = [];
   #queuedWeight = 0;
   #isInStatement = false;
   /** What would take back the statement's changes. */
@@ -91,6 +94,10 @@ export class Transaction implements View, Workspace, Retirement {
 
   end(): void {
     this.endStatement();
+    if (this.#withUniqueKeys.length > 0) {
+      for (const tree of this.#withUniqueKeys) tree.uniqueKeys = undefined;
+      this.#withUniqueKeys = [];
+    }
     this.#stored?.release();
     this.#stored = undefined;
     this.spill?.release();
@@ -115,6 +122,16 @@ export class Transaction implements View, Workspace, Retirement {
     }
     this.#lastWriter = writer;
     return writer;
+  }
+
+  /** The way to search and add to an index whose first `length` columns are unique. */
+  uniqueKeys(id: number, length: number): UniqueKeys {
+    const tree = this.tree(id);
+    if (tree.uniqueKeys === undefined) {
+      tree.uniqueKeys = new UniqueKeys(tree, length, this.#budget / 2);
+      this.#withUniqueKeys.push(tree);
+    }
+    return tree.uniqueKeys;
   }
 
   hasTree(id: number): boolean {
@@ -143,9 +160,20 @@ export class Transaction implements View, Workspace, Retirement {
     this.#stopListing();
     const tree = this.tree(id);
     for (const block of [...tree.blockIds()]) this.retire(block);
-    tree.reset({ root: 0, count: 0 });
-    this.#ahead.add(tree);
+    tree.reset({ root: 0, count: 0, fill: tree.record.fill });
+    this.#markAhead(tree);
     this.note(id, { kind: 'clear' });
+  }
+
+  /** Gives the tree's rows more columns without touching them. `row` has their values, after a NULL for each older column. */
+  widenTree(id: number, row: readonly Value[]): void {
+    this.#stopListing();
+    // A leaf that is read through a fill must not change any more.
+    const record = recordOf(this.freeze().trees, id);
+    const fill = row.map((value, column) => record.fill?.[column] ?? value);
+    this.#amend({ trees: this.#manifest.trees.with(id, { ...record, fill }) });
+    this.tree(id).reset({ ...record, fill });
+    this.note(id, { kind: 'widen', row });
   }
 
   dropTree(id: number): void {
@@ -165,6 +193,9 @@ export class Transaction implements View, Workspace, Retirement {
       case 'clear':
         this.clearTree(tree);
         return;
+      case 'widen':
+        this.widenTree(tree, change.row);
+        return;
       case 'drop':
         this.dropTree(tree);
         return;
@@ -177,7 +208,6 @@ export class Transaction implements View, Workspace, Retirement {
   }
 
   #forget(id: number): void {
-    this.#ahead.delete(this.tree(id));
     this.#writers.delete(id);
     this.#lastWriter = undefined;
   }
@@ -190,13 +220,14 @@ export class Transaction implements View, Workspace, Retirement {
   /** The database as it is now. It shares the blocks of this epoch, so it is right only until the next change. */
   currentManifest(): Manifest {
     this.settle();
-    if (this.#ahead.size === 0) return this.#manifest;
+    if (this.#ahead.length === 0) return this.#manifest;
     const moved = new Map<number, TreeRecord>();
     this.#ahead.forEach((writer) => {
       const known = this.#manifest.trees.get(writer.id);
-      if (writer.root !== known?.root || writer.count !== known.count) moved.set(writer.id, writer.record);
+      if (known === undefined || (writer.root === known.root && writer.count === known.count)) return;
+      moved.set(writer.id, writer.record);
     });
-    this.#ahead.clear();
+    this.#clearAhead();
     if (moved.size > 0) this.#manifest = { ...this.#manifest, trees: this.#manifest.trees.withAll(moved) };
     return this.#manifest;
   }
@@ -250,7 +281,7 @@ export class Transaction implements View, Workspace, Retirement {
   /** Drops all changed blocks, and goes on from a manifest whose blocks are all stored. */
   restart(manifest: Manifest): RedoPoint {
     this.#writers.clear();
-    this.#ahead.clear();
+    this.#clearAhead();
     this.#lastWriter = undefined;
     this.#manifest = manifest;
     this.retired.length = 0;
@@ -268,7 +299,7 @@ export class Transaction implements View, Workspace, Retirement {
       if (record === undefined) this.#forget(id);
       else writer.reset(record);
     }
-    this.#ahead.clear();
+    this.#clearAhead();
   }
 
   beginStatement(): void {
@@ -293,8 +324,18 @@ export class Transaction implements View, Workspace, Retirement {
 
   beginChange(tree: TreeWriter): boolean {
     const wantsUndo = this.#wantsUndo();
-    this.#ahead.add(tree);
+    this.#markAhead(tree);
     return wantsUndo;
+  }
+
+  #markAhead(tree: TreeWriter): void {
+    if (!tree.isAhead) this.#ahead.push(tree);
+    tree.isAhead = true;
+  }
+
+  #clearAhead(): void {
+    for (const tree of this.#ahead) tree.isAhead = false;
+    this.#ahead = [];
   }
 
   #wantsUndo(): boolean {

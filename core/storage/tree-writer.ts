@@ -6,6 +6,7 @@ import { ChangeQueue, MAX_QUEUED } from './change-queue.js';
 import { MAX_ROWS } from './encoding/column-format.js';
 import type { Key } from './key-order.js';
 import { type BlockSource, EMPTY_LEAF, Tree, type TreeRecord } from './tree.js';
+import type { UniqueKeys } from './unique-keys.js';
 
 /** Three of LMDB's pages. Larger blocks waste less of their last page, and smaller ones make a cold lookup cheaper. */
 const MAX_BYTES = 3 * 4096 - 24;
@@ -39,6 +40,10 @@ export class TreeWriter extends Tree {
   /** Memory that the change under way has taken, which is charged once the tree is whole. */
   #uncharged = 0;
   #queue: ChangeQueue | undefined = undefined;
+  /** Whether it has changed since its transaction last made a manifest. */
+  isAhead = false;
+  /** Set for a unique index, until the transaction ends or goes back to a savepoint. */
+  uniqueKeys: UniqueKeys | undefined = undefined;
 
   constructor(id: number, record: TreeRecord, workspace: Workspace) {
     super(id, record, workspace);
@@ -46,15 +51,15 @@ export class TreeWriter extends Tree {
   }
 
   get record(): TreeRecord {
-    return { order: this.order, root: this.root, count: this.count };
+    return { order: this.order, root: this.root, count: this.count, fill: this.fill };
   }
 
   /** The last leaf also covers every key beyond its own. */
-  protected override covers(leaf: Block, key: Key): boolean {
-    if (leaf !== this.#tail || leaf.size === 0) return super.covers(leaf, key);
+  protected override covers(leaf: Block, key: Key, length: number): boolean {
+    if (leaf !== this.#tail || leaf.size === 0) return super.covers(leaf, key, length);
     const [first, wanted] = [leaf.firstOfSequence, key[0]];
     if (first !== undefined && typeof wanted === 'number' && this.order.isPlain) return wanted >= first;
-    return this.order.compare(leaf, 0, key, this.order.width) <= 0;
+    return this.order.compare(leaf, 0, key, length) < 0;
   }
 
   /** Adds the row, unless its key is there already. The caller must not change the row afterwards. */
@@ -125,6 +130,7 @@ export class TreeWriter extends Tree {
   }
 
   #note(kind: 'insert' | 'delete', row: readonly Value[]): void {
+    if (kind === 'insert') this.uniqueKeys?.note(row);
     if (!this.#workspace.isJournaled) return;
     this.#workspace.note(this.id, { kind, row: kind === 'insert' ? row : row.slice(0, this.order.width) });
   }
@@ -196,7 +202,9 @@ export class TreeWriter extends Tree {
   }
 
   /** Goes back to, or on to, another version of the tree. */
-  reset({ root, count }: Pick<TreeRecord, 'root' | 'count'>): void {
+  reset({ root, count, fill }: Omit<TreeRecord, 'order'>): void {
+    this.fill = fill;
+    this.uniqueKeys = undefined;
     this.top = root;
     this.rows = count;
     this.#queue = undefined;

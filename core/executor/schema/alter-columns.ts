@@ -41,11 +41,9 @@ export function* addColumn(run: Run, table: Table, column: ColumnDefinition, tex
   });
   const added = change.table.columns.all[table.columns.all.length];
   const constraints =
-    added.type.holds !== undefined ||
-    lastConstraint(column, 'check') !== undefined ||
-    (added.generated !== undefined && added.notNull !== undefined);
+    lastConstraint(column, 'check') !== undefined || (added.generated !== undefined && added.notNull !== undefined);
   try {
-    yield* change.migrate(run, { constraints });
+    yield* change.migrate(run, { constraints, newTypes: added.type.holds !== undefined });
   } catch (cause) {
     if (table.columns.isOpen || !(cause instanceof SheafError) || !cause.code.startsWith('SQLITE_CONSTRAINT'))
       throw cause;

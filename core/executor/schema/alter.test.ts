@@ -1,3 +1,6 @@
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
 import { Database } from '../../index.js';
@@ -57,4 +60,36 @@ it('copies a table larger than its memory budget, and takes all of it back if th
     5000, 5000, 5000,
   ]);
   expect(db.pragma('integrity_check', { simple: true })).toBe('ok');
+});
+
+it('a column with a constant default is added without rewriting a row, and every way of reading sees it', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'sheaf-fill-'));
+  const path = join(folder, 'db');
+  const db = new Database(path).exec(`CREATE TABLE t (id INTEGER PRIMARY KEY, a TEXT) STRICT;
+    INSERT INTO t SELECT value, 'row ' || value FROM generate_series(1, 50000); INSERT INTO t VALUES (0, 'in the log')`);
+  const other = new Database(path, { readonly: true });
+  const before = [statSync(path).size, db.prepare('SELECT * FROM t').iterate()];
+  before[1].next();
+  db.exec(`BEGIN; ALTER TABLE t ADD n INTEGER DEFAULT 1; SELECT sum(n) FROM t; ROLLBACK;
+    ALTER TABLE t ADD empty TEXT; ALTER TABLE t ADD n INTEGER NOT NULL DEFAULT '-2'; UPDATE t SET n = 8 WHERE id = 7;
+    ALTER TABLE t ADD s TEXT DEFAULT 'é'; ALTER TABLE t ALTER s SET DEFAULT 'later';
+    INSERT INTO t (id) VALUES (50001); DELETE FROM t WHERE id BETWEEN 101 AND 300`);
+  expect(statSync(path).size).toBe(before[0]);
+  expect([...before[1]].at(-1)).toEqual({ id: 50000, a: 'row 50000' });
+  const totals = (connection) =>
+    connection.prepare('SELECT s, count(*), sum(n), count(empty) FROM t GROUP BY s ORDER BY s').raw().all();
+  const expected = [
+    ['later', 1, -2, 0],
+    ['é', 49801, -2 * 49800 + 8, 0],
+  ];
+  expect([totals(db), totals(other), totals(db.clone())]).toEqual([expected, expected, expected]);
+  await db.backup(join(folder, 'copy'));
+  other.close();
+  db.exec('CREATE INDEX by_s ON t (s, n)').close();
+  for (const name of ['db', 'copy']) {
+    const again = new Database(join(folder, name));
+    expect([totals(again), again.pragma('integrity_check', { simple: true })]).toEqual([expected, 'ok']);
+    again.close();
+  }
+  rmSync(folder, { recursive: true });
 });

@@ -21,6 +21,8 @@ import { RowMigration } from './row-migration.js';
 /** What the rows must be tested against even if none of their values changes. */
 export interface NewRules {
   readonly constraints?: boolean;
+  /** The types of new columns, which hold the same in every row unless the rows are copied. */
+  readonly newTypes?: boolean;
   readonly foreignKeys?: boolean;
 }
 
@@ -84,7 +86,7 @@ export class Redefinition {
     const [oldTrees, newTrees] = [treesOf(before.table, before.catalog), treesOf(table, catalog)];
 
     try {
-      yield* this.#migrateRows(run, changesValues || rules.constraints === true);
+      yield* this.#migrateRows(run, rules);
     } catch (thrown) {
       throw thrown instanceof Raised ? thrown.error : thrown;
     }
@@ -95,17 +97,22 @@ export class Redefinition {
     for (const tree of oldTrees) if (!newTrees.includes(tree)) this.#context.transaction(table.database).dropTree(tree);
   }
 
-  *#migrateRows(run: Run, isChecked: boolean): Pausable {
+  *#migrateRows(run: Run, { constraints, newTypes }: NewRules): Pausable {
     const { table } = this;
-    const { needsCopy } = this.#migration;
-    if (!needsCopy && !isChecked) return;
+    const { needsCopy, changesValues } = this.#migration;
+    if (run.tree(this.#before.table).count === 0) return;
     const rules = new RowRules(table, new Linker(this.#context));
+    const fill = needsCopy ? undefined : this.#migration.fill(run, rules);
+    if (fill !== undefined) this.#context.transaction(table.database).widenTree(table.tree, fill);
+    const isChecked = changesValues || constraints || newTypes;
+    if (!needsCopy && !isChecked) return;
     const convert = this.#migration.converter(rules);
     const check = rules.checker(undefined, 'abort');
     for (const old of storedRows(run, this.#before.table)) {
       const row = convert(run, old);
       if (isChecked) check(run, row);
       if (needsCopy && !run.writer(table).insert(row)) throw uniqueError(table, undefined);
+      if (!needsCopy && !constraints) return;
       if (run.spend(2)) yield;
     }
   }

@@ -1,5 +1,6 @@
 import { isSameName, nameKey } from '../../catalog/names.js';
 import type { Column, Table } from '../../catalog/objects.js';
+import { truthOf } from '../../sql/expression-forms.js';
 import { SheafError } from '../../values/error.js';
 import { Document, isNested, type Value } from '../../values/value.js';
 import { newVector } from '../../values/vector.js';
@@ -12,6 +13,13 @@ function isSameType({ type: a }: Column, { type: b }: Column): boolean {
   return a.affinity === b.affinity && a.holds === b.holds;
 }
 
+/** Whether it gives every row the same value: it is absent, or a literal with at most a sign. */
+function hasConstantDefault({ default: written, nested }: Column): boolean {
+  const expression = written?.expression.kind === 'unary' ? written.expression.operand : written?.expression;
+  if (expression === undefined) return true;
+  return nested === undefined && (expression.kind === 'literal' || truthOf(expression) !== undefined);
+}
+
 function keyIdentity({ columns, key }: Table): string {
   const names = key.map((_, slot) => columns.all.find((column) => column.slot === slot)?.name);
   return JSON.stringify([names, key.map(({ collation, descending }) => [collation.name, descending])]);
@@ -21,7 +29,7 @@ function keyIdentity({ columns, key }: Table): string {
 export class RowMigration {
   /** Whether the key, or a value that a row already had, may change. Indexes and foreign keys may then be wrong. */
   readonly changesValues: boolean;
-  /** Whether the stored rows cannot stay as they are. A slot that they lack reads as NULL. */
+  /** Whether the stored rows cannot stay as they are. A slot that they lack reads as NULL, or as the `fill` says. */
   readonly needsCopy: boolean;
   readonly #before: Table;
   readonly #after: Table;
@@ -44,7 +52,16 @@ export class RowMigration {
     this.needsCopy =
       this.changesValues ||
       this.#kept.length < before.columns.all.length ||
-      this.#added.some((column) => column.generated !== undefined || column.default !== undefined);
+      this.#added.some((column) => column.generated !== undefined || !hasConstantDefault(column));
+  }
+
+  /** Without a copy: what each of the stored rows has in the new columns, unless that is all NULL. */
+  fill(run: Run, rules: RowRules): Value[] | undefined {
+    const defaulted = this.#added.filter((column) => column.default !== undefined);
+    if (defaulted.length === 0) return undefined;
+    const row = newVector(this.#after.width);
+    for (const column of defaulted) row[column.slot] = column.type.convert(rules.defaultOf(run, column));
+    return row;
   }
 
   /** What makes the new row from the old. `rules` are those of the new definition. */

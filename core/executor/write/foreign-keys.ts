@@ -13,7 +13,6 @@ import type { Value } from '../../values/value.js';
 import { DISCARD, type Executable } from '../compile/compiler.js';
 import { isSameKey } from '../operators/distinct-set.js';
 import type { Run } from '../run.js';
-import { findPrefix } from './index-writer.js';
 import type { Linker } from './linker.js';
 import { enterFrame } from './nesting.js';
 import { type Slots, touches } from './row-rules.js';
@@ -90,13 +89,11 @@ export class ToParent extends Link {
       key.push(pairs[i].parent.field?.type.convert(value) ?? value);
     }
     if (index === undefined) return !run.tree(table).find(key);
-    for (let i = 0; i < table.key.length; i++) key.push(null);
-    const found = findPrefix(run.tree(index), key, pairs.length);
-    if (found === undefined || table !== this.child) return found === undefined;
+    const tree = run.tree(index);
+    if (!tree.findFirst(key)) return true;
+    if (table !== this.child) return false;
     // As in SQLite, a row is its own parent only if its values match without affinity or collation.
-    const isOwn = table.key.every(
-      (_, slot) => compare(found.leaf.cell(pairs.length + slot, found.row), row[slot]) === 0,
-    );
+    const isOwn = table.key.every((_, slot) => compare(tree.leaf.cell(pairs.length + slot, tree.row), row[slot]) === 0);
     return isOwn && pairs.some((pair) => compare(valueAt(row, pair.child), valueAt(row, pair.parent)) !== 0);
   }
 

@@ -1,7 +1,7 @@
 import type { Index } from '../../catalog/objects.js';
 import type { Block } from '../../storage/block.js';
 import { Cursor } from '../../storage/cursor.js';
-import type { Tree } from '../../storage/tree.js';
+import type { UniqueKeys } from '../../storage/unique-keys.js';
 import { elementsOf } from '../../values/path.js';
 import type { Value } from '../../values/value.js';
 import { newVector } from '../../values/vector.js';
@@ -42,13 +42,16 @@ export class IndexWriter {
     return term < 0 ? [entry] : elementsOf(entry[term]).map((element) => entry.with(term, element));
   }
 
-  /** A unique index has just been searched for each entry, so nothing is gained by waiting. */
   add(run: Run, entries: Entries): void {
-    const tree = run.writer(this.index);
     for (let i = 0; i < entries.length; i++) {
-      if (this.index.isUnique) tree.insert(entries[i]);
-      else tree.queue('insert', entries[i]);
+      if (this.index.isUnique) this.#uniqueKeys(run).insert(entries[i]);
+      else run.writer(this.index).queue('insert', entries[i]);
     }
+  }
+
+  #uniqueKeys({ context }: Run): UniqueKeys {
+    const { database, tree, terms } = this.index;
+    return context.transaction(database).uniqueKeys(tree, terms.length);
   }
 
   remove(run: Run, entries: Entries): void {
@@ -69,20 +72,11 @@ export class IndexWriter {
   findRival(run: Run, entries: Entries, own: readonly Value[] | undefined): Value[] | undefined {
     const { terms, table } = this.index;
     for (const entry of entries) {
-      if (entry.includes(null)) continue;
-      const found = findPrefix(run.tree(this.index), entry, terms.length);
-      const key = found?.leaf.row(found.row).slice(terms.length);
-      if (
-        key !== undefined &&
-        (own === undefined ||
-          !isSameKey(
-            own,
-            0,
-            key,
-            table.key.map(({ collation }) => collation),
-          ))
-      )
-        return key;
+      if (entry.includes(null) || !this.#uniqueKeys(run).find(entry)) continue;
+      const tree = run.writer(this.index);
+      const key = tree.leaf.row(tree.row).slice(terms.length);
+      const collations = table.key.map(({ collation }) => collation);
+      if (own === undefined || !isSameKey(own, 0, key, collations)) return key;
     }
     return undefined;
   }
@@ -125,21 +119,4 @@ export class IndexWriter {
     };
     while (insertSome()) yield;
   }
-}
-
-/** A row whose first `length` columns are those of `key`, which is a whole key. It leaves the tree ready to insert that. */
-export function findPrefix(
-  tree: Tree,
-  key: readonly Value[],
-  length: number,
-): { readonly leaf: Block; readonly row: number } | undefined {
-  const isThere = tree.find(key);
-  const { leaf, row, order } = tree;
-  if (isThere || (row < leaf.size && order.compare(leaf, row, key, length) === 0)) return { leaf, row };
-  if (row > 0 && order.compare(leaf, row - 1, key, length) === 0) return { leaf, row: row - 1 };
-  if (row > 0 && row < leaf.size) return undefined;
-  // Its neighbour lies in another leaf.
-  const prefix = key.slice(0, length);
-  const cursor = new Cursor(tree).open(prefix, false, prefix);
-  return cursor.next() ? { leaf: cursor.leaf, row: cursor.start } : undefined;
 }

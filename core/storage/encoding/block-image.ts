@@ -1,5 +1,7 @@
 import { corrupt } from '../../values/error.js';
+import type { Value } from '../../values/value.js';
 import { ByteReader, ByteWriter, keepBytes } from './bytes.js';
+import { compareCell, readCell } from './cell-access.js';
 import { CHECKSUM_BYTES } from './checksum.js';
 import { Encoding, MAX_ROWS } from './column-format.js';
 import type { ColumnReader } from './column-reader.js';
@@ -48,7 +50,7 @@ export class BlockImage {
   readonly level: number;
   readonly size: number;
   readonly width: number;
-  readonly #readers: (ColumnReader | undefined)[];
+  #readers: (ColumnReader | undefined)[] | undefined = undefined;
   #isOffered = false;
 
   constructor(readonly bytes: Buffer) {
@@ -59,12 +61,27 @@ export class BlockImage {
     if (this.size === 0 || this.size > MAX_ROWS || this.width === 0 || ENDS + 4 * this.width > bytes.length) {
       throw corrupt('a block has an impossible size');
     }
-    this.#readers = new Array(this.width);
   }
 
   column(index: number): ColumnReader {
+    this.#readers ??= new Array(this.width);
     this.#readers[index] ??= openColumn(this.#input(index), this.size);
     return this.#readers[index];
+  }
+
+  cell(column: number, row: number): Value {
+    const value = readCell(this.bytes, this.#startOf(column), this.#startOf(column + 1), this.size, row);
+    return value !== undefined ? value : this.column(column).cell(row);
+  }
+
+  /** The order of a cell and a text under BINARY, if that can be told without making the cell. */
+  compareText(column: number, row: number, text: string): number | undefined {
+    return compareCell(this.bytes, this.#startOf(column), this.#startOf(column + 1), this.size, row, text);
+  }
+
+  /** Whether the cells are documents, which weigh many times more decoded, and are better read one at a time. */
+  holdsDocuments(column: number): boolean {
+    return this.bytes[this.#startOf(column)] === Encoding.TAGGED && this.column(column).holdsDocuments;
   }
 
   /** The first column's first integer, if it is a sequence. */
@@ -89,10 +106,17 @@ export class BlockImage {
     return this.bytes.subarray(position, end);
   }
 
+  #startOf(column: number): number {
+    if (column === 0) return ENDS + 4 * this.width;
+    const { bytes } = this;
+    const at = ENDS + 4 * column - 4;
+    return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+  }
+
   #input(index: number): ByteReader {
-    const start = index === 0 ? ENDS + 4 * this.width : this.bytes.readUInt32LE(ENDS + 4 * index - 4);
-    const end = this.bytes.readUInt32LE(ENDS + 4 * index);
-    if (start > end || end > this.bytes.length) throw corrupt('a column lies outside its block');
+    const start = this.#startOf(index);
+    const end = this.#startOf(index + 1);
+    if (start < 0 || start > end || end > this.bytes.length) throw corrupt('a column lies outside its block');
     return new ByteReader(this.bytes, start, end);
   }
 }

@@ -68,14 +68,25 @@ export class PackedIntegers {
   }
 
   at(index: number): number {
-    const bytes = this.#bytes;
-    const width = this.#width;
-    const at = this.#start + index * width;
-    if (width === 2) return bytes[at] | (bytes[at + 1] << 8);
-    if (width === 1) return bytes[at];
-    if (width === 3) return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16);
-    let value = 0;
-    for (let i = width - 1; i >= 0; i--) value = value * 256 + bytes[at + i];
-    return value;
+    return integerAt(this.#bytes, this.#start + index * this.#width, this.#width);
   }
+}
+
+/** One integer of the list that starts at `start`, without a `PackedIntegers`. */
+export function packedAt(bytes: Buffer, start: number, index: number): number {
+  const width = bytes[start];
+  return integerAt(bytes, start + 1 + index * width, width);
+}
+
+export function endOfPacked(bytes: Buffer, start: number, count: number): number {
+  return start + 1 + count * bytes[start];
+}
+
+function integerAt(bytes: Buffer, at: number, width: number): number {
+  if (width === 2) return bytes[at] | (bytes[at + 1] << 8);
+  if (width === 1) return bytes[at];
+  if (width === 3) return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16);
+  let value = 0;
+  for (let i = width - 1; i >= 0; i--) value = value * 256 + bytes[at + i];
+  return value;
 }

@@ -6,9 +6,6 @@ import { ColumnReader } from './column-reader.js';
 import { PackedIntegers, writePacked } from './packed-integers.js';
 import type { Revision } from './revision.js';
 
-/** A few texts are cheaper taken from the bytes one by one, and more are cheaper sliced from one string. */
-const SINGLE_READS = 4;
-
 const offsets = new Uint32Array(MAX_ROWS);
 
 function isAscii(text: string): boolean {
@@ -24,7 +21,6 @@ export class TextColumn extends ColumnReader {
   /** Then the ends count bytes. */
   readonly #isAscii: boolean;
   #joined: string | undefined = undefined;
-  #singleReads = 0;
 
   constructor(input: ByteReader, size: number) {
     super();
@@ -38,12 +34,8 @@ export class TextColumn extends ColumnReader {
   cell(row: number): string | null {
     const marked = this.#ends.at(row);
     if (marked & 1) return null;
-    const [start, end] = [this.#endOf(row - 1), marked >>> 1];
-    if (this.#joined !== undefined) return this.#joined.slice(start, end);
-    if (this.#isAscii && this.#singleReads++ < SINGLE_READS)
-      return this.#bytes.toString('latin1', this.#start + start, this.#start + end);
-    this.#joined = this.#bytes.toString(this.#isAscii ? 'latin1' : 'utf8', this.#start, this.#end);
-    return this.#joined.slice(start, end);
+    this.#joined ??= this.#bytes.toString(this.#isAscii ? 'latin1' : 'utf8', this.#start, this.#end);
+    return this.#joined.slice(this.#endOf(row - 1), marked >>> 1);
   }
 
   #endOf(row: number): number {
@@ -51,7 +43,6 @@ export class TextColumn extends ColumnReader {
   }
 
   decode(vector: Value[]): number {
-    this.#singleReads = SINGLE_READS;
     for (let row = 0; row < vector.length; row++) vector[row] = this.cell(row);
     return 40 * vector.length;
   }
