@@ -3,7 +3,7 @@ import type { Host } from '../collections/host.js';
 import { KeyValueStore } from '../collections/key-value-store.js';
 import { collectionNames } from '../collections/layout.js';
 import { DISCARD, type RowFormat } from '../executor/compile/compiler.js';
-import { parseScript } from '../sql/parser.js';
+import { readScript } from '../sql/templates.js';
 import { backUp, type CopyProgress, cloneStore, type Recovery, recover } from '../storage/copy.js';
 import { SheafError } from '../values/error.js';
 import { type Types, toJavaScript } from '../values/javascript.js';
@@ -148,7 +148,7 @@ export class Database implements Disposable {
   exec(script: string): this {
     requireText('the SQL', script);
     const session = this.#session;
-    for (const parsed of parseScript(script)) {
+    for (const parsed of readScript(script)) {
       const prepared = session.prepareParsed(parsed);
       session.execute(prepared, prepared.parameters.bind([], this.#types), UNWANTED_ROWS, DISCARD);
     }

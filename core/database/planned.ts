@@ -1,4 +1,5 @@
 import type { Catalog } from '../catalog/catalog.js';
+import { isComputed } from '../catalog/index-definition.js';
 import type { Table } from '../catalog/objects.js';
 import type { Results, RowFormat } from '../executor/compile/compiler.js';
 import type { Program } from '../executor/program.js';
@@ -7,28 +8,33 @@ import type { FunctionRegistry } from '../functions/registry.js';
 import type { Shape } from '../planner/bind/shape.js';
 import { shapeOfValue } from '../planner/bind/shape.js';
 import { hasDrifted } from '../planner/optimize/statistics.js';
-import type { ParsedStatement } from '../sql/syntax.js';
+import type { ParsedStatement, Statement } from '../sql/syntax.js';
+import type { Store } from '../storage/store.js';
 import type { Value } from '../values/value.js';
 
-/** A plan for larger tables rests on samples of one database's rows, and might be a poor one for another's. */
+/** A plan for larger tables rests on samples of one database's rows, so only the connections to that database share it. */
 const MAX_SHARED_ROWS = 1000;
-const MAX_PLANS_PER_STATEMENT = 4;
+const MAX_PLANS_PER_STATEMENT = 6;
 
 /** The plans that any connection of the thread may take up. They go when the parser's cache lets their statement go. */
-const sharedPlans = new WeakMap<ParsedStatement, Planned[]>();
+const sharedPlans = new WeakMap<Statement, Planned[]>();
 
 /** A program, what it was planned for, and the forms that it has been compiled to. */
 export class Planned {
   readonly program: Program;
+  readonly #store: WeakRef<Store> | undefined;
   readonly #catalog: Catalog;
   readonly #functions: FunctionRegistry;
   readonly #settings: Settings;
   readonly #parameterShapes: readonly (readonly [number, Shape])[];
+  #needsLiterals: boolean | undefined;
   #rowCounts: readonly (readonly [Table, number])[] = [];
   readonly #variants: { readonly format: RowFormat; readonly isPausable: boolean; readonly execute: Results }[] = [];
 
-  private constructor(program: Program, { catalog, functions, settings }: ExecutionContext) {
+  private constructor(program: Program, { store, catalog, functions, settings }: ExecutionContext) {
     this.program = program;
+    const isSampled = [...program.rowCounts.values()].some((count) => count > MAX_SHARED_ROWS);
+    this.#store = isSampled ? new WeakRef(store) : undefined;
     this.#catalog = catalog;
     this.#functions = functions;
     this.#settings = settings;
@@ -42,14 +48,27 @@ export class Planned {
     parameters: readonly Value[] | undefined,
     plan: () => Program,
   ): Planned {
-    const candidates = sharedPlans.get(parsed) ?? [];
-    const known = candidates.find((candidate) => candidate.suits(context, parameters));
+    const { statement, literals } = parsed;
+    const candidates = sharedPlans.get(statement) ?? [];
+    const known = candidates.find(
+      (candidate) =>
+        (candidate.#store === undefined || candidate.#store.deref() === context.store) &&
+        candidate.suits(context, parameters) &&
+        (literals === undefined || candidate.program.guards?.every((suits) => suits(literals.values))),
+    );
     if (known !== undefined) return known;
     const planned = new Planned(plan(), context);
-    const { isShareable, rowCounts } = planned.program;
-    if (isShareable && [...rowCounts.values()].every((count) => count <= MAX_SHARED_ROWS))
-      sharedPlans.set(parsed, [planned, ...candidates.slice(0, MAX_PLANS_PER_STATEMENT - 1)]);
+    if (planned.program.isShareable)
+      sharedPlans.set(statement, [planned, ...candidates.slice(0, MAX_PLANS_PER_STATEMENT - 1)]);
     return planned;
+  }
+
+  /** Whether one of its tables has a partial index or one on an expression, which only a literal can be matched with. */
+  get needsLiterals(): boolean {
+    this.#needsLiterals ??= [...this.program.rowCounts.keys()].some((table) =>
+      this.#catalog.indexesOf(table).some(isComputed),
+    );
+    return this.#needsLiterals;
   }
 
   /** Whether the schema, the functions, the settings, the sizes of its tables and the shapes of the parameters are as planned. */

@@ -23,7 +23,7 @@ export class Prepared {
   readonly control: TransactionStatement | undefined;
   /** Up to date as of the last time that the statement was prepared or run. */
   program: Program = NO_PROGRAM;
-  readonly #parsed: ParsedStatement;
+  #parsed: ParsedStatement;
   #planned: Planned | undefined;
 
   constructor(parsed: ParsedStatement) {
@@ -33,15 +33,17 @@ export class Prepared {
     this.control = isControl(statement) ? statement : undefined;
   }
 
+  /** For a template, the values to run it with. */
+  get literals(): readonly Value[] | undefined {
+    return this.#parsed.literals?.values;
+  }
+
   /** Takes another plan if its own no longer suits the connection, or the parameters that it is about to run with. Says whether it did. */
   refresh(context: ExecutionContext, parameters?: readonly Value[]): boolean {
-    const { statement, source } = this.#parsed;
-    if (this.#planned?.suits(context, parameters) || isControl(statement)) return false;
+    if (this.control !== undefined || this.#planned?.suits(context, this.literals ?? parameters)) return false;
     const outer = switchConnection(context);
     try {
-      this.#planned = Planned.of(this.#parsed, context, parameters, () =>
-        planStatement(statement, source, context, parameters ?? []),
-      );
+      this.#planned = this.#planAsTemplate(context) ?? this.#plan(context, parameters);
     } catch (thrown) {
       throw asSheafError(thrown);
     } finally {
@@ -49,6 +51,27 @@ export class Prepared {
     }
     this.program = this.#planned.program;
     return true;
+  }
+
+  /** Where a template fails or might miss an index, the statement as the user wrote it takes its place. */
+  #planAsTemplate(context: ExecutionContext): Planned | undefined {
+    const { literals } = this.#parsed;
+    if (literals === undefined) return undefined;
+    try {
+      const planned = this.#plan(context, literals.values);
+      if (!planned.needsLiterals) return planned;
+    } catch (error) {
+      if (!(error instanceof SheafError)) throw error;
+    }
+    this.#parsed = literals.original();
+    return undefined;
+  }
+
+  #plan(context: ExecutionContext, parameters: readonly Value[] | undefined): Planned {
+    const parsed = this.#parsed;
+    const { statement } = parsed;
+    if (isControl(statement)) throw new Error(`${statement.kind} has no plan`);
+    return Planned.of(parsed, context, parameters, () => planStatement(statement, parsed, context, parameters ?? []));
   }
 
   executable(format: RowFormat, isPausable: boolean): Results {

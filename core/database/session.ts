@@ -2,22 +2,20 @@ import { Catalog } from '../catalog/catalog.js';
 import { nameKey } from '../catalog/names.js';
 import type { DatabaseName } from '../catalog/objects.js';
 import { Schema } from '../catalog/schema.js';
-import { hasOlderMeanings, SCHEMA_COOKIE, SCHEMA_VERSION } from '../catalog/schema-cookie.js';
 import type { Emit, RowFormat } from '../executor/compile/compiler.js';
 import { DISCARD } from '../executor/compile/compiler.js';
 import { switchConnection } from '../executor/current-connection.js';
 import { timeoutError } from '../executor/meter.js';
 import { findPragmaFunction } from '../executor/pragmas/pragma.js';
 import { type ExecutionContext, type Pausable, Run, type Settings } from '../executor/run.js';
-import { storesExpressions, upgradeMeanings } from '../executor/schema/upgrade.js';
-import { advanceSequence, readSequence, setSequence } from '../executor/sequences.js';
+import { storesExpressions } from '../executor/schema/upgrade.js';
+import { StoredSequences } from '../executor/sequences.js';
 import { endsWithin } from '../executor/watchdog.js';
-import type { ViolationCounts, Violations } from '../executor/write/violations.js';
-import type { TableFunction } from '../functions/definition.js';
+import type { Violations } from '../executor/write/violations.js';
+import type { Sequences, TableFunction } from '../functions/definition.js';
 import { BUILT_IN_TABLE_FUNCTIONS, FunctionRegistry } from '../functions/registry.js';
-import { Raised } from '../planner/raised.js';
-import { parseStatement } from '../sql/parser.js';
 import type { ParsedStatement } from '../sql/syntax.js';
+import { readStatement } from '../sql/templates.js';
 import { LmdbEngine } from '../storage/engines/lmdb.js';
 import type { View } from '../storage/snapshot.js';
 import type { Store } from '../storage/store.js';
@@ -29,14 +27,8 @@ import { keep, whenAbandoned } from './abandoned.js';
 import { asSheafError, Prepared } from './prepared.js';
 import type { SharedStore } from './shared-store.js';
 import { StatementCache } from './statement-cache.js';
-import { readOnlyError, TransactionControl } from './transaction-control.js';
-
-/** What a statement that writes must be able to go back to. */
-interface WriteStart {
-  readonly catalog: Catalog;
-  readonly violations: ViolationCounts;
-  readonly totalChanges: number;
-}
+import { StatementControl } from './statement-control.js';
+import { TransactionControl } from './transaction-control.js';
 
 /**
  * A connection, without a public face: `Database` and the driver each put theirs on it.
@@ -52,22 +44,22 @@ export class Session implements ExecutionContext {
   totalChanges = 0;
   lastInsertRowid: Integer = 0;
   isOpen = true;
+  readonly sequences: Sequences = new StoredSequences(this);
   readonly #control: TransactionControl;
   readonly #cache = new StatementCache();
-  /** The statement whose code is running. Another can start within it only from a user's function. */
-  #run: Run | undefined;
-  #writing: WriteStart | undefined;
+  readonly #statements: StatementControl;
   /** What releases each stream that is under way. */
   readonly #streams = new Set<() => void>();
   readonly #releaseStore: () => void;
 
-  /** It takes over one hold on `shared`. */
+  /** The session owns one reference to `shared`, and releases it on close. */
   constructor(
     readonly shared: SharedStore,
     public settings: Settings,
     readonly isReadOnly: boolean,
   ) {
     this.#control = new TransactionControl(shared, this);
+    this.#statements = new StatementControl(this, this.#control);
     this.#releaseStore = shared.release.bind(shared);
     if (shared.store.engine instanceof LmdbEngine) whenAbandoned(this, this.#releaseStore);
   }
@@ -101,7 +93,7 @@ export class Session implements ExecutionContext {
   /** Parses and plans a statement, or finds it in the cache and checks that its plan still holds. */
   prepare(sql: string): Prepared {
     const cached = this.#cache.get(sql);
-    const prepared = this.check(cached ?? new Prepared(parseStatement(sql)));
+    const prepared = this.check(cached ?? new Prepared(readStatement(sql)));
     if (cached === undefined) this.#cache.add(sql, prepared);
     return prepared;
   }
@@ -122,28 +114,28 @@ export class Session implements ExecutionContext {
       return prepared;
     } finally {
       for (const participant of idle) participant.end(this.settings, false);
-      if (this.#run !== undefined) this.catalog = outer;
+      if (this.#statements.running !== undefined) this.catalog = outer;
     }
   }
 
   /** Runs a statement to its end, or until `emit` returns true for a row of a query that writes nothing. */
   execute<Row>(prepared: Prepared, parameters: readonly Value[], format: RowFormat, emit: Emit<Row>): void {
-    const outer = this.#run;
+    const outer = this.#statements.running;
     const run = this.#begin(prepared, parameters);
     if (run === undefined) return;
-    this.#run = run;
+    this.#statements.running = run;
     const outerConnection = switchConnection(this);
     try {
       const take = prepared.program.writes.length > 0 && prepared.program.columns ? ignoringStops(emit) : emit;
       prepared.executable(format, false)(run, emit === DISCARD ? emit : holdingRows(run, take));
     } catch (thrown) {
-      this.#run = outer;
-      throw this.#fail(prepared, run, thrown);
+      this.#statements.running = outer;
+      throw this.#statements.fail(prepared, run, thrown);
     } finally {
       switchConnection(outerConnection);
     }
-    this.#run = outer;
-    this.#succeed(prepared, run);
+    this.#statements.running = outer;
+    this.#statements.succeed(prepared, run);
   }
 
   /**
@@ -159,11 +151,11 @@ export class Session implements ExecutionContext {
       isSettled = true;
     } catch (thrown) {
       isSettled = true;
-      throw this.#fail(prepared, run, thrown);
+      throw this.#statements.fail(prepared, run, thrown);
     } finally {
-      if (!isSettled) this.#fail(prepared, run, undefined);
+      if (!isSettled) this.#statements.fail(prepared, run, undefined);
     }
-    this.#succeed(prepared, run);
+    this.#statements.succeed(prepared, run);
   }
 
   /** Like `start`, for a query that writes nothing. It reads a snapshot of its own, so the session stays free while it is paused. */
@@ -171,10 +163,10 @@ export class Session implements ExecutionContext {
     const attached = this.#begin(prepared, parameters);
     if (attached === undefined) return;
     if (prepared.program.writes.length > 0)
-      throw this.#fail(prepared, attached, new SheafError('a write cannot be streamed', 'SQLITE_MISUSE'));
+      throw this.#statements.fail(prepared, attached, new SheafError('a write cannot be streamed', 'SQLITE_MISUSE'));
     const [main, temp] = [this.#control.main.detach(), this.#control.temp.detach()];
-    const run = new Run(this, parameters, main, temp);
-    this.#succeed(prepared, attached);
+    const run = new Run(this, attached.parameters, main, temp);
+    this.#statements.succeed(prepared, attached);
     const release = (): void => {
       if (!this.#streams.delete(release)) return;
       keep(release);
@@ -199,15 +191,17 @@ export class Session implements ExecutionContext {
     let work: Pausable | undefined;
     for (;;) {
       this.#checkOpen();
-      const outer = { run: this.#run, catalog: this.catalog, connection: switchConnection(this) };
-      [this.#run, this.catalog] = [run, catalog];
+      const outer = { run: this.#statements.running, catalog: this.catalog, connection: switchConnection(this) };
+      this.#statements.running = run;
+      this.catalog = catalog;
       try {
         work ??= start();
         if (work === undefined || work.next().done) return;
       } finally {
         switchConnection(outer.connection);
         catalog = this.catalog;
-        [this.#run, this.catalog] = [outer.run, outer.catalog];
+        this.#statements.running = outer.run;
+        this.catalog = outer.catalog;
       }
       let isResumed = false;
       try {
@@ -222,155 +216,26 @@ export class Session implements ExecutionContext {
     }
   }
 
-  /** Gives `undefined` for a statement that only controls the transaction, which is then done. */
-  #begin(prepared: Prepared, parameters: readonly Value[]): Run | undefined {
-    this.#checkOpen();
-    const control = this.#control;
-    if (prepared.control !== undefined) {
-      this.#checkNotNested();
-      control.execute(prepared.control);
-      return undefined;
-    }
-    try {
-      // The turn comes before the snapshot, and a new plan may turn out to write more than the last one did.
-      do {
-        const { writes } = prepared.program;
-        if (writes.length > 0) this.#checkNotNested();
-        for (let i = 0; i < writes.length; i++) this.#write(writes[i]);
-        if (this.#run === undefined) this.reloadCatalog();
-      } while (prepared.refresh(this, parameters) && this.#needsMoreWrites(prepared));
-    } catch (error) {
-      if (control.mode === undefined && this.#run === undefined) control.rollBack();
-      throw error;
-    }
-    if (prepared.program.writes.length > 0) {
-      this.#writing = {
-        catalog: this.catalog,
-        violations: control.deferredViolations.counts,
-        totalChanges: this.totalChanges,
-      };
-      if (control.mode !== undefined) {
-        control.main.transaction?.beginStatement();
-        control.temp.transaction?.beginStatement();
-      }
-    }
-    return new Run(this, parameters, control.main.view(), control.temp.view());
-  }
-
-  /** Outside a transaction, it also lets go of the snapshot that the plan was made on, which may be stale by the time of the turn. */
-  #needsMoreWrites({ program }: Prepared): boolean {
-    const control = this.#control;
-    const needsMore = program.writes.some((database) => control[database].transaction === undefined);
-    if (needsMore && control.mode === undefined && this.#run === undefined) control.rollBack();
-    return needsMore;
-  }
-
-  #write(database: DatabaseName): Transaction {
-    const isRefused =
-      this.settings.queryOnly || (database === 'main' && (this.isReadOnly || this.#control.mode === 'read only'));
-    if (isRefused) throw readOnlyError();
-    const transaction = this.#control[database].write(this.settings);
-    if (database === 'main' && hasOlderMeanings(transaction)) this.#upgrade(transaction);
-    return transaction;
-  }
-
-  #upgrade(transaction: Transaction): void {
-    this.reloadCatalog();
-    const before = transaction.savepoint();
-    const run = new Run(this, [], transaction, this.#control.temp.view());
-    try {
-      upgradeMeanings(run);
-    } catch (error) {
-      transaction.rollBackTo(before);
-      throw error;
-    } finally {
-      run.close();
-    }
-  }
-
   /**
    * Refuses a file that is not a database, and computes again what an older release stored of expressions. If the
    * database cannot be written now, that waits for its first write.
    */
   open(): void {
     this.prepare('SELECT 1');
-    if (this.isReadOnly || !storesExpressions(this.catalog.main)) return;
-    const control = this.#control;
-    try {
-      const isStale = hasOlderMeanings(control.main.view());
-      control.rollBack();
-      if (isStale) this.#write('main');
-      control.commit();
-    } catch (error) {
-      control.rollBack();
-      if (!(error instanceof SheafError)) throw error;
-    }
+    if (!this.isReadOnly && storesExpressions(this.catalog.main)) this.#statements.upgradeIfStale();
   }
 
-  #succeed(prepared: Prepared, run: Run): void {
-    run.close();
-    if (this.#run !== undefined) return;
-    const control = this.#control;
-    const start = this.#writing;
-    if (start !== undefined) {
-      try {
-        run.violations?.check();
-        if (control.mode === undefined && control.deferredViolations.counts.size > 0)
-          control.deferredViolations.check();
-      } catch (error) {
-        throw this.#fail(prepared, run, error);
-      }
-      this.#writing = undefined;
-      control.main.transaction?.endStatement();
-      control.temp.transaction?.endStatement();
-      if (!prepared.program.countsChanges) {
-        countSchemaChange(control.main.transaction, start.catalog.main);
-        countSchemaChange(control.temp.transaction, start.catalog.temp);
-      }
-    }
-    if (control.mode === undefined) control.commit();
-  }
-
-  /** Undoes as much as the failure calls for, and returns the error for the user. */
-  #fail(prepared: Prepared, run: Run, thrown: unknown): unknown {
-    const [action, error] = thrown instanceof Raised ? [thrown.action, thrown.error] : ['abort', asSheafError(thrown)];
-    if (action === 'fail') {
-      this.#succeed(prepared, run);
-      return error;
-    }
-    run.close();
-    if (this.#run !== undefined || !this.isOpen) return error;
-    const control = this.#control;
-    const start = this.#writing;
-    this.#writing = undefined;
-    if (start !== undefined && prepared.program.countsChanges)
-      [this.changes, this.totalChanges] = [0, start.totalChanges];
-    let isUndone = control.mode !== undefined && action !== 'rollback';
-    try {
-      if (isUndone && start !== undefined) {
-        isUndone = false;
-        control.main.transaction?.rollBackStatement();
-        control.temp.transaction?.rollBackStatement();
-        control.deferredViolations.counts = start.violations;
-        isUndone = true;
-      }
-    } finally {
-      if (!isUndone) control.rollBack();
-    }
-    return error;
+  #begin(prepared: Prepared, parameters: readonly Value[]): Run | undefined {
+    this.#checkOpen();
+    return this.#statements.begin(prepared, parameters);
   }
 
   #checkOpen(): void {
     if (!this.isOpen) throw new SheafError('The database connection is not open', 'SQLITE_MISUSE');
   }
 
-  #checkNotNested(): void {
-    if (this.#run !== undefined)
-      throw new SheafError('a function that SQL calls may read its connection, but not change it', 'SQLITE_MISUSE');
-  }
-
   view(database: DatabaseName): View {
-    return this.#run?.[database] ?? this.#control[database].view();
+    return this.#statements.running?.[database] ?? this.#control[database].view();
   }
 
   transaction(database: DatabaseName): Transaction {
@@ -394,9 +259,10 @@ export class Session implements ExecutionContext {
   }
 
   now(): number {
-    if (this.#run === undefined) return Date.now();
-    this.#run.now ??= Date.now();
-    return this.#run.now;
+    const { running } = this.#statements;
+    if (running === undefined) return Date.now();
+    running.now ??= Date.now();
+    return running.now;
   }
 
   beforeDeadline(test: () => boolean): boolean {
@@ -406,26 +272,14 @@ export class Session implements ExecutionContext {
     const work = (): void => {
       result = test();
     };
-    if (endsWithin(this.#run?.meter?.millisecondsLeft ?? statementTimeout, work)) return result;
+    if (endsWithin(this.#statements.running?.meter?.millisecondsLeft ?? statementTimeout, work)) return result;
     throw timeoutError(statementTimeout);
-  }
-
-  nextValue(sequence: string): Integer {
-    return advanceSequence(this, sequence);
-  }
-
-  lastValue(sequence: string): Integer | null {
-    return readSequence(this, sequence);
-  }
-
-  setLastValue(sequence: string, value: Integer): void {
-    setSequence(this, sequence, value);
   }
 
   /** Rolls back an open transaction, and ends any stream. */
   close(): void {
     if (!this.isOpen) return;
-    this.#checkNotNested();
+    this.#statements.checkNotNested();
     this.isOpen = false;
     for (const release of [...this.#streams]) release();
     this.#control.rollBack();
@@ -459,9 +313,4 @@ function timingEachRow<Row>({ meter }: Run, emit: Emit<Row>): Emit<Row> {
     meter.extendDeadline();
     return emit(row);
   };
-}
-
-function countSchemaChange(transaction: Transaction | undefined, before: Schema): void {
-  if (transaction === undefined || transaction.setting(SCHEMA_COOKIE) === before.cookie) return;
-  transaction.changeSetting(SCHEMA_VERSION, transaction.setting(SCHEMA_VERSION) + 1);
 }

@@ -1,6 +1,6 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { DatabaseName } from '../catalog/objects.js';
-import type { TableFunction } from '../functions/definition.js';
+import type { Sequences, TableFunction } from '../functions/definition.js';
 import { BUILT_IN_TABLE_FUNCTIONS, type FunctionRegistry } from '../functions/registry.js';
 import type { View } from '../storage/snapshot.js';
 import type { Integer } from '../values/value.js';
@@ -74,15 +74,7 @@ export class CurrentConnection implements LinkingContext {
     return connection().beforeDeadline(test);
   }
 
-  nextValue(sequence: string): Integer {
-    return connection().nextValue(sequence);
-  }
-
-  lastValue(sequence: string): Integer | null {
-    return connection().lastValue(sequence);
-  }
-
-  setLastValue(sequence: string, value: Integer): void {
-    connection().setLastValue(sequence, value);
+  get sequences(): Sequences {
+    return connection().sequences;
   }
 }

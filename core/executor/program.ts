@@ -3,7 +3,7 @@ import type { BoundColumn } from '../planner/bind/result-columns.js';
 import type { UndeclaredField } from '../planner/bind/scope.js';
 import type { Shape } from '../planner/bind/shape.js';
 import { explainRows, explainWrite, type PlanLine } from '../planner/explain.js';
-import type { Explain, Statement, TransactionStatement } from '../sql/syntax.js';
+import type { Explain, ParsedStatement, Statement, TransactionStatement } from '../sql/syntax.js';
 import { SheafError } from '../values/error.js';
 import type { Value } from '../values/value.js';
 import type { Command } from './command.js';
@@ -32,6 +32,8 @@ export interface Program {
   readonly rowCounts: ReadonlyMap<Table, number>;
   /** The shapes that its plans take parameters to have, by their positions. */
   readonly parameterShapes: ReadonlyMap<number, Shape>;
+  /** For a template, the tests of whether its plans suit other values. */
+  readonly guards?: readonly ((literals: readonly Value[]) => boolean)[];
   /** The fields that it reads and their tables do not declare. */
   readonly undeclaredFields?: readonly UndeclaredField[];
   /** Whether it is an INSERT, UPDATE or DELETE, which set the connection's count of changes. */
@@ -42,15 +44,15 @@ export interface Program {
   compile(format: RowFormat, isPausable: boolean): Results;
 }
 
-/** `source` is the text that the statement was parsed from. `context` must be the current connection. */
+/** `context` must be the current connection. */
 export function planStatement(
   statement: Exclude<Statement, TransactionStatement>,
-  source: string,
+  { source, literals }: ParsedStatement,
   context: ExecutionContext,
   parameters: readonly Value[],
 ): Program {
   const standIn = new CurrentConnection();
-  const linker = new Linker(standIn, parameters);
+  const linker = new Linker(standIn, parameters, literals !== undefined);
   const { planner, compiler } = linker;
   const { rowCounts, parameterShapes } = planner;
   const formatted = (
@@ -71,6 +73,7 @@ export function planStatement(
       rowCounts,
       parameterShapes,
       undeclaredFields: planner.undeclaredFields,
+      guards: planner.guards,
       isShareable: standIn.isShareable,
       compile: (format, isPausable) => compiler.results(rows, columns, format, isPausable),
     };
@@ -95,6 +98,7 @@ export function planStatement(
       parameterShapes,
       undeclaredFields,
       countsChanges: true,
+      guards: planner.guards,
       isShareable: standIn.isShareable,
       compile,
     };

@@ -1,5 +1,6 @@
 import type { Sequence } from '../catalog/objects.js';
 import { valueAfter } from '../catalog/sequence-definition.js';
+import type { Sequences } from '../functions/definition.js';
 import type { View } from '../storage/snapshot.js';
 import { toInteger } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
@@ -14,27 +15,36 @@ export function lastValueOf(sequence: Sequence, view: View): bigint | undefined 
   return tree.find([KEY]) ? BigInt(toInteger(tree.leaf.cell(1, tree.row) ?? 0)) : undefined;
 }
 
-/** Like any other write, it is undone if its transaction rolls back, so a sequence has no gaps. */
-export function advanceSequence(context: ExecutionContext, name: string): Integer {
-  const sequence = sequenceNamed(context, name);
-  const next = integer(valueAfter(sequence, lastValueOf(sequence, context.transaction(sequence.database))));
-  store(context, sequence, next);
-  return next;
-}
+/** The sequences that a connection can name. Advancing one is a write like any other, so a rollback leaves no gap. */
+export class StoredSequences implements Sequences {
+  readonly #context: ExecutionContext;
 
-export function readSequence(context: ExecutionContext, name: string): Integer | null {
-  const sequence = sequenceNamed(context, name);
-  const last = lastValueOf(sequence, context.view(sequence.database));
-  return last === undefined ? null : integer(last);
-}
-
-export function setSequence(context: ExecutionContext, name: string, last: Integer): void {
-  const sequence = sequenceNamed(context, name);
-  const { minimum, maximum } = sequence;
-  if (last < minimum || last > maximum) {
-    throw new SheafError(`${last} is outside the range of sequence ${sequence.name}, ${minimum} to ${maximum}`);
+  constructor(context: ExecutionContext) {
+    this.#context = context;
   }
-  store(context, sequence, last);
+
+  next(name: string): Integer {
+    const context = this.#context;
+    const sequence = sequenceNamed(context, name);
+    const next = integer(valueAfter(sequence, lastValueOf(sequence, context.transaction(sequence.database))));
+    store(context, sequence, next);
+    return next;
+  }
+
+  last(name: string): Integer | null {
+    const sequence = sequenceNamed(this.#context, name);
+    const last = lastValueOf(sequence, this.#context.view(sequence.database));
+    return last === undefined ? null : integer(last);
+  }
+
+  setLast(name: string, last: Integer): void {
+    const sequence = sequenceNamed(this.#context, name);
+    const { minimum, maximum } = sequence;
+    if (last < minimum || last > maximum) {
+      throw new SheafError(`${last} is outside the range of sequence ${sequence.name}, ${minimum} to ${maximum}`);
+    }
+    store(this.#context, sequence, last);
+  }
 }
 
 function sequenceNamed(context: ExecutionContext, name: string): Sequence {

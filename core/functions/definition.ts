@@ -21,12 +21,17 @@ export interface FunctionContext {
   readonly changes: number;
   readonly totalChanges: number;
   readonly lastInsertRowid: Integer;
+  readonly sequences: Sequences;
+}
+
+/** A connection's sequences, by their names. */
+export interface Sequences {
   /** Advances a sequence, as part of the current transaction. */
-  nextValue(sequence: string): Integer;
+  next(sequence: string): Integer;
   /** The value that a sequence gave last, if it has given any. */
-  lastValue(sequence: string): Integer | null;
+  last(sequence: string): Integer | null;
   /** Makes a sequence go on as if it had just given this value. */
-  setLastValue(sequence: string, value: Integer): void;
+  setLast(sequence: string, value: Integer): void;
 }
 
 /** One place in a statement where a function is called. An implementation made for it may remember its last pattern or path. */

@@ -85,7 +85,7 @@ function randomBlob(size: Value): Value {
 function setSequence(context: FunctionContext, name: Value, value: Value): Value {
   if (name === null || value === null) return null;
   if (dataTypeOf(value) !== 'integer') throw new SheafError('setval() takes an integer', 'SQLITE_MISMATCH');
-  context.setLastValue(toText(name), toInteger(value));
+  context.sequences.setLast(toText(name), toInteger(value));
   return value;
 }
 
@@ -112,10 +112,10 @@ export const GENERAL_FUNCTIONS: readonly ScalarFunction[] = [
     (context) => context.lastInsertRowid,
   ),
   volatile('nextval', 1, 'nextval(name): the next value of a sequence', (context, name) =>
-    name === null ? null : context.nextValue(toText(name)),
+    name === null ? null : context.sequences.next(toText(name)),
   ),
   volatile('currval', 1, 'currval(name): the value that a sequence gave last, or NULL', (context, name) =>
-    name === null ? null : context.lastValue(toText(name)),
+    name === null ? null : context.sequences.last(toText(name)),
   ),
   volatile('setval', 2, 'setval(name, value): makes a sequence go on from after that value', setSequence),
   ...DIALECT_FUNCTIONS,

@@ -13,9 +13,7 @@ export function siteOf(argumentCount: number, extra: Partial<CallSite> = {}): Ca
     changes: 0,
     totalChanges: 0,
     lastInsertRowid: 0,
-    nextValue: () => 0,
-    lastValue: () => null,
-    setLastValue() {},
+    sequences: { next: () => 0, last: () => null, setLast() {} },
   };
   return { context, collation: BINARY, argumentCount, ...extra };
 }

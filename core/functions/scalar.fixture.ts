@@ -12,9 +12,7 @@ const CONTEXT: FunctionContext = {
   changes: 2,
   totalChanges: 7,
   lastInsertRowid: 2n ** 60n,
-  nextValue: (sequence) => sequence.length,
-  lastValue: () => null,
-  setLastValue() {},
+  sequences: { next: (name) => name.length, last: () => null, setLast() {} },
 };
 
 /** Any value but a blob that is not UTF-8, which SQLite can pass on as text and Sheaf cannot. */

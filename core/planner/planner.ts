@@ -29,12 +29,18 @@ export interface QueryPlan {
 export class Planner {
   readonly #binding: StatementBinding;
   readonly #optimizer: Optimizer;
+  readonly #literals: readonly Value[] | undefined;
 
-  /** `parameters` are the values that the statement is about to run with. Without them, its plans suit any values. */
+  /**
+   * `parameters` are the values that the statement is about to run with. Without them, its plans suit any values. If they
+   * `areLiterals` of a template, its estimates use them too.
+   */
   constructor(
     readonly context: PlanningContext,
     parameters?: readonly Value[],
+    areLiterals = false,
   ) {
+    this.#literals = areLiterals ? parameters : undefined;
     this.#binding = new StatementBinding(context, parameters);
     this.#optimizer = new Optimizer(new Statistics(context));
   }
@@ -57,6 +63,11 @@ export class Planner {
   /** The row counts that the plans were chosen for. */
   get rowCounts(): ReadonlyMap<Table, number> {
     return this.#optimizer.statistics.consulted;
+  }
+
+  /** Tests of whether the plans suit other values of a template. */
+  get guards(): ((literals: readonly Value[]) => boolean)[] {
+    return [...this.#optimizer.statistics.guards.values()];
   }
 
   query(query: Query, frame?: Frame): QueryPlan {
@@ -125,6 +136,8 @@ export class Planner {
   }
 
   #place(frame: Frame | undefined): [Surroundings, Scope | undefined] {
+    // In a frame, the parameters are the rows OLD and NEW.
+    this.#optimizer.statistics.literals = frame === undefined ? this.#literals : undefined;
     const scope = frame && frameScope(frame, this.#binding);
     return [scope?.surroundings ?? { statement: this.#binding, depth: 0 }, scope];
   }

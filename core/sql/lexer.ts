@@ -161,11 +161,9 @@ export class Lexer {
   }
 
   #quoted(quote: string, start: number): Token {
-    const source = this.#source;
-    let close = source.indexOf(quote, start + 1);
-    while (close >= 0 && source[close + 1] === quote) close = source.indexOf(quote, close + 2);
-    if (close < 0) return this.#take('illegal', 'none', start, source.length);
-    return this.#take(quote === "'" ? 'string' : 'quoted', 'identifier', start, close + 1);
+    const end = quotedEnd(this.#source, start);
+    if (end === undefined) return this.#take('illegal', 'none', start, this.#source.length);
+    return this.#take(quote === "'" ? 'string' : 'quoted', 'identifier', start, end);
   }
 
   #bracketed(start: number): Token {
@@ -213,8 +211,16 @@ export function withoutSeparators(number: string): string {
   return withoutMarks(number, '_');
 }
 
+/** The offset just past the string or quoted name that opens at `start`, or `undefined` if it is never closed. */
+export function quotedEnd(source: string, start: number): number | undefined {
+  const quote = source[start];
+  let close = source.indexOf(quote, start + 1);
+  while (close >= 0 && source[close + 1] === quote) close = source.indexOf(quote, close + 2);
+  return close < 0 ? undefined : close + 1;
+}
+
 /** The text between a token's quotes, with each doubled quote made single. */
-export function unquote({ text }: Token): string {
+export function unquote({ text }: Pick<Token, 'text'>): string {
   const inner = text.slice(1, -1);
   return text[0] === '[' ? inner : withoutMarks(inner, text[0]);
 }

@@ -33,10 +33,29 @@ export function rememberParsed(parsed: ParsedStatement): void {
 
 /** Each statement is parsed when it is asked for, so those before a syntax error can run. */
 export function* parseScript(source: string): Generator<ParsedStatement> {
-  const cursor = open(source);
-  while (findStatement(cursor)) {
-    yield reportingFaults(cursor, parseTerminated);
-    cursor.startStatement();
+  for (const script = new Script(source); script.nextStart() !== undefined; ) yield script.parseNext();
+}
+
+/** A place in a text of several statements. */
+export class Script {
+  readonly #cursor: Cursor;
+
+  constructor(source: string) {
+    this.#cursor = open(source);
+  }
+
+  /** Where the next statement starts, if there is one. */
+  nextStart(): number | undefined {
+    return findStatement(this.#cursor) ? this.#cursor.token.start : undefined;
+  }
+
+  parseNext(): ParsedStatement {
+    this.#cursor.startStatement();
+    return reportingFaults(this.#cursor, parseTerminated);
+  }
+
+  skipTo(offset: number): void {
+    this.#cursor.seek(offset);
   }
 }
 

@@ -1,3 +1,4 @@
+import type { Value } from '../values/value.js';
 import type { Expression, Name, PathStep, QualifiedName, Span } from './syntax-expression.js';
 import type { CommonTable, From, FromTable, Limit, OrderTerm, Query, ResultColumn } from './syntax-query.js';
 import type { SchemaStatement } from './syntax-schema.js';
@@ -10,6 +11,8 @@ export interface ParsedStatement extends Span {
   readonly source: string;
   /** For each parameter, its name with the prefix (`:id`, `?2`), or `undefined` for a plain `?` and for a gap. */
   readonly parameters: readonly (string | undefined)[];
+  /** Set for a template, whose tree has a parameter in place of each of these values. The user's statement has no parameters. */
+  readonly literals?: { readonly values: readonly Value[]; original(): ParsedStatement };
 }
 
 export type Write = Insert | Update | Delete;

@@ -22,8 +22,13 @@ export class TextCache<Entry> {
     return older;
   }
 
+  /** Whether the text is short enough to be kept. */
+  admits(text: string): boolean {
+    return text.length <= this.#mostCharacters;
+  }
+
   set(text: string, entry: Entry): void {
-    if (text.length > this.#mostCharacters) return;
+    if (!this.admits(text)) return;
     if (this.#recent.size >= this.#mostEntries || this.#characters + text.length > this.#mostCharacters) {
       this.#older = this.#recent;
       this.#recent = new Map();

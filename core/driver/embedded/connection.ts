@@ -1,6 +1,6 @@
 import type { Session } from '../../database/session.js';
 import type { FunctionRegistry } from '../../functions/registry.js';
-import { parseScript } from '../../sql/parser.js';
+import { readScript } from '../../sql/templates.js';
 import type { Types } from '../../values/javascript.js';
 import { nextTurn } from '../../values/real-time.js';
 import { throwIfAborted } from '../abort.js';
@@ -47,7 +47,7 @@ export class EmbeddedConnection implements BackendConnection, StatementHost {
   }
 
   async exec(script: string, options: AbortOptions): Promise<void> {
-    for (const parsed of parseScript(script)) {
+    for (const parsed of readScript(script)) {
       throwIfAborted(options.signal);
       const running = new EmbeddedStatement(this, this.session().prepareParsed(parsed)).run(options.signal);
       if (isPending(running)) await running;

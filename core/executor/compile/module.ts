@@ -1,4 +1,5 @@
 import { nameLiteral } from '../../values/field-names.js';
+import { TextCache } from '../../values/text-cache.js';
 
 /** Constants beyond this many are read from their table, and not given a variable each. */
 const MAX_NAMED_CONSTANTS = 400;
@@ -75,21 +76,17 @@ export class Module {
   }
 }
 
-const MAX_FACTORIES = 1000;
-const MAX_CACHED_SOURCE = 20_000;
-
 type Factory = <Entry>(constants: readonly unknown[]) => Entry;
 
 /** Statements that differ only in their constants have the same source, and so share its compiled code. */
-const factories = new Map<string, Factory>();
+const factories = new TextCache<Factory>(4096, 2 ** 22);
 
 function factoryFor(source: string): Factory {
   let factory = factories.get(source);
   if (factory !== undefined) return factory;
   const compiled = new Function('constants', source);
   factory = (constants) => compiled(constants);
-  if (factories.size >= MAX_FACTORIES) factories.clear();
-  if (source.length <= MAX_CACHED_SOURCE) factories.set(source, factory);
+  factories.set(source, factory);
   return factory;
 }
 

@@ -26,8 +26,9 @@ export class Linker {
   constructor(
     readonly context: LinkingContext,
     parameters?: readonly Value[],
+    areLiterals?: boolean,
   ) {
-    this.planner = new Planner(context, parameters);
+    this.planner = new Planner(context, parameters, areLiterals);
     this.compiler = new Compiler(hasLimits(context.settings));
   }
 

@@ -82,7 +82,7 @@ export class AccessPaths {
       const conditions = new Set([...used.map(({ condition }) => condition), ...termsOf('and', seek.index?.where)]);
       const isGuess =
         seek.last !== undefined &&
-        (seek.last.kind !== 'range' || seek.last.args.some(({ kind }) => kind !== 'constant'));
+        (seek.last.kind !== 'range' || !seek.last.args.every((arg) => this.#statistics.knows(arg)));
       found =
         this.#rows *
         selectivity([...conditions], this.#statistics) *

@@ -1,5 +1,7 @@
 import { COMPARISONS, MIRRORED } from '../../values/comparison.js';
+import type { Value } from '../../values/value.js';
 import { isArray } from '../../values/value.js';
+import type { Constant, Parameter } from '../expr.js';
 import { argsOf, type Compare, type Expr } from '../expr.js';
 import type { Origin, TableSource } from '../table-source.js';
 import type { Statistics } from './statistics.js';
@@ -14,37 +16,66 @@ const OTHER = 0.25;
 export function selectivity(conditions: readonly Expr[], statistics: Statistics): number {
   let share = 1;
   // Comparisons with constants are tried together on the sample, since two ends of a range are far from independent.
-  const sampled = new Map<TableSource, { matches: boolean[]; independent: number }>();
+  const sampled = new Map<TableSource, SampleTest[]>();
   for (const condition of conditions) {
-    const tried = condition.kind === 'compare' ? tryOnSample(condition, statistics) : undefined;
-    if (tried === undefined) {
-      share *= guess(condition, statistics);
-      continue;
-    }
-    const before = sampled.get(tried.source);
-    sampled.set(tried.source, {
-      matches: tried.matches.map((isMatch, row) => isMatch && before?.matches[row] !== false),
-      independent: (before?.independent ?? 1) * guess(condition, statistics),
-    });
+    const test = condition.kind === 'compare' ? sampleTest(condition, statistics) : undefined;
+    if (test === undefined) share *= guess(condition, statistics);
+    else sampled.set(test.source, [...(sampled.get(test.source) ?? []), test]);
   }
-  for (const { matches, independent } of sampled.values()) {
-    const count = matches.filter(Boolean).length;
-    share *= count > 1 ? count / matches.length : Math.min(independent, 1 / matches.length);
+  for (const tests of sampled.values()) {
+    const count = countMatches(tests, statistics.literals ?? []);
+    const size = tests[0].cells.length;
+    const independent = tests.reduce((product, { condition }) => product * guess(condition, statistics), 1);
+    share *= count > 1 ? count / size : Math.min(independent, 1 / size);
+    guardCount(tests, count, statistics);
   }
   return share;
 }
 
-function tryOnSample(
-  { operator, args, collation }: Compare,
-  statistics: Statistics,
-): { source: TableSource; matches: boolean[] } | undefined {
-  const [column, value] = args[0].kind === 'constant' ? args.toReversed() : args;
+/** A comparison of a column with a known value, and the column's sample. */
+interface SampleTest {
+  readonly condition: Compare;
+  readonly source: TableSource;
+  readonly cells: readonly Value[];
+  readonly operator: Compare['operator'];
+  readonly operand: Constant | Parameter;
+}
+
+function sampleTest(condition: Compare, statistics: Statistics): SampleTest | undefined {
+  const { args } = condition;
+  const [column, operand] = statistics.knows(args[0]) ? args.toReversed() : args;
   const origin = column.kind === 'variable' ? column.origin : undefined;
-  if (origin === undefined || value.kind !== 'constant') return undefined;
+  if (origin === undefined || !statistics.knows(operand)) return undefined;
+  const operator = column === args[0] ? condition.operator : MIRRORED[condition.operator];
   if (operator === '=' && statistics.distinct(origin) >= statistics.rowCount(origin.source.table)) return undefined;
-  const test = COMPARISONS[column === args[0] ? operator : MIRRORED[operator]];
-  const matches = statistics.sample(origin).values.map((cell) => test(cell, value.value, collation) === true);
-  return matches.length === 0 ? undefined : { source: origin.source, matches };
+  const cells = statistics.sample(origin).values;
+  return cells.length === 0 ? undefined : { condition, source: origin.source, cells, operator, operand };
+}
+
+/** How many rows of the sample pass all the tests. */
+function countMatches(tests: readonly SampleTest[], literals: readonly Value[]): number {
+  const failed = new Uint8Array(tests[0].cells.length);
+  let count = failed.length;
+  for (const { condition, cells, operator, operand } of tests) {
+    const holds = COMPARISONS[operator];
+    const value = operand.kind === 'constant' ? operand.value : literals[operand.index];
+    for (let row = 0; row < failed.length; row++) {
+      if (failed[row] === 1 || holds(cells[row], value, condition.collation) === true) continue;
+      failed[row] = 1;
+      count--;
+    }
+  }
+  return count;
+}
+
+/** The plan of a template serves other values only if about as many rows of the sample match them. */
+function guardCount(tests: readonly SampleTest[], count: number, { guards }: Statistics): void {
+  const parameters = tests.flatMap(({ operand }) => (operand.kind === 'parameter' ? [operand.index] : []));
+  if (parameters.length === 0) return;
+  guards.set(`${parameters} of ${tests.length}`, (literals) => {
+    const now = countMatches(tests, literals);
+    return now <= 3 * count + 3 && count <= 3 * now + 3;
+  });
 }
 
 function guess(condition: Expr, statistics: Statistics): number {

@@ -8,6 +8,7 @@ import { compare } from '../../values/order.js';
 import { EACH, elementsOf, formatPath } from '../../values/path.js';
 import { type Value, weigh } from '../../values/value.js';
 import type { PlanningContext } from '../context.js';
+import type { Constant, Expr, Parameter } from '../expr.js';
 import type { Origin } from '../table-source.js';
 
 const SAMPLED_LEAVES = 24;
@@ -54,10 +55,19 @@ export function hasDrifted(then: number, now: number): boolean {
 export class Statistics {
   /** The row counts that the plan has relied on. */
   readonly consulted = new Map<Table, number>();
+  /** The values of a template's parameters, while its own statement is being planned. */
+  literals: readonly Value[] | undefined;
+  /** For each estimate that rests on those values, a test of whether it is about right for other values too. */
+  readonly guards = new Map<string, (literals: readonly Value[]) => boolean>();
   readonly #context: PlanningContext;
 
   constructor(context: PlanningContext) {
     this.#context = context;
+  }
+
+  /** Whether the expression's value is known while planning. */
+  knows(expr: Expr): expr is Constant | Parameter {
+    return expr.kind === 'constant' || (expr.kind === 'parameter' && this.literals !== undefined);
   }
 
   rowCount(table: Table): number {
