@@ -1,5 +1,6 @@
 import { corrupt } from '../../values/error.js';
 import type { Value } from '../../values/value.js';
+import { newVector } from '../../values/vector.js';
 import type { ByteReader, ByteWriter } from './bytes.js';
 import { Encoding, MAX_JOINED_LENGTH, MAX_ROWS } from './column-format.js';
 import { ColumnReader } from './column-reader.js';
@@ -114,10 +115,20 @@ export class DictionaryColumn extends ColumnReader {
   }
 
   decode(vector: Value[]): number {
-    const texts: (string | null)[] = [null];
-    for (let i = 0; i < this.#count; i++) texts.push(share(this.#texts.cell(i) ?? ''));
-    for (let row = 0; row < vector.length; row++) vector[row] = texts[this.#codes.at(row)] ?? null;
+    this.#fill(vector, share);
     return 8 * vector.length + 24 * this.#count;
+  }
+
+  /** These are soon dropped, so sharing their texts would be wasted. */
+  override cells(size: number): Value[] {
+    return this.#fill(newVector(size), (text) => text);
+  }
+
+  #fill(vector: Value[], keep: (text: string) => string): Value[] {
+    const texts: (string | null)[] = [null];
+    for (let i = 0; i < this.#count; i++) texts.push(keep(this.#texts.cell(i) ?? ''));
+    for (let row = 0; row < vector.length; row++) vector[row] = texts[this.#codes.at(row)] ?? null;
+    return vector;
   }
 
   override revise(out: ByteWriter, { size, stretches, values }: Revision): boolean {
