@@ -91,3 +91,9 @@ export async function brokenForeignKeys(source: Queryable): Promise<string[]> {
 
 /** The pragmas whose values are kept in the database. */
 export const STORED_NUMBERS: readonly string[] = ['user_version', 'application_id'];
+
+/** The names of the tables that were created under `PRAGMA sqlite_types`. */
+export async function tablesWithSqliteTypes(source: Queryable): Promise<Set<string>> {
+  const { rows } = await source.query<{ name: string }>('PRAGMA sqlite_types_list');
+  return new Set(rows.map(({ name }) => name));
+}

@@ -1,3 +1,2 @@
-export { SheafError as SqliteError } from '../../core/index.js';
 // `require` gives the constructor itself, which has `SqliteError` as a property.
-export { Database as default, Database as 'module.exports' } from './database.js';
+export { Database as default, Database as 'module.exports', SqliteError } from './constructors.js';

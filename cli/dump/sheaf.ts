@@ -1,7 +1,7 @@
 import { type Connection, quoteName } from '../../core/driver/index.js';
 import { lowerCase, REST } from '../names.js';
 import type { Output } from '../output/output.js';
-import { getTable, hiddenRowidOf, readSchema, STORED_NUMBERS, type Table } from '../schema.js';
+import { getTable, hiddenRowidOf, readSchema, STORED_NUMBERS, type Table, tablesWithSqliteTypes } from '../schema.js';
 import { writeInserts } from './inserts.js';
 
 /**
@@ -11,8 +11,12 @@ import { writeInserts } from './inserts.js';
 export async function dump(snapshot: Connection, output: Output, only?: string, signal?: AbortSignal): Promise<void> {
   const isWanted = (table: string): boolean => only === undefined || lowerCase(table) === lowerCase(only);
   const objects = (await readSchema(snapshot)).filter(({ table }) => isWanted(table));
+  const withSqliteTypes = await tablesWithSqliteTypes(snapshot);
   const create = async (type: string): Promise<void> => {
-    for (const object of objects) if (object.type === type) await output.write(`${object.sql};\n`);
+    for (const { name, sql } of objects.filter((object) => object.type === type)) {
+      const isPlain = type === 'table' && withSqliteTypes.has(name);
+      await output.write(isPlain ? `PRAGMA sqlite_types = ON;\n${sql};\nPRAGMA sqlite_types = OFF;\n` : `${sql};\n`);
+    }
   };
   const valuesOf = async (sql: string, ...parameters: unknown[]): Promise<string[][]> =>
     (await snapshot.query<string[]>(sql, parameters, { rowMode: 'array' })).rows;

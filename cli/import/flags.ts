@@ -22,6 +22,7 @@ export interface ImportFlags {
   readonly rows?: string;
   readonly extendedJson?: boolean;
   readonly epoch?: 'ms' | 's' | 'julian';
+  readonly sqliteTypes?: boolean;
 }
 
 /** `sheaf import` and `.import` take the same flags. */
@@ -51,6 +52,12 @@ export function addImportFlags(command: Command): Command {
     .option('--rows <path>', 'the field that holds the rows, such as features or data.items')
     .option('--extended-json', "make values of mongoexport's $date, $oid, $numberLong and the like")
     .optionsGroup('SQL scripts and SQLite files:')
+    .addOption(
+      new Option(
+        '--sqlite-types',
+        'keep the values of BOOLEAN, DATETIME and JSON columns as SQLite has them',
+      ).conflicts('epoch'),
+    )
     .addOption(
       new Option('--epoch <unit>', 'make timestamps of the numbers in DATETIME columns').choices(['ms', 's', 'julian']),
     );

@@ -39,6 +39,11 @@ export async function importFile(
   if (!isJson && (flags.rows !== undefined || flags.extendedJson)) {
     throw new CommandError(`--rows and --extended-json are for JSON, and ${source.name} is read as ${format}`);
   }
+  if (flags.sqliteTypes && format !== 'sql' && format !== 'sqlite') {
+    throw new CommandError(
+      `--sqlite-types is for SQL scripts and SQLite files, and ${source.name} is read as ${format}`,
+    );
+  }
   try {
     if (format === 'sql' || format === 'sqlite') {
       if (flags.table !== undefined) throw new CommandError(`${source.name} names its own tables: leave out --table`);

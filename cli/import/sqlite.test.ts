@@ -148,3 +148,19 @@ test.each(['t', 'i', 'v'])('stops if the database already has the name %s', asyn
   const file = sqliteFile('CREATE TABLE t (a); CREATE INDEX i ON t (a); CREATE VIEW v AS SELECT 1');
   expect((await load('t.db', readFileSync(file), {}, `CREATE TABLE ${name} (mine)`)).error).toContain('already');
 });
+
+test('--sqlite-types keeps text as it was written, and so does a dump of that database', () => {
+  const file = sqliteFile(`CREATE TABLE t (at DATETIME, tags ARRAY, done BOOLEAN);
+    INSERT INTO t VALUES ('2024-02-29T14:00Z', '[ 1 ]', 1), (1709215200, 'none', 0)`);
+  const imported = sheaf(['import', 'plain.sheaf', file, '--sqlite-types']);
+  expect([imported.status, imported.stderr]).toEqual([0, '']);
+  using('plain.sheaf', (database) =>
+    database.exec("CREATE TABLE u (at DATETIME); INSERT INTO u VALUES ('2024-02-29T14:00Z')"),
+  );
+  sheaf(['import', 'restored.sheaf', write('plain.sql', sheaf(['dump', 'plain.sheaf']).stdout)]);
+  for (const name of ['plain.sheaf', 'restored.sheaf']) {
+    const rows = using(name, (database) => database.prepare('SELECT * FROM t, u LIMIT 1').raw().all());
+    expect(rows).toEqual([['2024-02-29T14:00Z', '[ 1 ]', 1, new Date('2024-02-29T14:00Z')]]);
+  }
+  expect(sheaf(['import', 'plain.sheaf', write('a.csv', 'a\n1'), '--sqlite-types']).stderr).toContain('is read as csv');
+});

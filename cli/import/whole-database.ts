@@ -1,7 +1,7 @@
 import type { Connection } from '../../core/driver/index.js';
 import { note } from '../failure.js';
 import { counted } from '../names.js';
-import { brokenForeignKeys, readSchema } from '../schema.js';
+import { brokenForeignKeys, readSchema, tablesWithSqliteTypes } from '../schema.js';
 import { settleEpochColumns } from './epoch-columns.js';
 import type { Job } from './job.js';
 
@@ -15,18 +15,26 @@ export async function importDatabase(
   load: (transaction: Connection) => Promise<number>,
 ): Promise<string> {
   const { rows: settings } = await connection.query('PRAGMA foreign_keys');
+  const { rows: types } = await connection.query('PRAGMA sqlite_types');
   if (!checksForeignKeys) await connection.exec('PRAGMA foreign_keys = OFF');
+  if (flags.sqliteTypes) await connection.exec('PRAGMA sqlite_types = ON');
   try {
     return await connection.transaction(async (transaction) => {
       const before = new Set(await tableNames(transaction));
       const rows = await load(transaction);
       const created = (await tableNames(transaction)).filter((name) => !before.has(name));
-      await settleEpochColumns(transaction, created, flags.epoch);
+      const plain = await tablesWithSqliteTypes(transaction);
+      await settleEpochColumns(
+        transaction,
+        created.filter((name) => !plain.has(name)),
+        flags.epoch,
+      );
       if (!checksForeignKeys) for (const problem of await brokenForeignKeys(transaction)) note(problem);
       return `Imported ${counted(rows, 'row')} and ${counted(created.length, 'new table')}`;
     });
   } finally {
     await connection.exec(`PRAGMA foreign_keys = ${Number(settings[0].foreign_keys)}`);
+    await connection.exec(`PRAGMA sqlite_types = ${Number(types[0].sqlite_types)}`);
   }
 }
 

@@ -1,19 +1,27 @@
-import type { ColumnConstraint, ColumnDefinition, FieldList } from '../sql/syntax.js';
+import type { ColumnConstraint, ColumnDefinition, CreateTable } from '../sql/syntax.js';
 import { baseTypeName } from '../values/affinity.js';
-import { type ColumnType, documentTableType, flexibleType, strictType } from '../values/column-type.js';
+import { type ColumnType, documentTableType, flexibleType, sqliteType, strictType } from '../values/column-type.js';
 import { SheafError } from '../values/error.js';
 import { nameKey } from './names.js';
 import type { Field, Fields } from './objects.js';
 import { collationNamed } from './place.js';
 
-/** `declared` is a table that says STRICT, and `documents` one that is strict because it uses them. */
-export type Strictness = 'flexible' | 'declared' | 'documents';
+/**
+ * `declared` is a table that says STRICT, and `documents` one that is strict because it uses them. `sqlite` is a flexible
+ * table that reads the names of types as SQLite does.
+ */
+export type Strictness = 'sqlite' | 'flexible' | 'declared' | 'documents';
 
-export function strictnessOf(list: FieldList | undefined, saysStrict: boolean): Strictness {
-  if (saysStrict) return 'declared';
+export function strictnessOf({ fields: list, strict, hasSqliteTypes }: CreateTable): Strictness {
+  if (strict) return 'declared';
   const holdsNested = ({ fields, type }: ColumnDefinition): boolean =>
-    fields !== undefined || ['ARRAY', 'DOCUMENT'].includes(baseTypeName(type.text));
-  return list === undefined || list.open !== undefined || list.columns.some(holdsNested) ? 'documents' : 'flexible';
+    fields !== undefined || (!hasSqliteTypes && ['ARRAY', 'DOCUMENT'].includes(baseTypeName(type.text)));
+  if (list === undefined || list.open !== undefined || list.columns.some(holdsNested)) return 'documents';
+  return hasSqliteTypes ? 'sqlite' : 'flexible';
+}
+
+export function isStrict(strictness: Strictness): boolean {
+  return strictness === 'declared' || strictness === 'documents';
 }
 
 /** Where a constraint is repeated, the last one counts. */
@@ -52,6 +60,7 @@ function typeOf({ type: { text }, fields }: ColumnDefinition, strictness: Strict
     if (text === '' || baseTypeName(text) === 'DOCUMENT') return documentTableType('DOCUMENT');
     throw new SheafError(`${path} has nested fields, so its type must be DOCUMENT, not ${text}`);
   }
+  if (strictness === 'sqlite') return sqliteType(text);
   if (strictness !== 'declared') return strictness === 'flexible' ? flexibleType(text) : documentTableType(text);
   const type = strictType(text);
   if (type !== undefined) return type;

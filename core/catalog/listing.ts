@@ -6,6 +6,7 @@ import { isSameName, nameKey } from './names.js';
 import type { DatabaseName, Index, SchemaObject, Table, Trigger } from './objects.js';
 import type { SchemaRow } from './schema-rows.js';
 import { defineSequence } from './sequence-definition.js';
+import { withSqliteTypes } from './sqlite-types.js';
 import { defineTable } from './table-definition.js';
 
 /** A row of `sqlite_schema`, and what it defines. */
@@ -135,14 +136,14 @@ function defineObject(row: SchemaRow, database: DatabaseName, subject: SchemaObj
 }
 
 function parseObject(
-  { name, tableName, tree, sql }: SchemaRow,
+  { name, tableName, tree, sql, hasSqliteTypes }: SchemaRow,
   database: DatabaseName,
   table: SchemaObject | undefined,
 ): SchemaObject {
   const definition = sql === null ? undefined : parseStatement(sql).statement;
   switch (definition?.kind) {
     case 'create table':
-      return defineTable(database, tree, definition);
+      return defineTable(database, tree, withSqliteTypes(definition, hasSqliteTypes));
     case 'create view':
       return { kind: 'view', database, name, definition };
     case 'create trigger':

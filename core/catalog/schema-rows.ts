@@ -6,6 +6,7 @@ import type { Transaction } from '../storage/transaction.js';
 import { corrupt } from '../values/error.js';
 import type { Value } from '../values/value.js';
 import { advanceSchemaCookie } from './schema-cookie.js';
+import { SQLITE_TYPES_CELL } from './sqlite-types.js';
 
 /** A row of `sqlite_schema`. These are all that a database stores of its schema: the rest is parsed from them. */
 export interface SchemaRow {
@@ -17,9 +18,12 @@ export interface SchemaRow {
   readonly tree: number;
   /** NULL for the index of a constraint. */
   readonly sql: string | null;
+  /** Set for a table that reads its declared types as SQLite does. */
+  readonly hasSqliteTypes?: boolean;
 }
 
 export function isSameRow(a: SchemaRow | undefined, b: SchemaRow | undefined): boolean {
+  if (Boolean(a?.hasSqliteTypes) !== Boolean(b?.hasSqliteTypes)) return false;
   return a?.sql === b?.sql && a?.tree === b?.tree && a?.name === b?.name && a?.tableName === b?.tableName;
 }
 
@@ -39,12 +43,12 @@ export function readSchemaRow(view: View, rowid: number): SchemaRow | undefined 
   return tree.find([rowid]) ? decodeRow(tree.leaf.row(tree.row)) : undefined;
 }
 
-function decodeRow([rowid, typeName, name, tableName, tree, sql]: readonly Value[]): SchemaRow {
+function decodeRow([rowid, typeName, name, tableName, tree, sql, types]: readonly Value[]): SchemaRow {
   const type = OBJECT_TYPES.find((known) => known === typeName);
   const hasNames = typeof name === 'string' && typeof tableName === 'string';
   const hasNumbers = typeof rowid === 'number' && typeof tree === 'number';
   if (type && hasNames && hasNumbers && (sql === null || typeof sql === 'string')) {
-    return { rowid, type, name, tableName, tree, sql };
+    return { rowid, type, name, tableName, tree, sql, hasSqliteTypes: types === SQLITE_TYPES_CELL };
   }
   throw corrupt('a row of the schema is damaged');
 }
@@ -63,6 +67,7 @@ export function putSchemaRow(transaction: Transaction, row: SchemaRow): void {
 
 function insertRow(transaction: Transaction, rowid: number, row: Omit<SchemaRow, 'rowid'>): void {
   const cells = [rowid, row.type, row.name, row.tableName, row.tree, row.sql];
+  if (row.hasSqliteTypes) cells.push(SQLITE_TYPES_CELL);
   advanceSchemaCookie(transaction, rowid, cells);
   transaction.tree(FIRST_TREE).insert(cells);
 }

@@ -3,7 +3,7 @@ import { parseStatement } from '../sql/parser.js';
 import type { ColumnDefinition, CreateTable, FieldList, OrderTerm, TableConstraint } from '../sql/syntax.js';
 import { SheafError } from '../values/error.js';
 import { ASCENDING } from '../values/order.js';
-import { defineField, fieldsOf, lastConstraint, strictnessOf } from './field-definition.js';
+import { defineField, fieldsOf, isStrict, lastConstraint, strictnessOf } from './field-definition.js';
 import { defineTerm } from './index-definition.js';
 import { isSameName } from './names.js';
 import type { Check, Column, DatabaseName, ForeignKey, Layout, Table, UniqueKey } from './objects.js';
@@ -138,11 +138,11 @@ function layOut(
   keyWidth: number,
   primary: KeyConstraint | undefined,
 ): Layout {
-  const { fields: list, strict, withoutRowid } = definition;
-  const strictness = strictnessOf(list, strict);
+  const { fields: list, withoutRowid } = definition;
+  const strictness = strictnessOf(definition);
   const isOpen = list === undefined || list.open !== undefined;
   const isAlias = !withoutRowid && keyColumns.length > 0;
-  const neverNull = withoutRowid || (strictness !== 'flexible' && !isAlias) ? columnsOfKey(definition, primary) : [];
+  const neverNull = withoutRowid || (isStrict(strictness) && !isAlias) ? columnsOfKey(definition, primary) : [];
   let nextSlot = keyWidth + (isOpen ? 1 : 0);
   const columns = (list?.columns ?? []).map((column): Column => {
     const field = defineField(column, strictness, definition.name.text);

@@ -1,27 +1,28 @@
+import { isUint8Array } from 'node:util/types';
 import { Collection } from '../collections/collection.js';
 import type { Host } from '../collections/host.js';
 import { KeyValueStore } from '../collections/key-value-store.js';
 import { collectionNames } from '../collections/layout.js';
-import { DISCARD, type RowFormat } from '../executor/compile/compiler.js';
-import { readScript } from '../sql/templates.js';
 import { backUp, type CopyProgress, cloneStore, type Recovery, recover } from '../storage/copy.js';
 import { SheafError } from '../values/error.js';
-import { type Types, toJavaScript } from '../values/javascript.js';
+import { exporterFor, type Types } from '../values/javascript.js';
 import { collectionHost } from './collection-host.js';
-import { type DatabaseOptions, isReadOnly, settingsFor } from './options.js';
+import { type DatabaseOptions, isReadOnly, type LoggingOptions, loggerFor, settingsFor } from './options.js';
+import { openStore, serializeSession } from './serialization.js';
 import { Session } from './session.js';
 import { SharedStore } from './shared-store.js';
 import { Statement } from './statement.js';
-import { type TransactionFunction, transactionFunction } from './transaction-function.js';
+import { runScript, type StatementContext } from './statement-runner.js';
+import { type TransactionFunction, transactionFunction, transactionHost } from './transaction-function.js';
 import {
   type AggregateOptions,
   type FunctionOptions,
+  resultImporter,
   type UserFunction,
   userAggregate,
   userFunction,
 } from './user-functions.js';
-
-const UNWANTED_ROWS: RowFormat = { shape: 'value', exporter: toJavaScript };
+import { checkTableOptions, type TableOptions, userTable } from './user-table.js';
 
 export interface BackupProgress {
   /** A page here is one of the database's blocks. */
@@ -74,6 +75,7 @@ export class Database implements Disposable {
    */
   readonly kv: KeyValueStore;
   readonly #session: Session;
+  readonly #context: StatementContext;
   readonly #host: Host;
   readonly #types: Types;
   readonly #cacheBytes: number | undefined;
@@ -85,16 +87,23 @@ export class Database implements Disposable {
   }
 
   /** Opens the file, and creates it if need be. `':memory:'` is a new database that is kept in memory. */
-  constructor(filename = ':memory:', options: DatabaseOptions = {}) {
-    requireText('the file name', filename);
+  constructor(filename?: string, options?: DatabaseOptions);
+  /** Opens a file, or makes a database in memory from the bytes that `serialize` gave or that a closed file holds. */
+  constructor(source: string | Uint8Array | undefined, options?: DatabaseOptions & LoggingOptions);
+  constructor(source: string | Uint8Array = ':memory:', options: DatabaseOptions & LoggingOptions = {}) {
+    if (!isUint8Array(source)) requireText('the file name', source);
+    else if (options.engine !== undefined)
+      throw new SheafError('a buffer opens in memory, so it cannot have the option engine', 'SQLITE_MISUSE');
     const settings = settingsFor(options);
-    this.name = filename;
+    const log = loggerFor(options);
+    this.name = typeof source === 'string' ? source : ':memory:';
     this.#types = options.types ?? 'native';
     this.#cacheBytes = options.cacheBytes;
     const readonly = isReadOnly(options);
-    const shared = clones.get(options) ?? SharedStore.open(filename, { ...options, readonly });
+    const shared = clones.get(options) ?? openStore(source, { ...options, readonly });
     this.#session = new Session(shared, settings, readonly);
-    this.#host = collectionHost(this.#session, (work) => this.transaction(work).immediate());
+    this.#context = { session: this.#session, types: this.#types, log };
+    this.#host = collectionHost(this, this.#session);
     this.kv = new KeyValueStore(this.#host);
     try {
       this.#session.open();
@@ -141,17 +150,13 @@ export class Database implements Disposable {
    */
   prepare<Row = unknown>(sql: string): Statement<Row> {
     requireText('the SQL', sql);
-    return new Statement(sql, this.#session, this.#types, this.#safeIntegers);
+    return new Statement(sql, this, this.#context, this.#safeIntegers);
   }
 
   /** Runs a script. If a statement fails, those before it stand and those after it are not run. */
   exec(script: string): this {
     requireText('the SQL', script);
-    const session = this.#session;
-    for (const parsed of readScript(script)) {
-      const prepared = session.prepareParsed(parsed);
-      session.execute(prepared, prepared.parameters.bind([], this.#types), UNWANTED_ROWS, DISCARD);
-    }
+    runScript(this.#context, script, (parameters) => parameters.bind([], this.#types));
     return this;
   }
 
@@ -167,13 +172,7 @@ export class Database implements Disposable {
    * transfer.immediate(1, 2, 50);
    */
   transaction<Args extends unknown[], Result>(body: (...args: Args) => Result): TransactionFunction<Args, Result> {
-    const session = this.#session;
-    return transactionFunction(body, {
-      get inTransaction() {
-        return session.inTransaction;
-      },
-      run: (sql) => session.execute(session.prepare(sql), [], UNWANTED_ROWS, DISCARD),
-    });
+    return transactionFunction(body, transactionHost(this.#context));
   }
 
   /**
@@ -221,6 +220,25 @@ export class Database implements Disposable {
   }
 
   /**
+   * Defines a read-only table for this connection's SQL, whose rows a generator gives. Called like a function, it passes
+   * its arguments to the generator.
+   *
+   * @example
+   * db.table('words', { columns: ['word'], *rows(text: string) { for (const word of text.split(' ')) yield [word]; } });
+   * db.prepare('SELECT word FROM words(?)').pluck().all('to be'); // ['to', 'be']
+   */
+  table(name: string, options: TableOptions): this {
+    checkTableOptions(name, options);
+    const table = userTable(name, options, {
+      exportArgument: exporterFor(this.#types, options.safeIntegers ?? this.#safeIntegers),
+      importCell: resultImporter(name, this.#types),
+      badRow: (problem) => new SheafError(`the table ${name} yielded ${problem}`, 'SQLITE_MISUSE'),
+    });
+    this.#session.functions = this.#session.functions.withTable(table);
+    return this;
+  }
+
+  /**
    * Documents by key, in a table of this name, which is created if need be.
    *
    * @example
@@ -255,6 +273,17 @@ export class Database implements Disposable {
   }
 
   /**
+   * The bytes of a file that holds the database as this connection sees it, with the changes of its open transaction.
+   *
+   * @example
+   * const copy = new Database(db.serialize());
+   */
+  serialize(): Buffer {
+    this.#openStore();
+    return serializeSession(this.#session);
+  }
+
+  /**
    * An independent copy of the latest commit, in memory, with this connection's functions and settings.
    * For a database in memory it takes constant time.
    *
@@ -264,7 +293,7 @@ export class Database implements Disposable {
    * });
    */
   clone(): Database {
-    const options = { types: this.#types, cacheBytes: this.#cacheBytes };
+    const options = { types: this.#types, cacheBytes: this.#cacheBytes, verbose: this.#context.log };
     clones.set(options, new SharedStore(cloneStore(this.#openStore().store, this.#cacheBytes)));
     const clone = new Database(':memory:', options).defaultSafeIntegers(this.#safeIntegers);
     clone.#session.settings = { ...this.#session.settings, deferForeignKeys: false };

@@ -4,6 +4,7 @@ import type { StorageEngine } from '../storage/engine.js';
 import { SheafError } from '../values/error.js';
 import { warnOfIgnoredOptions } from '../values/ignored-options.js';
 import type { Types } from '../values/javascript.js';
+import type { Logger } from './expanded-sql.js';
 
 const DEFAULT_SETTINGS: Settings = {
   foreignKeys: true,
@@ -12,6 +13,7 @@ const DEFAULT_SETTINGS: Settings = {
   ignoreCheckConstraints: false,
   legacyAlterTable: false,
   queryOnly: false,
+  sqliteTypes: false,
   durability: 'full',
   busyTimeout: 5000,
   workBytes: DEFAULT_WORK_BYTES,
@@ -45,6 +47,12 @@ export interface DatabaseOptions {
   readonly fileAccess?: boolean;
 }
 
+/** What only `Database` takes, and the driver does not. */
+export interface LoggingOptions {
+  /** Called with each statement's SQL just before it runs, with the values of its parameters written in. */
+  readonly verbose?: ((sql: string) => unknown) | null;
+}
+
 export const DATABASE_OPTIONS: readonly (keyof DatabaseOptions)[] = [
   'readonly',
   'readOnly',
@@ -66,9 +74,15 @@ export function isReadOnly(options: Pick<DatabaseOptions, 'readonly' | 'readOnly
 
 export { warnOfIgnoredOptions };
 
+/** The function to call with each statement, if there is one. */
+export function loggerFor({ verbose }: LoggingOptions): Logger | undefined {
+  if (verbose === undefined || verbose === null || typeof verbose === 'function') return verbose ?? undefined;
+  throw new SheafError(`the option verbose must be a function, not ${String(verbose)}`, 'SQLITE_MISUSE');
+}
+
 /** Checks the options, and returns the settings that a connection starts with. */
 export function settingsFor(options: DatabaseOptions): Settings {
-  warnOfIgnoredOptions(options, DATABASE_OPTIONS, 'Database');
+  warnOfIgnoredOptions(options, [...DATABASE_OPTIONS, 'verbose'], 'Database');
   const { timeout, types, cacheBytes, workBytes, statementTimeout, statementBytes, fileAccess } = options;
   if (types !== undefined && types !== 'native' && types !== 'sqlite') {
     throw new SheafError(`the option types must be 'native' or 'sqlite', not ${String(types)}`, 'SQLITE_MISUSE');

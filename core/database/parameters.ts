@@ -3,6 +3,7 @@ import { fromJavaScript, isPlainObject, type Types } from '../values/javascript.
 import { LIMITS } from '../values/limits.js';
 import type { Value } from '../values/value.js';
 import { newVector } from '../values/vector.js';
+import { viewAsBytes } from './typed-arrays.js';
 
 const NO_VALUES: readonly Value[] = [];
 
@@ -85,7 +86,7 @@ export class ParameterList {
   }
 
   #convertOther(given: unknown, index: number, types: Types): Value {
-    return fromJavaScript(given, types, () => `parameter ${this.#names[index] ?? index + 1}`);
+    return fromJavaScript(viewAsBytes(given), types, () => `parameter ${this.#names[index] ?? index + 1}`);
   }
 
   #countError(given: number, wanted: number): SheafError {

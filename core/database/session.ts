@@ -255,7 +255,10 @@ export class Session implements ExecutionContext {
   }
 
   tableFunction(name: string): TableFunction | undefined {
-    return BUILT_IN_TABLE_FUNCTIONS.find((each) => each.name === nameKey(name)) ?? findPragmaFunction(name, this);
+    const isNamed = (each: TableFunction): boolean => each.name === nameKey(name);
+    return (
+      this.functions.tables.find(isNamed) ?? BUILT_IN_TABLE_FUNCTIONS.find(isNamed) ?? findPragmaFunction(name, this)
+    );
   }
 
   now(): number {

@@ -1,18 +1,12 @@
 import { REST_NAME } from '../catalog/names.js';
-import { DISCARD, type RowFormat } from '../executor/compile/compiler.js';
 import { quoteName } from '../sql/quote.js';
 import { SheafError } from '../values/error.js';
-import { exporterFor, type Types } from '../values/javascript.js';
 import type { Value } from '../values/value.js';
+import type { Database } from './database.js';
 import type { Prepared } from './prepared.js';
-import type { Session } from './session.js';
+import { type RunResult, type StatementContext, StatementRunner } from './statement-runner.js';
 
-export interface RunResult {
-  /** How many rows the statement itself inserted, updated or deleted. */
-  readonly changes: number;
-  /** The rowid of the connection's latest insert. */
-  readonly lastInsertRowid: number | bigint;
-}
+export type { RunResult };
 
 /** A result column. All but its name are null unless it comes straight from a table. */
 export interface ColumnDefinition {
@@ -41,26 +35,35 @@ export function describeColumns({ program }: Prepared): ColumnDefinition[] {
  * find.all('Lyon');
  */
 export class Statement<Row = unknown> {
-  readonly #session: Session;
+  readonly #database: Database;
+  readonly #context: StatementContext;
+  readonly #runner: StatementRunner<Row>;
   readonly #prepared: Prepared;
-  readonly #types: Types;
-  #format: RowFormat;
-  #hasBigInts: boolean;
   #bound: readonly Value[] | undefined;
+  #openIterators = 0;
 
   /** @internal */
   constructor(
     /** The SQL that it was prepared from. */
     readonly source: string,
-    session: Session,
-    types: Types,
+    database: Database,
+    context: StatementContext,
     safeIntegers: boolean,
   ) {
-    this.#session = session;
-    this.#prepared = session.prepare(source);
-    this.#types = types;
-    this.#hasBigInts = safeIntegers;
-    this.#format = { shape: 'object', exporter: exporterFor(types, safeIntegers) };
+    this.#database = database;
+    this.#context = context;
+    this.#runner = new StatementRunner(source, context, safeIntegers);
+    this.#prepared = this.#runner.prepared;
+  }
+
+  /** The connection that prepared it. */
+  get database(): Database {
+    return this.#database;
+  }
+
+  /** Whether one of its iterators has not ended yet. The statement can be run again meanwhile. */
+  get busy(): boolean {
+    return this.#openIterators > 0 && this.#context.session.isOpen;
   }
 
   /** Whether it gives rows. */
@@ -80,36 +83,17 @@ export class Statement<Row = unknown> {
    * const { lastInsertRowid } = db.prepare('INSERT INTO users VALUES ?').run({ name: 'Ada' });
    */
   run(...parameters: unknown[]): RunResult {
-    const session = this.#session;
-    session.execute(this.#prepared, this.#values(parameters), this.#format, DISCARD);
-    return {
-      changes: this.#prepared.program.countsChanges ? session.changes : 0,
-      lastInsertRowid: this.#hasBigInts ? BigInt(session.lastInsertRowid) : session.lastInsertRowid,
-    };
+    return this.#runner.run(this.#values(parameters));
   }
 
   /** The first row, or `undefined` if there is none. */
   get(...parameters: unknown[]): Row | undefined {
-    let first: Row | undefined;
-    this.#session.execute<Row>(this.#prepared, this.#values(parameters), this.#format, (row) => {
-      if (first === undefined) first = row;
-      return true;
-    });
-    return first;
+    return this.#runner.get(this.#values(parameters));
   }
 
   /** Every row. */
   all(...parameters: unknown[]): Row[] {
-    return this.#all(this.#values(parameters));
-  }
-
-  #all(values: readonly Value[]): Row[] {
-    const rows: Row[] = [];
-    this.#session.execute<Row>(this.#prepared, values, this.#format, (row) => {
-      rows.push(row);
-      return false;
-    });
-    return rows;
+    return this.#runner.all(this.#values(parameters));
   }
 
   /**
@@ -119,25 +103,26 @@ export class Statement<Row = unknown> {
    * for (const user of db.prepare('SELECT * FROM users').iterate()) rename.run(user.name.trim(), user.id);
    */
   iterate(...parameters: unknown[]): IterableIterator<Row> {
-    return this.#iterate(this.#values(parameters));
+    const rows = this.#iterate(this.#values(parameters));
+    // A generator that has not started would skip its `finally` when it is closed.
+    rows.next();
+    return rows as IterableIterator<Row>;
   }
 
-  *#iterate(values: readonly Value[]): Generator<Row, undefined> {
-    if (this.#session.check(this.#prepared).program.writes.length > 0) {
-      yield* this.#all(values);
-      return;
+  /** Pauses once before it does anything, and then gives the rows. */
+  *#iterate(values: readonly Value[]): Generator<Row | undefined, undefined> {
+    this.#openIterators++;
+    try {
+      yield;
+      yield* this.#runner.iterate(values);
+    } finally {
+      this.#openIterators--;
     }
-    const ready: Row[] = [];
-    for (const _ of this.#session.stream<Row>(this.#prepared, values, this.#format, (row) => ready.push(row) > 0)) {
-      for (let i = 0; i < ready.length; i++) yield ready[i];
-      ready.length = 0;
-    }
-    yield* ready;
   }
 
   /** The result columns. An open table's undeclared fields are the one column `...`. */
   columns(): ColumnDefinition[] {
-    return describeColumns(this.#session.check(this.#prepared));
+    return describeColumns(this.#context.session.check(this.#prepared));
   }
 
   /**
@@ -148,7 +133,7 @@ export class Statement<Row = unknown> {
    * db.prepare('SELECT * FROM users WHERE nmae = ?').unknownFields(); // [{ table: 'users', field: 'nmae' }]
    */
   unknownFields(): { table: string; field: string }[] {
-    const session = this.#session;
+    const { session } = this.#context;
     const read = session.check(this.#prepared).program.undeclaredFields ?? [];
     const distinct = read.filter(
       (a, index) => read.findIndex((b) => a.table === b.table && a.field === b.field) === index,
@@ -156,30 +141,37 @@ export class Statement<Row = unknown> {
     return distinct
       .filter(({ table, field }) => {
         const sql = `SELECT 1 FROM ${table.database}.${quoteName(table.name)} WHERE has_field("${REST_NAME}", ?)`;
-        return new Statement(sql, session, 'native', false).get(field) === undefined;
+        return new StatementRunner(sql, { session, types: 'native', log: undefined }, false).get([field]) === undefined;
       })
       .map(({ table, field }) => ({ table: table.name, field }));
   }
 
   /** Makes each row an array, in the order of `columns()`. */
   raw(isOn = true): this {
-    return this.#reshape('array', isOn);
+    this.#runner.reshape('array', isOn);
+    return this;
   }
 
   /** Makes each row just its first column. */
   pluck(isOn = true): this {
-    return this.#reshape('value', isOn);
+    this.#runner.reshape('value', isOn);
+    return this;
   }
 
-  #reshape(shape: RowFormat['shape'], isOn: boolean): this {
-    if (isOn || this.#format.shape === shape) this.#format = { ...this.#format, shape: isOn ? shape : 'object' };
+  /**
+   * Groups each row's columns by their tables. Those that do not come straight from a table are under `$`.
+   *
+   * @example
+   * db.prepare('SELECT name, 1 AS one FROM users').expand().get(); // { users: { name: 'Ada' }, $: { one: 1 } }
+   */
+  expand(isOn = true): this {
+    this.#runner.reshape('expanded', isOn);
     return this;
   }
 
   /** Makes every integer a `bigint`, and not only those beyond the safe range. */
   safeIntegers(isOn = true): this {
-    this.#hasBigInts = isOn;
-    this.#format = { ...this.#format, exporter: exporterFor(this.#types, isOn) };
+    this.#runner.setSafeIntegers(isOn);
     return this;
   }
 
@@ -192,7 +184,7 @@ export class Statement<Row = unknown> {
   }
 
   #values(parameters: readonly unknown[]): readonly Value[] {
-    if (this.#bound === undefined) return this.#prepared.parameters.bindArguments(parameters, this.#types);
+    if (this.#bound === undefined) return this.#prepared.parameters.bindArguments(parameters, this.#context.types);
     if (parameters.length === 0) return this.#bound;
     throw new SheafError('This statement already has bound parameters', 'SQLITE_MISUSE');
   }

@@ -1,9 +1,10 @@
 import { nameKey } from '../catalog/names.js';
-import type { Accumulator, AggregateFunction, ScalarFunction } from '../functions/definition.js';
+import type { Accumulator, AggregateFunction, CallSite, ScalarFunction } from '../functions/definition.js';
 import { SheafError } from '../values/error.js';
 import { exporterFor, fromJavaScript, type Types } from '../values/javascript.js';
 import { LIMITS } from '../values/limits.js';
 import type { Value } from '../values/value.js';
+import { viewAsBytes } from './typed-arrays.js';
 
 export interface FunctionOptions {
   /** It takes any number of arguments, and not as many as it declares. */
@@ -12,6 +13,8 @@ export interface FunctionOptions {
   readonly deterministic?: boolean;
   /** Its integer arguments are all `bigint`s. */
   readonly safeIntegers?: boolean;
+  /** No view, trigger, index or table definition of the database may call it. */
+  readonly directOnly?: boolean;
 }
 
 /** A function of the user's. Its parameters may be annotated as narrowly as the SQL that calls it allows. */
@@ -44,8 +47,17 @@ function requireFunction(name: string, part: string, given: unknown): void {
   if (typeof given !== 'function') throw new SheafError(`the ${part} of ${name}() must be a function`, 'SQLITE_MISUSE');
 }
 
-function resultOf(name: string, result: unknown, types: Types): Value {
-  return fromJavaScript(result ?? null, types, () => `the result of ${name}()`);
+/** Converts what a function of the user's returns. */
+export type ResultImporter = (result: unknown) => Value;
+
+/** `undefined` is NULL. */
+export function resultImporter(name: string, types: Types): ResultImporter {
+  const label = (): string => `the result of ${name}()`;
+  return (result) => fromJavaScript(viewAsBytes(result ?? null), types, label);
+}
+
+function checkSite(name: string, { directOnly }: FunctionOptions, site: CallSite): void {
+  if (directOnly && site.isInSchema) throw new SheafError(`unsafe use of ${name}()`);
 }
 
 export function userFunction(
@@ -53,28 +65,35 @@ export function userFunction(
   options: FunctionOptions,
   implementation: UserFunction,
   types: Types,
+  importResult = resultImporter(name, types),
 ): ScalarFunction {
   requireFunction(name, 'implementation', implementation);
   const exported = exporterFor(types, options.safeIntegers ?? false);
   const call = (...args: Value[]): Value =>
-    resultOf(
-      name,
+    importResult(
       Reflect.apply(
         implementation,
         undefined,
         args.map((arg) => exported(arg)),
       ),
-      types,
     );
   return {
     kind: 'scalar',
     ...describe(name, implementation.length, options),
     deterministic: options.deterministic ?? false,
-    create: () => call,
+    create(site) {
+      checkSite(name, options, site);
+      return call;
+    },
   };
 }
 
-export function userAggregate<State>(name: string, options: AggregateOptions<State>, types: Types): AggregateFunction {
+export function userAggregate<State>(
+  name: string,
+  options: AggregateOptions<State>,
+  types: Types,
+  importResult = resultImporter(name, types),
+): AggregateFunction {
   const { start = null, step, inverse, result } = options;
   requireFunction(name, 'step', step);
   const exported = exporterFor(types, options.safeIntegers ?? false);
@@ -89,9 +108,15 @@ export function userAggregate<State>(name: string, options: AggregateOptions<Sta
     return {
       step: applying(step),
       inverse: inverse && applying(inverse),
-      result: () => resultOf(name, result === undefined ? state : Reflect.apply(result, undefined, [state]), types),
+      result: () => importResult(result === undefined ? state : Reflect.apply(result, undefined, [state])),
     };
   };
   const declared = Math.max(0, Math.max(step.length, inverse?.length ?? 0) - 1);
-  return { kind: 'aggregate', ...describe(name, declared, options), hasFixedSize: true, create: () => begin };
+  return {
+    kind: 'aggregate',
+    ...describe(name, declared, options),
+    hasFixedSize: true,
+    checkCall: (site) => checkSite(name, options, site),
+    create: () => begin,
+  };
 }

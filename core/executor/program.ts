@@ -20,7 +20,7 @@ import { planVacuum } from './vacuum.js';
 import { Linker } from './write/linker.js';
 import { compileWrite } from './write/statements.js';
 
-export type ResultColumn = Pick<BoundColumn, 'name' | 'isRest' | 'declared'>;
+export type ResultColumn = Pick<BoundColumn, 'name' | 'isRest' | 'declared'> & Partial<Pick<BoundColumn, 'expr'>>;
 
 /** A statement, planned against one version of the schema. */
 export interface Program {

@@ -21,6 +21,8 @@ export interface Settings extends StatementLimits {
   readonly ignoreCheckConstraints: boolean;
   readonly legacyAlterTable: boolean;
   readonly queryOnly: boolean;
+  /** Whether the tables that it creates read their declared types as SQLite does. */
+  readonly sqliteTypes: boolean;
   readonly durability: Durability;
   /** Milliseconds to wait for the write lock. */
   readonly busyTimeout: number;

@@ -42,7 +42,9 @@ export interface CallSite {
   readonly argumentCount: number;
   /** Set inside a CHECK, an index or a generated column, whose values must never change: `a CHECK constraint`. */
   readonly mustBeDeterministicIn?: string;
-  /** Set for a window frame whose start moves. Some aggregates have an `inverse` only then, because it costs memory. */
+  /** Whether the call is part of the main database's schema, as in a view, a trigger or a CHECK. */
+  readonly isInSchema?: boolean;
+  /** Present only with OVER, and true for a frame whose start moves. Some aggregates have an `inverse` only then, because it costs memory. */
   readonly moving?: boolean;
 }
 
@@ -106,6 +108,8 @@ export interface AggregateFunction extends Described {
   readonly asValue?: AggregateFunction;
   /** Its accumulator is not known to grow with the number of rows. */
   readonly hasFixedSize?: boolean;
+  /** Throws if it may not be called there. The planner asks, whereas `create` waits until the statement is compiled or run. */
+  checkCall?(site: CallSite): void;
   /** Returns what starts each group. */
   create(site: CallSite): () => Accumulator<Value> | Accumulator<JsonArgument>;
 }
@@ -146,6 +150,8 @@ export interface TableFunction {
   readonly json?: { readonly column: string; readonly typeColumn: string };
   /** Whether `alias.name` reads a field of the column `value`, where `name` is none of the columns. */
   readonly hasFields?: boolean;
+  /** Set for the user's own, whose uses `planner/bind/user-table.ts` checks. With `directOnly`, no view or trigger may read it. */
+  readonly user?: { readonly directOnly: boolean };
   /** Set if its rows have rowids, which count up from this. */
   readonly firstRowid?: number;
   /**

@@ -39,14 +39,22 @@ export class FunctionRegistry {
   readonly #byName = new Map<string, FunctionDefinition[]>();
 
   /** Where two definitions fit a call, the earlier one wins. */
-  constructor(readonly definitions: readonly FunctionDefinition[]) {
+  constructor(
+    readonly definitions: readonly FunctionDefinition[],
+    /** The user's table functions, the newest first. */
+    readonly tables: readonly TableFunction[] = [],
+  ) {
     for (const definition of definitions) {
       this.#byName.set(definition.name, [...(this.#byName.get(definition.name) ?? []), definition]);
     }
   }
 
   with(definition: FunctionDefinition): FunctionRegistry {
-    return new FunctionRegistry([definition, ...this.definitions]);
+    return new FunctionRegistry([definition, ...this.definitions], this.tables);
+  }
+
+  withTable(table: TableFunction): FunctionRegistry {
+    return new FunctionRegistry(this.definitions, [table, ...this.tables]);
   }
 
   find(name: string, argumentCount: number): FunctionDefinition | undefined {

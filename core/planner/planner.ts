@@ -93,7 +93,8 @@ export class Planner {
 
   /** The default of a column, or of a declared field. */
   defaultValue(table: Table, field: Field, expression: Expression): RowExpressions {
-    const value = asStoredValue(bindExpression(expression, new Scope(...this.#place(undefined))), table, field);
+    const scope = new Scope({ statement: this.#binding, depth: 0, home: table.database });
+    const value = asStoredValue(bindExpression(expression, scope), table, field);
     return { plan: ONE_ROW, outputs: [this.#optimizer.expr(value, 1)], sources: [] };
   }
 

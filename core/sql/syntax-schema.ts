@@ -20,6 +20,8 @@ export interface CreateTable extends CreateClauses {
   readonly fields?: FieldList;
   readonly strict: boolean;
   readonly withoutRowid: boolean;
+  /** No syntax sets it: see `catalog/sqlite-types.ts`. */
+  readonly hasSqliteTypes?: boolean;
 }
 
 export interface CreateTableAs extends CreateClauses {

@@ -19,6 +19,12 @@ export function flexibleType(declared: string): ColumnType {
   return { affinity, convert: STORING[affinity] };
 }
 
+/** The type as SQLite reads it, to which BOOLEAN, DATETIME, JSON and their kin are numeric. */
+export function sqliteType(declared: string): ColumnType {
+  const type = flexibleType(declared);
+  return ['boolean', 'timestamp', 'json'].includes(type.affinity) ? flexibleType('NUMERIC') : type;
+}
+
 /** The type as a strict table reads it, or `undefined` for a name that means nothing there. */
 export function strictType(declared: string): ColumnType | undefined {
   const name = baseTypeName(declared);

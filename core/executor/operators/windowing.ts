@@ -124,7 +124,7 @@ function aggregateOverFrame(
     for (let i = 0; i < values.length; i++) values[i] = partition.cell(row, column + i);
     return frame.includes(row) && (filter === undefined || partition.cell(row, column + values.length) === true);
   };
-  let accumulator = start();
+  let accumulator: Accumulator | undefined;
   let [from, to] = [0, 0];
   let result: Value = null;
   return () => {
@@ -133,8 +133,8 @@ function aggregateOverFrame(
       partition.position === 0 ||
       frame.hasExclusion ||
       frame.end < to ||
-      (frame.start > from && accumulator.inverse === undefined);
-    if (isFresh) [accumulator, from, to] = [start(), frame.start, frame.start];
+      (frame.start > from && accumulator?.inverse === undefined);
+    if (isFresh || accumulator === undefined) [accumulator, from, to] = [start(), frame.start, frame.start];
     else if (frame.start === from && frame.end === to) return result;
     for (; from < frame.start && from < to; from++) if (passes(from)) accumulator.inverse?.(...values);
     from = frame.start;

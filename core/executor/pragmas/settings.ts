@@ -100,6 +100,7 @@ export const SETTING_PRAGMAS: readonly PragmaDefinition[] = [
   flag('recursive_triggers', 'recursiveTriggers', 'whether a trigger can fire itself'),
   flag('ignore_check_constraints', 'ignoreCheckConstraints', 'whether CHECK constraints are skipped'),
   flag('legacy_alter_table', 'legacyAlterTable', 'whether renaming a table leaves views and trigger bodies alone'),
+  flag('sqlite_types', 'sqliteTypes', 'whether new tables read BOOLEAN, DATETIME and JSON as SQLite does'),
   flag('query_only', 'queryOnly', 'whether writes are refused'),
   connectionSetting({
     name: 'busy_timeout',

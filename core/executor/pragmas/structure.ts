@@ -1,4 +1,4 @@
-import { strictnessOf } from '../../catalog/field-definition.js';
+import { isStrict, strictnessOf } from '../../catalog/field-definition.js';
 import { keyIndexName } from '../../catalog/index-definition.js';
 import { isSameName, REST_NAME } from '../../catalog/names.js';
 import type { Column, Index, IndexTerm, Table, View } from '../../catalog/objects.js';
@@ -62,7 +62,7 @@ function numbered(rows: readonly (readonly Value[])[]): Value[][] {
 function listTables({ context }: Run, { argument, database }: PragmaCall): Value[][] {
   const describe = (relation: Table | View): Value[] => {
     if (relation.kind === 'table') {
-      return [relation.columns.all.length, Number(!relation.hasRowid), Number(isStrict(relation))];
+      return [relation.columns.all.length, Number(!relation.hasRowid), Number(isStrictTable(relation))];
     }
     try {
       return [shapeOf(relation, context).columns.all.length, 0, 0];
@@ -85,8 +85,8 @@ function listTables({ context }: Run, { argument, database }: PragmaCall): Value
   );
 }
 
-function isStrict({ definition }: Table): boolean {
-  return strictnessOf(definition.fields, definition.strict) !== 'flexible';
+function isStrictTable({ definition }: Table): boolean {
+  return isStrict(strictnessOf(definition));
 }
 
 type ListedIndex = Omit<Index, 'tree' | 'kind' | 'database'>;
@@ -214,6 +214,14 @@ export const STRUCTURE_PRAGMAS: readonly PragmaDefinition[] = [
     columns: ['id', 'seq', 'table', 'from', 'to', 'on_update', 'on_delete', 'match'],
     parameters: ['arg', 'schema'],
     rows: (run, call) => listForeignKeys(findTable(run, call)),
+  },
+  {
+    name: 'sqlite_types_list',
+    help: 'the tables that were created under PRAGMA sqlite_types',
+    columns: ['name'],
+    parameters: ['schema'],
+    rows: ({ context }, { database = 'main' }) =>
+      context.catalog[database].rows.flatMap(({ name, hasSqliteTypes }) => (hasSqliteTypes ? [[name]] : [])),
   },
   {
     name: 'constraint_list',

@@ -2,6 +2,7 @@ import { entryOrder, indexedKeys, keyIndexName } from '../../catalog/index-defin
 import { nameKey, REST_NAME } from '../../catalog/names.js';
 import type { DatabaseName, Field, Table } from '../../catalog/objects.js';
 import { addSchemaRow } from '../../catalog/schema-rows.js';
+import { withSqliteTypes } from '../../catalog/sqlite-types.js';
 import { defineTable, parseCreateTable } from '../../catalog/table-definition.js';
 import { truthOf } from '../../sql/expression-forms.js';
 import { quoteName, quoteNameIfNeeded } from '../../sql/quote.js';
@@ -23,7 +24,7 @@ export function planCreateTable(statement: CreateTable, source: string, context:
   const database = databaseFor(statement.schema, statement.temporary);
   if (!isNameFree(context.catalog, database, 'table', statement.name.text, statement.ifNotExists)) return NOTHING_TO_DO;
   const sql = storedText('CREATE TABLE', statement, source);
-  const table = defineTable(database, 0, parseCreateTable(sql));
+  const table = defineTable(database, 0, withSqliteTypes(parseCreateTable(sql), context.settings.sqliteTypes));
   checkExpressions(table, context);
   if (table.columns.isOpen) checkQuotedLists(table);
   return { writes: [database], isShareable: true, execute: (run) => void createTable(run.context, database, sql) };
@@ -68,7 +69,8 @@ export function createTable(context: ExecutionContext, database: DatabaseName, s
   const transaction = context.transaction(database);
   const table = defineTable(database, 0, parseCreateTable(sql));
   const { name } = table;
-  addSchemaRow(transaction, { type: 'table', name, tableName: name, tree: transaction.createTree(table.key), sql });
+  const row = { name, tableName: name, tree: transaction.createTree(table.key), sql };
+  addSchemaRow(transaction, { type: 'table', ...row, hasSqliteTypes: context.settings.sqliteTypes });
   for (const key of indexedKeys(table)) {
     const tree = transaction.createTree(entryOrder(table, key.terms));
     addSchemaRow(transaction, { type: 'index', name: keyIndexName(table, key), tableName: name, tree, sql: null });

@@ -2,6 +2,7 @@ import type { Catalog } from '../../catalog/catalog.js';
 import { defineIndex, entryOrder, indexedKeys, keyIndexName } from '../../catalog/index-definition.js';
 import type { Index, IndexTerm, Table } from '../../catalog/objects.js';
 import { addSchemaRow, putSchemaRow, removeSchemaRow } from '../../catalog/schema-rows.js';
+import { withSqliteTypes } from '../../catalog/sqlite-types.js';
 import { defineTable } from '../../catalog/table-definition.js';
 import { Raised } from '../../planner/raised.js';
 import type { ExecutionContext, Pausable, Run } from '../run.js';
@@ -43,7 +44,11 @@ export class Redefinition {
   constructor(context: ExecutionContext, before: Table, { sql, definition }: TableText) {
     const { catalog } = context;
     const transaction = context.transaction(before.database);
-    const draft = defineTable(before.database, before.tree, definition);
+    const draft = defineTable(
+      before.database,
+      before.tree,
+      withSqliteTypes(definition, before.definition.hasSqliteTypes),
+    );
     this.#context = context;
     this.#before = { table: before, catalog };
     this.#migration = new RowMigration(before, draft);

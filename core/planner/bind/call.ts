@@ -111,12 +111,13 @@ const SITES: Readonly<Record<Restriction, string>> = {
 };
 
 export function siteOf(args: readonly Typed[], scope: Scope): CallSite {
-  const { restriction } = scope.surroundings;
+  const { restriction, home } = scope.surroundings;
   return {
     context: scope.context,
     collation: args.find((arg) => arg.collation !== undefined)?.collation ?? BINARY,
     argumentCount: args.length,
     mustBeDeterministicIn: restriction && SITES[restriction],
+    isInSchema: home === 'main',
   };
 }
 
@@ -228,6 +229,7 @@ function bindAggregate(syntax: Syntax.Call, definition: AggregateFunction, scope
     filter,
     orderBy: args.length === 0 ? [] : orderBy,
   };
+  definition.checkCall?.(wanted.site);
   if (wanted.isDistinct && wanted.definition !== definition) {
     throw new SheafError(`${name}(DISTINCT …) cannot take a path through [*]: use unnest() for its elements`);
   }

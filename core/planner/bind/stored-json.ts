@@ -33,8 +33,7 @@ export function asNestedValue({ expr, json, stored = expr }: Typed): Expr {
 export function asStoredValue(value: Typed, table: Table, field: Field | undefined, old?: () => Expr): Expr {
   if (!isFromJson(value) || field?.type.affinity === 'text') return value.expr;
   if (field?.type.affinity === 'json') return asNestedValue(value);
-  const { fields, strict } = table.definition;
-  if (field === undefined || strictnessOf(fields, strict) === 'documents') return asFieldValue(value);
+  if (field === undefined || strictnessOf(table.definition) === 'documents') return asFieldValue(value);
   // SQLite would store text in such a column, and programs written for it read text back.
   if (old === undefined) return value.expr;
   return { kind: 'case', args: [call(IS_NESTED, old()), asNestedValue(value), value.expr] };

@@ -9,6 +9,7 @@ import type { Plan } from '../plan.js';
 import { bindAll } from './expression.js';
 import type { PendingSource, Relation, Scope, ScopeColumn, Typed } from './scope.js';
 import { asNestedValue } from './stored-json.js';
+import { scanUserTable } from './user-table.js';
 
 export function bindTableFunction(
   definition: TableFunction,
@@ -28,7 +29,7 @@ export function bindTableFunction(
   const rowid = (): Typed => use({ expr: columns[names.length], affinity: 'integer', name: 'rowid' });
   const scopeColumns: ScopeColumn[] = names.map((name, index) => ({
     name,
-    key: name,
+    key: nameKey(name),
     isHidden: index >= definition.columns.length,
     value() {
       const expr = columns[index];
@@ -59,9 +60,10 @@ export function bindTableFunction(
     const given = bindAll(args, scope).map((arg) => (definition.hasFields ? asNestedValue(arg) : arg.expr));
     scope.columns = all;
     if (position >= 0) scope.relations[position] = relation;
-    const supplied = columns
-      .slice(definition.columns.length, names.length)
-      .map((parameter, index) => given[index] ?? valueIn(conditions, parameter, columns));
+    const hidden = columns.slice(definition.columns.length, names.length);
+    const supplied = hidden.map((parameter, index) => given[index] ?? valueIn(conditions, parameter, columns));
+    if (definition.user)
+      return scanUserTable({ kind: 'function', definition, args: supplied, columns }, conditions, scope);
     return { kind: 'function', definition, args: supplied, columns };
   };
   return { relation, build };

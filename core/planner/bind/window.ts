@@ -45,6 +45,7 @@ export function bindWindowCall(syntax: Call, definition: AggregateFunction | Win
       frame,
       offsets: [offsetOf(frame.start, scope), offsetOf(frame.end, scope)],
     };
+    if (definition.kind === 'aggregate') definition.checkCall?.(call.site);
     const partitionBy = bindAll(spec.partitionBy, scope).map((term) => sortTerm(term));
     const orderBy = spec.orderBy.map((term) => sortTerm(bindExpression(term.expression, scope), term));
     const known = scope.windows.find(
