@@ -3,7 +3,7 @@ import { type Family, familyOf } from './declared-type.js';
 import { note } from './failure.js';
 import { distinctNames, REST } from './names.js';
 import { isDocument } from './output/value-text.js';
-import { type Column, getTable, readSchema, type Table } from './schema.js';
+import { type Column, getTable, readSchema, type Table, tablesWithSqliteTypes } from './schema.js';
 
 /** A document with more names than this among its rows is taken for a map, whose keys are data. */
 const MOST_FIELDS = 200;
@@ -73,8 +73,18 @@ const DECLARED: Readonly<Partial<Record<Family, string>>> = {
   blob: 'Buffer',
 };
 
-function typeOf(column: Column, table: Table, shape: Shape): string {
-  const family = familyOf(column.type);
+/** What such columns hold in a table that was created under `PRAGMA sqlite_types`, which converts none of them. */
+const UNCONVERTED: Readonly<Partial<Record<Family, Family>>> = {
+  boolean: 'integer',
+  timestamp: 'text',
+  json: 'text',
+  array: 'text',
+  document: 'text',
+};
+
+function typeOf(column: Column, table: Table, shape: Shape, hasSqliteTypes: boolean): string {
+  const named = familyOf(column.type);
+  const family = (hasSqliteTypes ? UNCONVERTED[named] : undefined) ?? named;
   const declared = DECLARED[family];
   const types = [...(declared ? [declared] : []), ...shape.types('  ').filter((type) => type !== 'null')];
   if (types.length === 0 && family === 'array') types.push('unknown[]');
@@ -83,14 +93,16 @@ function typeOf(column: Column, table: Table, shape: Shape): string {
   return unionOf(isRequired && !shape.scalars.has('null') ? types : [...types, 'null']);
 }
 
-async function membersOf(snapshot: Connection, table: Table): Promise<string> {
+async function membersOf(snapshot: Connection, table: Table, hasSqliteTypes: boolean): Promise<string> {
   const names = [...table.columns.map(({ name }) => name), ...(table.isOpen ? [REST] : [])];
   const shapes = names.map(() => new Shape());
   const sql = `SELECT ${names.map(quoteName).join(', ')} FROM ${quoteName(table.name)}`;
   for await (const row of snapshot.stream(sql, [], { rowMode: 'array' })) {
     for (let column = 0; column < row.length; column++) shapes[column].add(row[column]);
   }
-  const declared = table.columns.map((column, i) => `  ${keyOf(column.name)}: ${typeOf(column, table, shapes[i])};\n`);
+  const declared = table.columns.map(
+    (column, i) => `  ${keyOf(column.name)}: ${typeOf(column, table, shapes[i], hasSqliteTypes)};\n`,
+  );
   const rest = table.isOpen ? shapes.at(-1) : undefined;
   return declared.join('') + (rest?.count === 0 ? '  [field: string]: unknown;\n' : (rest?.members('  ') ?? ''));
 }
@@ -128,11 +140,15 @@ function kyselyType(table: Table, row: string): string {
 /** A module with an interface for the rows of each table and view, and one for Kysely that lists them. */
 export async function declareTypes(snapshot: Connection, declaresKnexTables: boolean): Promise<string> {
   const relations: { table: Table; members: string }[] = [];
+  const withSqliteTypes = await tablesWithSqliteTypes(snapshot);
   for (const { type, name } of await readSchema(snapshot)) {
     if (type !== 'table' && type !== 'view') continue;
     try {
       const table = await getTable(snapshot, name);
-      relations.push({ table, members: await membersOf(snapshot, table) });
+      relations.push({
+        table,
+        members: await membersOf(snapshot, table, withSqliteTypes.has(name) && !table.isStrict),
+      });
     } catch (error) {
       if (type === 'table' || !(error instanceof SheafError)) throw error;
       note(`the view ${name} is left out: ${error.message}`);

@@ -162,5 +162,8 @@ test('--sqlite-types keeps text as it was written, and so does a dump of that da
     const rows = using(name, (database) => database.prepare('SELECT * FROM t, u LIMIT 1').raw().all());
     expect(rows).toEqual([['2024-02-29T14:00Z', '[ 1 ]', 1, new Date('2024-02-29T14:00Z')]]);
   }
+  expect(sheaf(['types', 'restored.sheaf']).stdout).toMatch(
+    /at: string \| number \| null;\n.*\n +done: number \| null/,
+  );
   expect(sheaf(['import', 'plain.sheaf', write('a.csv', 'a\n1'), '--sqlite-types']).stderr).toContain('is read as csv');
 });
