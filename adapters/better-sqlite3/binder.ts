@@ -17,6 +17,8 @@ function isPlain(given: object): boolean {
   return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, 'isPrototypeOf');
 }
 
+const binders = new WeakMap<ParameterList, Binder>();
+
 /**
  * Fills a statement's parameters by better-sqlite3's rules. Each value, and each element of an array, fills the next plain
  * `?`. One plain object fills all the others, by their names without the first character, and may have keys to spare.
@@ -27,7 +29,17 @@ export class Binder {
   readonly #anonymous: number[] = [];
   readonly #named: { readonly key: string; readonly position: number }[] = [];
 
-  constructor({ names }: ParameterList) {
+  /** A connection keeps its statements by their text, so one that is prepared again has the same list. */
+  static of(parameters: ParameterList): Binder {
+    let binder = binders.get(parameters);
+    if (binder === undefined) {
+      binder = new Binder(parameters);
+      binders.set(parameters, binder);
+    }
+    return binder;
+  }
+
+  private constructor({ names }: ParameterList) {
     this.#count = names.length;
     for (let position = 0; position < names.length; position++) {
       const name = names[position];

@@ -70,7 +70,16 @@ compareWithOracle(SET_UP, {
       const statement = db.prepare(sql);
       const { reader, readonly, source, busy, database } = statement;
       const changed = outcome(() => Reflect.set(statement, 'source', ''));
-      return [reader, readonly, source, busy, database === db, changed, outcome(() => statement.columns())];
+      return [
+        reader,
+        readonly,
+        source,
+        busy,
+        database === db,
+        changed,
+        inspect(statement),
+        outcome(() => statement.columns()),
+      ];
     }),
   'the shapes of rows': (db) => {
     const statement = db.prepare(`SELECT u.*, p.id, p.title AS heading, n.*, u.id + 1, (SELECT name FROM users)

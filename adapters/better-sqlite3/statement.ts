@@ -16,16 +16,14 @@ function isReadOnly({ program, control }: Prepared, source: string): boolean {
   return program.columns !== undefined || parseStatement(source).statement.kind === 'pragma';
 }
 
-function constant(value: unknown): PropertyDescriptor {
-  return { value, enumerable: true };
-}
+/** What `console.log` shows of a statement: the values of its getters. */
+const Inspection = class Statement {};
 
 /** The members are described in `PreparedStatement`. */
 export class Statement<Row> implements PreparedStatement<unknown[], Row> {
-  declare readonly reader: boolean;
-  declare readonly readonly: boolean;
-  declare readonly source: string;
-  declare readonly database: Connection;
+  readonly #source: string;
+  readonly #database: Connection;
+  readonly #isReader: boolean;
   readonly #state: ConnectionState;
   readonly #runner: StatementRunner<Row>;
   readonly #binder: Binder;
@@ -39,12 +37,27 @@ export class Statement<Row> implements PreparedStatement<unknown[], Row> {
     state.requireReady();
     this.#state = state;
     this.#runner = state.execute(() => new StatementRunner<Row>(source, state, state.safeIntegers));
-    const { prepared } = this.#runner;
-    this.#binder = new Binder(prepared.parameters);
-    Object.defineProperty(this, 'reader', constant(isPragma || prepared.program.columns !== undefined));
-    Object.defineProperty(this, 'readonly', constant(isReadOnly(prepared, source)));
-    Object.defineProperty(this, 'source', constant(source));
-    Object.defineProperty(this, 'database', constant(database));
+    const { parameters, program } = this.#runner.prepared;
+    this.#binder = Binder.of(parameters);
+    this.#source = source;
+    this.#database = database;
+    this.#isReader = isPragma || program.columns !== undefined;
+  }
+
+  get source(): string {
+    return this.#source;
+  }
+
+  get database(): Connection {
+    return this.#database;
+  }
+
+  get reader(): boolean {
+    return this.#isReader;
+  }
+
+  get readonly(): boolean {
+    return isReadOnly(this.#runner.prepared, this.#source);
   }
 
   get busy(): boolean {
@@ -112,6 +125,11 @@ export class Statement<Row> implements PreparedStatement<unknown[], Row> {
     return describeColumns(state.execute(() => state.session.check(this.#runner.prepared)));
   }
 
+  [Symbol.for('nodejs.util.inspect.custom')](): object {
+    const { busy, reader, readonly, source, database } = this;
+    return Object.assign(new Inspection(), { busy, reader, readonly, source, database });
+  }
+
   #reshape(method: string, shape: RowShape, toggle: readonly unknown[]): this {
     this.#requireReader(method);
     this.#requireUnused();
@@ -120,7 +138,7 @@ export class Statement<Row> implements PreparedStatement<unknown[], Row> {
   }
 
   #requireReader(method: string): void {
-    if (!this.reader) throw new TypeError(`The ${method}() method is only for statements that return data`);
+    if (!this.#isReader) throw new TypeError(`The ${method}() method is only for statements that return data`);
   }
 
   #requireUnused(): void {
@@ -134,7 +152,7 @@ export class Statement<Row> implements PreparedStatement<unknown[], Row> {
   }
 
   #valuesForRows(parameters: readonly unknown[]): readonly Value[] {
-    if (!this.reader) throw new TypeError('This statement does not return data. Use run() instead');
+    if (!this.#isReader) throw new TypeError('This statement does not return data. Use run() instead');
     this.#requireFree();
     return this.#values(parameters);
   }
