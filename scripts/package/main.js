@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Application, locked } from './application.js';
+import { checkDropIn } from './better-sqlite3.js';
 import { runConformance } from './conformance.js';
 import { checkDrizzle, DRIZZLE_0_45, DRIZZLE_1_0 } from './drizzle.js';
 import { installFromGit } from './git-install.js';
@@ -85,3 +86,5 @@ step('From a git URL', () => {
     runCommands(cloned, node);
   }
 });
+
+step('As better-sqlite3, under six tools', () => checkDropIn(application('drop-in'), tarball, node24));
