@@ -1,6 +1,7 @@
 import type { Gauge, Workload } from './measure.js';
 import type { Layout } from './report.js';
 import type { Setting } from './setting.js';
+import { application } from './workloads/application.js';
 import { cold } from './workloads/cold.js';
 import { commits } from './workloads/commits.js';
 import { documents } from './workloads/documents.js';
@@ -9,6 +10,7 @@ import { inMemory } from './workloads/in-memory.js';
 import { mixed } from './workloads/mixed.js';
 import { reads } from './workloads/reads.js';
 import { reports } from './workloads/reports.js';
+import { schema } from './workloads/schema.js';
 import { size } from './workloads/size.js';
 import { startUp } from './workloads/start-up.js';
 import { tools } from './workloads/tools.js';
@@ -22,9 +24,11 @@ export interface Group extends Layout {
 }
 
 export const GROUPS: readonly Group[] = [
+  { title: 'Application', workloads: application, needsFiles: true, showsMemory: true },
   { title: 'Reads', workloads: reads },
   { title: 'Reports', workloads: reports },
   { title: 'Writes', workloads: writes },
+  { title: 'Schema', workloads: schema, needsFiles: true },
   { title: 'Documents', workloads: documents },
   { title: 'Tools', workloads: tools, needsFiles: true },
   { title: 'Commits', workloads: commits, hasNoMean: true },

@@ -37,8 +37,8 @@ export interface Figures {
   readonly baseline: number;
   /** A third side, which has no part in the ratio. */
   readonly reference?: number;
-  /** How many times the baseline Sheaf's figure may be. */
-  readonly limit?: number;
+  /** Each side's peak resident memory, where the sides run in processes of their own. */
+  readonly peakBytes?: { readonly sheaf: number; readonly baseline: number };
   /** How many rounds counted, if the budget cut them short. */
   readonly cutTo?: number;
 }

@@ -3,11 +3,13 @@ import type { Measurement } from './measure.js';
 /** A group's table. The output is Markdown, so that the docs can carry it as it is. */
 export interface Layout {
   readonly title: string;
-  /** With these, the table shows what Sheaf costs against a limit. Without, how much faster than SQLite it is. */
+  /** With these, the table shows Sheaf's figure divided by the baseline. Without, how much faster than SQLite Sheaf is. */
   readonly costs?: readonly [sheaf: string, baseline: string];
   /** The heading of a third side. */
   readonly reference?: string;
-  /** Each workload has a target of its own, so their mean says nothing. */
+  /** The table has columns for each side's peak memory. */
+  readonly showsMemory?: boolean;
+  /** The rows measure unlike things, so their mean says nothing. */
   readonly hasNoMean?: boolean;
 }
 
@@ -41,28 +43,52 @@ function formatAmount(amount: number, unit: Measurement['unit']): string {
   return `${(amount / 1000 ** step).toPrecision(3)} ${units[step]}`;
 }
 
-/** The cells after the first, with the third side's if the table has one. */
-function line({ reference }: Layout, first: string, cells: readonly string[], third = ''): string {
-  return `| ${[first, ...cells, ...(reference === undefined ? [] : [third])].join(' | ')} |`;
+function headings({ title, costs, reference, showsMemory }: Layout): string[] {
+  return [
+    title,
+    ...(costs === undefined ? ['Sheaf', 'SQLite', 'Ratio'] : [...costs, 'Cost']),
+    ...(reference === undefined ? [] : [reference]),
+    ...(showsMemory ? ['Sheaf’s memory', 'SQLite’s memory', 'Memory cost'] : []),
+  ];
 }
 
-export function tableHead(layout: Layout): string {
-  const headings = layout.costs === undefined ? ['Sheaf', 'SQLite', 'Ratio'] : [...layout.costs, 'Cost', 'Target'];
-  const alignments = headings.map(() => '---:');
-  return `\n${line(layout, layout.title, headings, layout.reference)}\n${line(layout, '---', alignments, '---:')}`;
+export function rowCells(layout: Layout, measurement: Measurement): string[] {
+  const { name, unit, sheaf, baseline, reference, peakBytes, cutTo } = measurement;
+  const cells = [
+    cutTo === undefined ? name : `${name} (${cutTo} ${cutTo === 1 ? 'round' : 'rounds'})`,
+    formatAmount(sheaf, unit),
+    formatAmount(baseline, unit),
+    formatRatio(layout.costs === undefined ? ratioOf(measurement) : sheaf / baseline),
+  ];
+  if (layout.reference !== undefined) cells.push(reference === undefined ? '' : formatAmount(reference, unit));
+  if (layout.showsMemory && peakBytes !== undefined) {
+    cells.push(
+      formatAmount(peakBytes.sheaf, 'bytes'),
+      formatAmount(peakBytes.baseline, 'bytes'),
+      formatRatio(peakBytes.sheaf / peakBytes.baseline),
+    );
+  }
+  return cells;
 }
 
-export function tableRow(layout: Layout, measurement: Measurement): string {
-  const { name, unit, sheaf, baseline, reference, limit, cutTo } = measurement;
-  const amount = (value: number | undefined): string => (value === undefined ? '' : formatAmount(value, unit));
-  const verdict =
-    layout.costs === undefined
-      ? [formatRatio(ratioOf(measurement))]
-      : [formatRatio(sheaf / baseline), limit === undefined ? '' : `≤ ${formatRatio(limit)}`];
-  const label = cutTo === undefined ? name : `${name} (${cutTo} ${cutTo === 1 ? 'round' : 'rounds'})`;
-  return line(layout, label, [amount(sheaf), amount(baseline), ...verdict], amount(reference));
+/** The row of the geometric mean, or no row if the table has no mean. */
+export function meanRows(table: Table): string[][] {
+  const mean = meanOf(table);
+  if (mean === undefined) return [];
+  const cells = ['**geometric mean**', '', '', `**${formatRatio(mean)}**`];
+  return [headings(table).map((_, column) => cells[column] ?? '')];
 }
 
-export function meanRow(layout: Layout, mean: number): string {
-  return line(layout, '**geometric mean**', ['', '', `**${formatRatio(mean)}**`]);
+/** Every row of a table, with the headings first. */
+export function tableCells(table: Table): string[][] {
+  return [headings(table), ...table.measurements.map((each) => rowCells(table, each)), ...meanRows(table)];
+}
+
+export function markdownRow(cells: readonly string[]): string {
+  return `| ${cells.join(' | ')} |`;
+}
+
+export function markdownHead(layout: Layout): string {
+  const cells = headings(layout);
+  return `${markdownRow(cells)}\n${markdownRow(cells.map((_, column) => (column === 0 ? '---' : '---:')))}`;
 }

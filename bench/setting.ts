@@ -11,6 +11,14 @@ export function perSide<Value>(make: (name: SideName) => Value): (name: SideName
   return (name) => (made[name] ??= make(name));
 }
 
+/** Copies a file and syncs the copy. Otherwise the first commit would wait for the whole copy to reach the disk. */
+export function copyToDisk(source: string, target: string): void {
+  copyFileSync(source, target);
+  const file = openSync(target, 'r+');
+  fsyncSync(file);
+  closeSync(file);
+}
+
 /**
  * The databases of one group. They are closed at its end, so that no group runs with another's data in the heap.
  * The shop's files alone stay, for the groups that follow, and nothing writes to them.
@@ -49,11 +57,7 @@ export class Setting {
   /** The path of a shop that the group may change. */
   readonly shopCopy: (name: SideName) => string = perSide((name) => {
     const path = this.scratchFile(`shop.${name}`);
-    copyFileSync(this.shopFile(name), path);
-    // Otherwise the first commit would wait for the whole copy to reach the disk.
-    const file = openSync(path, 'r+');
-    fsyncSync(file);
-    closeSync(file);
+    copyToDisk(this.shopFile(name), path);
     return path;
   });
 

@@ -1,5 +1,6 @@
 import { phrase, pick, scatteredKey, seeded } from './random.js';
-import { analyzeSqlite, type Connection, inTransaction, type Side } from './sides.js';
+import { type Connection, inTransaction, type Side } from './sides.js';
+import { analyzeSqlite } from './tuning.js';
 
 export const SHOP_TABLES = `
   CREATE TABLE regions (id INTEGER PRIMARY KEY, name TEXT NOT NULL, continent TEXT NOT NULL);

@@ -25,6 +25,8 @@ export interface Referee {
 export interface Timing {
   /** Each side's median, in nanoseconds. */
   readonly medians: readonly number[];
+  /** Each side's time in all the rounds that counted, in nanoseconds. */
+  readonly totals: readonly number[];
   /** How many rounds counted, if the budget cut them short. */
   readonly cutTo?: number;
 }
@@ -83,5 +85,6 @@ export async function takeTurns(turns: readonly Turn[], method: Method, referee:
     if (round >= warmUps && roundsLeft < 1) break;
   }
   const counted = times[0].length;
-  return { medians: times.map(median), cutTo: counted < method.rounds ? counted : undefined };
+  const totals = times.map((each) => each.reduce((sum, elapsed) => sum + elapsed, 0));
+  return { medians: times.map(median), totals, cutTo: counted < method.rounds ? counted : undefined };
 }

@@ -3,7 +3,8 @@ import { eq, gt, inArray, relations, sql } from 'drizzle-orm';
 import { drizzle as drizzleOnSqlite } from 'drizzle-orm/better-sqlite3';
 import { type BaseSQLiteDatabase, integer, real, sqliteTable, text } from 'drizzle-orm/sqlite-core';
 import { drizzle } from '../../adapters/drizzle/index.js';
-import { type SideName, tuneSqlite } from '../sides.js';
+import type { SideName } from '../sides.js';
+import { tuneSqlite } from '../tuning.js';
 import { type Basket, newLines, newOrder, PAGE, type Product, type Shopfront } from './shopfront.js';
 
 const customers = sqliteTable('customers', { id: integer().primaryKey(), name: text().notNull() });

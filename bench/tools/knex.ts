@@ -1,7 +1,8 @@
 import type BetterSqlite3 from 'better-sqlite3';
 import knex, { type Knex } from 'knex';
 import { SheafClient } from '../../adapters/knex/index.js';
-import { type SideName, tuneSqlite } from '../sides.js';
+import type { SideName } from '../sides.js';
+import { tuneSqlite } from '../tuning.js';
 import { type Line, newLines, newOrder, type Order, PAGE, type Product, type Shopfront } from './shopfront.js';
 
 const ON_SQLITE: Knex.Config = {

@@ -2,7 +2,8 @@ import BetterSqlite3 from 'better-sqlite3';
 import { type Generated, Kysely, ParseJSONResultsPlugin, SqliteDialect, sql } from 'kysely';
 import { jsonArrayFrom as jsonTextFrom } from 'kysely/helpers/sqlite';
 import { jsonArrayFrom, SheafDialect } from '../../adapters/kysely/index.js';
-import { type SideName, tuneSqlite } from '../sides.js';
+import type { SideName } from '../sides.js';
+import { tuneSqlite } from '../tuning.js';
 import { type Line, newLines, newOrder, type Order, PAGE, type Product, type Shopfront } from './shopfront.js';
 
 type Numbered<Row> = Omit<Row, 'id'> & { id: Generated<number> };

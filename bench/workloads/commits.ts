@@ -1,18 +1,20 @@
 import { createDriver } from '../../core/driver/index.js';
 import { Database } from '../../core/index.js';
-import type { Gauge, Workload } from '../measure.js';
+import { Answers, type Gauge, type Workload } from '../measure.js';
 import type { Setting } from '../setting.js';
 import { type Connection, SIDE_NAMES, type SideName } from '../sides.js';
-import type { Turn } from '../turns.js';
+import { type Method, type Turn, takeTurns } from '../turns.js';
 
 const WRITERS = 64;
-/** So many commits fill Sheaf's log at least once, so that every turn pays for a checkpoint. */
-const COMMITS_PER_TURN = 10_000;
+/** Sheaf checkpoints after 16,384 changes at the latest, so a turn of the writers pays for one or more. */
+const COMMITS_PER_WRITER = 260;
+/** A series has so many turns of so many commits, whatever the budget, so that three checkpoints or more fall inside it. */
+const SERIES = { turns: 5, commits: 10_000 };
 const INSERT = 'INSERT INTO events (writer, payload) VALUES (?, ?)';
 const PAYLOAD = 'an event of about the usual length, with nothing else to it';
 
 /** A new table for each side, and what is in it after a turn. */
-function eventLog(setting: Setting, label: string): [(side: SideName) => Connection, Workload['outcome']] {
+function eventLog(setting: Setting, label: string): [(side: SideName) => Connection, (side: SideName) => unknown] {
   const events = setting.lazily(label, ({ db }) =>
     db.exec(
       'CREATE TABLE events (id INTEGER PRIMARY KEY, writer INTEGER, payload TEXT); CREATE INDEX by_writer ON events (writer)',
@@ -29,47 +31,69 @@ function insertTurn(db: Connection, count: number): Turn {
 }
 
 /** Inserts outside a transaction, so that each is a commit. */
-export function commitEach(setting: Setting, name: string, synchronous: string, operations: number): Workload {
-  const [events, outcome] = eventLog(setting, `events-${synchronous}`);
-  return {
-    name,
-    operations,
-    outcome,
-    prepare(side) {
-      events(side).exec(`PRAGMA synchronous = ${synchronous}`);
-      return insertTurn(events(side), operations);
-    },
-  };
+export function commitEach(setting: Setting, name: string, operations: number): Workload {
+  const [events, outcome] = eventLog(setting, 'events');
+  return { name, operations, outcome, prepare: (side) => insertTurn(events(side), operations) };
 }
 
-/** The slowest commits, where the checkpoints show. */
-function slowCommits(setting: Setting, synchronous: string): Gauge[] {
-  const [events] = eventLog(setting, `slow-events-${synchronous}`);
-  const timeCommits = (side: SideName): Float64Array => {
+/** One side's series of commits, in nanoseconds. */
+interface Series {
+  readonly perCommit: number;
+  readonly sortedTimes: Float64Array;
+}
+
+/** Times every commit of both sides. A median of turns could leave a checkpoint out, so `perCommit` is from their total. */
+async function timeSeries(setting: Setting, synchronous: string, perTurn: number, method: Method): Promise<Series[]> {
+  const [events, outcome] = eventLog(setting, `events-${synchronous}`);
+  const times = SIDE_NAMES.map(() => new Float64Array((1 + SERIES.turns) * perTurn));
+  const turns = SIDE_NAMES.map((side, index): Turn => {
     events(side).exec(`PRAGMA synchronous = ${synchronous}`);
     const insert = events(side).prepare(INSERT);
-    const times = new Float64Array(3 * setting.scaled(COMMITS_PER_TURN)).map((_, i) => {
-      const start = performance.now();
-      insert.run(i % WRITERS, PAYLOAD);
-      return (performance.now() - start) * 1e6;
-    });
-    return times.sort();
-  };
-  let sorted: Float64Array[] | undefined;
-  const gauge = (name: string, fraction: number): Gauge => ({
-    name: `${name}, ${synchronous}`,
-    measure() {
-      sorted ??= SIDE_NAMES.map(timeCommits);
-      const [sheaf, baseline] = sorted.map((times) => times[Math.ceil(fraction * times.length) - 1]);
+    return (round) => {
+      let start = performance.now();
+      for (let i = 0; i < perTurn; i++) {
+        insert.run(i % WRITERS, PAYLOAD);
+        const end = performance.now();
+        times[index][round * perTurn + i] = (end - start) * 1e6;
+        start = end;
+      }
+    };
+  });
+  const answers = new Answers(`commits under ${synchronous}`);
+  const { totals } = await takeTurns(
+    turns,
+    { ...method, warmUps: 1, rounds: SERIES.turns, budget: Number.POSITIVE_INFINITY },
+    { after: (side, round) => answers.check(round, outcome(SIDE_NAMES[side])) },
+  );
+  return times.map((each, side) => ({
+    perCommit: totals[side] / (SERIES.turns * perTurn),
+    sortedTimes: each.subarray(perTurn).sort(),
+  }));
+}
+
+/** Three rows from one series: the time for each commit, and the slowest commits, where the checkpoints show. */
+function seriesRows(label: string, run: (method: Method) => Promise<Series[]>): Gauge[] {
+  let measured: Promise<Series[]> | undefined;
+  const row = (name: string, figure: (series: Series) => number): Gauge => ({
+    name: `${label}, ${name}`,
+    async measure(method) {
+      measured ??= run(method);
+      const [sheaf, baseline] = (await measured).map(figure);
       return { unit: 'ns', sheaf, baseline };
     },
   });
-  return [gauge('99.9th percentile of a commit', 0.999), gauge('slowest commit', 1)];
+  const quantile = ({ sortedTimes }: Series, fraction: number): number =>
+    sortedTimes[Math.ceil(fraction * sortedTimes.length) - 1];
+  return [
+    row('one commit at a time', ({ perCommit }) => perCommit),
+    row('99.9th percentile', (series) => quantile(series, 0.999)),
+    row('slowest commit', (series) => quantile(series, 1)),
+  ];
 }
 
 /** Each commit is one insert into a table with an index. */
 export function commits(setting: Setting): (Workload | Gauge)[] {
-  const operations = setting.scaled(150) * WRITERS;
+  const operations = setting.scaled(COMMITS_PER_WRITER) * WRITERS;
   const [events, outcome] = eventLog(setting, 'concurrent-events');
   // better-sqlite3 is synchronous, so its concurrent writers are just one commit after another.
   const concurrent: Workload = {
@@ -89,11 +113,12 @@ export function commits(setting: Setting): (Workload | Gauge)[] {
       };
     },
   };
+  const perTurn = setting.scaled(SERIES.commits);
+  const inMemory = setting.tenth(undefined);
   return [
+    ...seriesRows('FULL', (method) => timeSeries(setting, 'FULL', perTurn, method)),
+    ...seriesRows('NORMAL', (method) => timeSeries(setting, 'NORMAL', perTurn, method)),
+    ...seriesRows('in memory', (method) => timeSeries(inMemory, 'FULL', perTurn, method)),
     concurrent,
-    commitEach(setting, 'one durable commit at a time', 'FULL', setting.scaled(COMMITS_PER_TURN)),
-    commitEach(setting, 'one commit at a time, with synchronous = NORMAL', 'NORMAL', setting.scaled(COMMITS_PER_TURN)),
-    ...slowCommits(setting, 'FULL'),
-    ...slowCommits(setting, 'NORMAL'),
   ];
 }

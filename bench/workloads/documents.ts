@@ -1,11 +1,20 @@
 import type { Workload } from '../measure.js';
 import { phrase, pick, type Random, seeded } from '../random.js';
 import type { Setting } from '../setting.js';
-import { analyzeSqlite, type Connection, inTransaction, type Side, type SideName } from '../sides.js';
+import { type Connection, inTransaction, type Side, type SideName } from '../sides.js';
+import { analyzeSqlite } from '../tuning.js';
 import { lookupTurn } from './reads.js';
 
 const PLANS = ['free', 'free', 'team', 'business'];
 const TAGS = 5000;
+
+/** SQLite has no index on the elements of an array. Its best design is a table of them, clustered by element. */
+const INDEXES: Record<SideName, string> = {
+  sheaf: 'CREATE INDEX ON profiles (address.zip); CREATE INDEX ON profiles (tags[*])',
+  sqlite: `CREATE INDEX zip ON profiles (json_extract(doc, '$.address.zip'));
+    CREATE TABLE tags (tag TEXT, profile INTEGER, PRIMARY KEY (tag, profile)) WITHOUT ROWID;
+    INSERT OR IGNORE INTO tags SELECT value, profiles.rowid FROM profiles, json_each(doc, '$.tags') ORDER BY 1, 2`,
+};
 
 function profile(random: Random, rows: number): object {
   return {
@@ -41,11 +50,7 @@ function load(side: Side, rows: number): void {
       Array.from({ length: Math.min(50_000, rows - done) }, () => profile(random, rows)),
     );
   }
-  // SQLite has no index on the elements of an array.
-  const sheafIndexes = 'CREATE INDEX ON profiles (address.zip); CREATE INDEX ON profiles (tags[*])';
-  side.db.exec(
-    side.name === 'sheaf' ? sheafIndexes : "CREATE INDEX zip ON profiles (json_extract(doc, '$.address.zip'))",
-  );
+  side.db.exec(INDEXES[side.name]);
   if (side.name === 'sqlite') analyzeSqlite(side.db);
 }
 
@@ -135,11 +140,10 @@ export function documents(setting: Setting): Workload[] {
     ),
     reading(
       'element lookup',
-      1,
+      setting.scaled(100),
       {
         sheaf: 'SELECT * FROM profiles WHERE ? IN tags ORDER BY rowid',
-        sqlite:
-          "SELECT doc FROM profiles WHERE EXISTS (SELECT 1 FROM json_each(doc, '$.tags') WHERE value = ?) ORDER BY rowid",
+        sqlite: 'SELECT doc FROM tags JOIN profiles ON profiles.rowid = profile WHERE tag = ? ORDER BY profile',
       },
       (random) => `tag ${random(TAGS)}`,
     ),

@@ -36,26 +36,20 @@ function loadTurn(setting: Setting): Turn {
 /** Sheaf on all the rows against Sheaf on a tenth of them. The two sizes take turns. */
 export function growth(setting: Setting): Gauge[] {
   const tenth = setting.tenth(setting.folder);
-  const nLogN = (setting.rows * Math.log(setting.rows)) / (tenth.rows * Math.log(tenth.rows));
-  const gauge = (
-    name: string,
-    limit: number,
-    turnOn: (size: Setting) => Turn | Promise<Turn>,
-    operations = 1,
-  ): Gauge => ({
+  const gauge = (name: string, turnOn: (size: Setting) => Turn | Promise<Turn>, operations = 1): Gauge => ({
     name,
     async measure(method) {
       const { medians, cutTo } = await takeTurns([await turnOn(setting), await turnOn(tenth)], method);
-      return { unit: 'ns', sheaf: medians[0] / operations, baseline: medians[1] / operations, limit, cutTo };
+      return { unit: 'ns', sheaf: medians[0] / operations, baseline: medians[1] / operations, cutTo };
     },
   });
   const lookup = (kind: 'byKey' | 'byText'): Gauge => {
     const { name, operations } = lookups(setting)[kind];
     const turnOn = (size: Setting): Turn => lookupTurn(size.shopSide('sheaf'), { ...lookups(size)[kind], operations });
-    return gauge(name, 1.5, turnOn, operations);
+    return gauge(name, turnOn, operations);
   };
-  const report = (each: Report): Gauge => gauge(each[0], nLogN, (size) => size.query(...each).prepare('sheaf'));
-  return [lookup('byKey'), lookup('byText'), report(FILTERED_SUM), report(SORT), gauge('load', nLogN, loadTurn)];
+  const report = (each: Report): Gauge => gauge(each[0], (size) => size.query(...each).prepare('sheaf'));
+  return [lookup('byKey'), lookup('byText'), report(FILTERED_SUM), report(SORT), gauge('load', loadTurn)];
 }
 
 /** What a process holds in its heap and its buffers after reading all over the shop, against its `cacheBytes`. */
@@ -66,7 +60,7 @@ export function heap(setting: Setting): Gauge[] {
     measure() {
       const budget = megabytes * 1e6;
       const held = execFileSync(process.execPath, [script, size.shopFile('sheaf'), `${size.rows}`, `${budget}`]);
-      return { unit: 'bytes', sheaf: Number(held), baseline: budget, limit: 1 };
+      return { unit: 'bytes', sheaf: Number(held), baseline: budget };
     },
   });
   return [gauge(setting.tenth(setting.folder), 32), gauge(setting, 32), gauge(setting, 256)];

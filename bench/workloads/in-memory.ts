@@ -21,6 +21,6 @@ export function inMemory(setting: Setting): Workload[] {
   const small = setting.tenth(undefined);
   return [
     ...[reads, reports, writes].flatMap((group) => group(small)).filter(({ name }) => CHOSEN.has(name)),
-    commitEach(small, 'one insert at a time', 'FULL', setting.scaled(10_000)),
+    commitEach(small, 'one insert at a time', setting.scaled(10_000)),
   ];
 }

@@ -12,6 +12,8 @@ export interface Lookup {
   readonly operations: number;
   readonly method: 'get' | 'all';
   readonly preparesEachTime?: boolean;
+  /** The parameter, a number, is written into the SQL in place of the `?`, so each run prepares a new text. */
+  readonly inlinesParameter?: boolean;
   parameter(random: Random): unknown;
 }
 
@@ -27,15 +29,24 @@ function parametersByRound({ operations, parameter }: Lookup): (round: number) =
   return (round) => lists[round % FRESH_ROUNDS];
 }
 
-export function lookupTurn(db: Connection, lookup: Lookup): Turn {
-  const { sql, method, preparesEachTime } = lookup;
+function lookupCall(
+  db: Connection,
+  { sql, method, preparesEachTime, inlinesParameter }: Lookup,
+): (parameter: unknown) => unknown {
+  if (inlinesParameter) return (parameter) => db.prepare(sql.replace('?', String(parameter)))[method]();
+  if (preparesEachTime) return (parameter) => db.prepare(sql)[method](parameter);
   const statement = db.prepare(sql);
+  return (parameter) => statement[method](parameter);
+}
+
+export function lookupTurn(db: Connection, lookup: Lookup): Turn {
+  const call = lookupCall(db, lookup);
   const parametersOf = parametersByRound(lookup);
   return (round) => {
     const parameters = parametersOf(round);
     const sample: unknown[] = [];
     for (let i = 0; i < parameters.length; i++) {
-      const result = (preparesEachTime ? db.prepare(sql) : statement)[method](parameters[i]);
+      const result = call(parameters[i]);
       if (i % SAMPLE_STEP === 0) sample.push(result);
     }
     return sample;
@@ -57,7 +68,7 @@ function sampledWork(postgres: Postgres, lookup: Lookup): PostgresWork {
 
 export function lookups(
   setting: Pick<Setting, 'shop' | 'scaled'>,
-): Record<'byKey' | 'byText' | 'unprepared' | 'page' | 'join', Lookup> {
+): Record<'byKey' | 'byText' | 'unprepared' | 'inlined' | 'page' | 'join', Lookup> {
   const { shop } = setting;
   const line = (random: Random): number => 1 + random(shop.lines);
   const byKey: Lookup = {
@@ -76,6 +87,7 @@ export function lookups(
       parameter: (random) => scatteredKey(line(random)),
     },
     unprepared: { ...byKey, name: 'prepare and get', operations: setting.scaled(20_000), preparesEachTime: true },
+    inlined: { ...byKey, name: 'new SQL text each time', operations: setting.scaled(10_000), inlinesParameter: true },
     page: {
       name: 'page of 100',
       sql: 'SELECT * FROM lines WHERE id > ? ORDER BY id LIMIT 100',

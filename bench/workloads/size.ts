@@ -10,7 +10,7 @@ function gauge(name: string, fileOf: (side: SideName) => string): Gauge {
     name,
     measure() {
       const [sheaf, baseline] = SIDE_NAMES.map((side) => statSync(fileOf(side)).size);
-      return { unit: 'bytes', sheaf, baseline, limit: 1.5 };
+      return { unit: 'bytes', sheaf, baseline };
     },
   };
 }

@@ -36,7 +36,7 @@ export function startUp(setting: Setting): Gauge[] {
           { after: (side, round, answer) => turns[side] === lmdb || answers.check(round, answer) },
         );
         const [sheaf, baseline, reference] = medians;
-        return { unit: 'ns', sheaf, baseline, reference, limit: 2, cutTo };
+        return { unit: 'ns', sheaf, baseline, reference, cutTo };
       },
     },
   ];
