@@ -8,16 +8,45 @@ import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import { scheduler } from 'node:timers/promises';
 
 const AT_LOAD = { clearTimeout, setImmediate, setTimeout };
+const IS_BUN = 'bun' in process.versions;
 
-/** Milliseconds on a clock that never goes back. A spy replaces the method on the object, and not on its prototype. */
-export const monotonicNow: () => number = (Object.getPrototypeOf(performance).now ?? performance.now).bind(performance);
+/** A spy replaces the method on the object, and not on its prototype. */
+const systemNow: () => number = (Object.getPrototypeOf(performance).now ?? performance.now).bind(performance);
 
-/** Whether fake timers were already in place when Sheaf was loaded. Those of Sinon and Bun have a `clock`. */
-function isFake(name: 'setImmediate' | 'setTimeout'): boolean {
+/** Milliseconds on a clock that never goes back. */
+export const monotonicNow: () => number = IS_BUN ? clockForBun() : systemNow;
+
+/** Bun's fake timers stop every clock that it has. While they are on, this one counts the processor's time instead. */
+function clockForBun(): () => number {
+  let source = systemNow;
+  let offset = 0;
+  let latest = systemNow();
+  return () => {
+    const wanted = isBunFaking() ? processorTime : systemNow;
+    if (wanted !== source) offset = latest - wanted();
+    source = wanted;
+    latest = offset + source();
+    return latest;
+  };
+}
+
+function processorTime(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/** Bun fakes its timers in place, wherever they were taken from, and marks the global function while it does. */
+function isBunFaking(): boolean {
+  return IS_BUN && 'clock' in globalThis.setTimeout;
+}
+
+/** Whether a timer had already been replaced when Sheaf was loaded. Sinon's fakes have a `clock`. */
+function wasFake(name: 'setImmediate' | 'setTimeout'): boolean {
   return AT_LOAD[name].name !== name || 'clock' in AT_LOAD[name];
 }
 
-const HAS_FAKE_IMMEDIATES = isFake('setImmediate');
+const HAS_FAKE_IMMEDIATES = wasFake('setImmediate');
+const HAS_FAKE_TIMEOUTS = wasFake('setTimeout');
 
 /** Calls back as a microtask, from a fresh stack. */
 export function onFreshStack(callback: () => void): void {
@@ -40,7 +69,7 @@ export interface Timer {
 
 /** For a short wait that someone depends on. Where only a fake timer is to be had, it looks at the clock on each turn. */
 export function startTimer(callback: () => void, milliseconds: number): Timer {
-  if (!isFake('setTimeout')) return timerOf(AT_LOAD.setTimeout(callback, milliseconds));
+  if (!HAS_FAKE_TIMEOUTS && !isBunFaking()) return timerOf(AT_LOAD.setTimeout(callback, milliseconds));
   const deadline = monotonicNow() + milliseconds;
   let isCancelled = false;
   const look = (): void => {

@@ -1,6 +1,6 @@
 import { loadAddon } from './addon.js';
 import { LOCK_FILES } from './addon-files.js';
-import { type Deno, denoLocks } from './deno-locks.js';
+import { foreignLocks } from './foreign-locks.js';
 
 export interface LockLibrary {
   /** Takes an exclusive lock if it is free. */
@@ -24,9 +24,7 @@ let library: LockLibrary | undefined;
 
 /** It is loaded with the first file, so that databases in memory work where it has no build. */
 export function lockLibrary(): LockLibrary {
-  if (library !== undefined) return library;
-  const deno: Deno | undefined = Reflect.get(globalThis, 'Deno');
-  library = deno !== undefined && 'deno' in process.versions ? denoLocks(deno) : addonLocks(loadAddon(LOCK_FILES));
+  library ??= foreignLocks() ?? addonLocks(loadAddon(LOCK_FILES));
   return library;
 }
 
