@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { isNativeError } from 'node:util/types';
 import type { Driver, ObjectRow } from '../core/driver/index.js';
+import { isError } from '../core/values/realm.js';
 import { DRIVER_SCENARIOS } from './scenarios/driver.js';
 import type { Scenario } from './scenarios/scenario.js';
 
@@ -63,7 +63,7 @@ function isInstalled(name: string): boolean {
     createRequire(import.meta.url).resolve(name);
     return true;
   } catch (error) {
-    if (isNativeError(error) && 'code' in error && NOT_FOUND.includes(String(error.code))) return false;
+    if (isError(error) && 'code' in error && NOT_FOUND.includes(String(error.code))) return false;
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import { isNativeError } from 'node:util/types';
+import { isError } from '../core/values/realm.js';
 import { Mismatch } from './mismatch.js';
 import type { ConformanceTest } from './suite.js';
 
@@ -53,7 +53,7 @@ function failureLines(outcomes: readonly Outcome[]): string[] {
 /** A scenario has no file of SQL, so its place is the frame that threw. */
 function explain(error: unknown): string {
   if (error instanceof Mismatch) return error.message;
-  const frame = isNativeError(error) ? /^ +(at .*scenarios.*)$/m.exec(error.stack ?? '')?.[1] : undefined;
+  const frame = isError(error) ? /^ +(at .*scenarios.*)$/m.exec(error.stack ?? '')?.[1] : undefined;
   return frame === undefined ? String(error) : `${frame}\n${error}`;
 }
 

@@ -25,13 +25,14 @@ const DRIZZLE_KIT = 'adapters/drizzle/kit/index.js';
 const REMOTE_PROTOCOL = 'core/driver/remote/protocol.js';
 const STATEMENT_SPLITTER = 'core/sql/split.js';
 const ROW_SIZE = 'core/values/size.js';
+const REALM = 'core/values/realm.js';
 const KEYWORDS = 'core/sql/keywords.js';
 
 /** What each part outside `core/` may import, beside its own files. */
 const ENTRY_POINTS = {
-  adapters: [DRIVER],
+  adapters: [DRIVER, REALM],
   server: [ENGINE, DRIVER, REMOTE_PROTOCOL, STATEMENT_SPLITTER, ROW_SIZE],
-  conformance: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js', STATEMENT_SPLITTER],
+  conformance: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js', STATEMENT_SPLITTER, REALM],
   cli: [ENGINE, DRIVER, 'server/index.js', 'conformance/index.js', DRIZZLE_KIT, STATEMENT_SPLITTER, KEYWORDS],
   bench: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],
 };

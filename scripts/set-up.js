@@ -1,5 +1,10 @@
-// Makes a fresh clone ready to run: builds `dist/`, or installs the dependencies if they are missing, which builds it too.
+// Makes a fresh clone ready to run: installs the dependencies if they are missing, and builds `dist/`. With `--with-sqlite`
+// it also builds better-sqlite3, which the tests and the benchmark compare with.
 import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 
-execSync(existsSync('node_modules') ? 'npm run --silent build' : 'npm ci', { stdio: 'inherit' });
+const run = (command) => execSync(command, { stdio: 'inherit' });
+
+if (!existsSync('node_modules')) run('npm ci --ignore-scripts');
+if (process.argv.includes('--with-sqlite')) run('node scripts/build-sqlite.js');
+run('npm run --silent build');

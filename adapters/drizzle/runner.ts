@@ -1,6 +1,6 @@
-import { isNativeError } from 'node:util/types';
 import { DefaultLogger, type Logger, type Query } from 'drizzle-orm';
 import type { Driver, Queryable, QueryOptions, Result } from '../../core/driver/index.js';
+import { isError } from '../../core/values/realm.js';
 import { plainText } from './render.js';
 
 export interface RunResult {
@@ -79,7 +79,7 @@ export class Runner {
       this.#knowledge.isNative = Array.isArray(rows[0][0]);
     } catch (error) {
       this.#knowledge.asking = undefined;
-      if (!(isNativeError(error) && 'code' in error && error.code === 'SQLITE_ERROR')) throw error;
+      if (!(isError(error) && 'code' in error && error.code === 'SQLITE_ERROR')) throw error;
       this.#knowledge.isNative = false;
     }
   }

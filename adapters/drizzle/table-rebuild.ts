@@ -1,5 +1,5 @@
-import { isNativeError } from 'node:util/types';
 import { type Connection, quoteName, SheafError } from '../../core/driver/index.js';
+import { messageOf } from '../../core/values/realm.js';
 
 // drizzle-kit changes a table by filling a new one and swapping it in. The old table takes its indexes and triggers with
 // it, and drizzle-kit creates again only the indexes that the schema file declares.
@@ -79,7 +79,7 @@ async function restore(connection: Connection, { type, name, sql }: Dependent, t
   try {
     await connection.exec(sql);
   } catch (cause) {
-    const message = isNativeError(cause) ? cause.message : String(cause);
+    const message = messageOf(cause);
     const advice = `${type} ${name} does not fit the new table ${table}, so drop it first`;
     throw new SheafError(`${advice}: ${message}`, cause instanceof SheafError ? cause.code : undefined, { cause });
   }

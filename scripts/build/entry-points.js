@@ -24,13 +24,15 @@ export const isForPeer = (file) => /^adapters\/(knex|kysely|drizzle)\//.test(fil
  */
 export const BUILT_TWICE = PUBLISHED.filter(isForPeer);
 
-/** What the command and the crash trials reach past the public API for. They get the very classes that ship. */
+/** The private files that are used from outside the CommonJS bundle: by the command, an adapter, webpack or the crash trials. */
 const PRIVATE = [
   'core/sql/keywords',
   'core/sql/split',
   'core/storage/encoding/checksum',
+  'core/storage/engines/addon',
   'core/storage/engines/lmdb',
   'core/storage/engines/memory',
+  'core/values/realm',
 ];
 
 export const WRAPPED = [...PUBLISHED.filter((name) => !isForPeer(name)), ...PRIVATE];

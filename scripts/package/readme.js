@@ -30,10 +30,12 @@ export function runExample(application, entry, node) {
   for (const format of Object.keys(EXTENSIONS)) runAfresh(application, writeExample(application, entry, format), node);
 }
 
-/** Bundles the example in both formats, with the flags that the manual gives, and runs the bundles. */
+/** The first release told its users to leave these out of a bundle. */
+const EXTERNAL = ['lmdb', 'fs-native-extensions', 'moo', 'sorted-btree'];
+
+/** Bundles the example in both formats, without Sheaf's dependencies, and runs the bundles. */
 export function runBundled(application, entry, node, otherFlags = []) {
-  const documented = examplesIn('docs/installing.md').find(({ code }) => code.startsWith('esbuild'));
-  const flags = documented.code.split(/\s+/).filter((flag) => /^--(?!format|outfile)/.test(flag));
+  const flags = ['--bundle', '--platform=node', ...EXTERNAL.map((name) => `--external:${name}`)];
   const { code } = transformSync(programOf([exampleOf(entry)], { awaitsAtTopLevel: false }), { loader: 'ts' });
   const source = application.write('unbundled.mjs', code);
   for (const [format, extension] of Object.entries(EXTENSIONS)) {

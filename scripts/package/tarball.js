@@ -4,7 +4,7 @@ import { ROOT } from '../manual/examples.js';
 import { tool } from './application.js';
 
 const SHIPPED =
-  /^(?:dist\/(?!bench\/).*\.(?:c?js|d\.c?ts)|docs\/[\w-]+\.(?:md|svg)|conformance\/cases\/.*\.sql|README\.md|LICENSE|package\.json)$/;
+  /^(?:dist\/(?!bench\/).*\.(?:c?js|d\.c?ts)|bundlers\/[\w-]+\.cjs|docs\/[\w-]+\.(?:md|svg)|conformance\/cases\/.*\.sql|README\.md|LICENSE|package\.json)$/;
 
 /** Builds and packs the repository into the application's folder, and gives the tarball's path. */
 export function pack(application) {
@@ -16,6 +16,5 @@ export function pack(application) {
 
 export function lint(application, tarball) {
   application.run(tool('publint'), ['run', '--strict', tarball]);
-  // The rule dates from before Node could require an ES module.
-  application.run(tool('attw'), [tarball, '--no-definitely-typed', '--ignore-rules', 'cjs-resolves-to-esm']);
+  application.run(tool('attw'), [tarball, '--no-definitely-typed']);
 }

@@ -1,4 +1,3 @@
-import { isNativeError } from 'node:util/types';
 import { DrizzleQueryError, entityKind, fillPlaceholders, NoopLogger, type Query } from 'drizzle-orm';
 import {
   SQLiteAsyncPreparedQuery,
@@ -6,6 +5,7 @@ import {
   type SQLiteExecuteMethod,
   type SQLiteQueryExecutors,
 } from 'drizzle-orm/sqlite-core';
+import { isError } from '../../../core/values/realm.js';
 import type { BatchQuery } from '../batch.js';
 import { AS_ARRAYS, firstRowOnly, type Runner } from '../runner.js';
 import type { Placeholders } from '../select-iterator.js';
@@ -51,7 +51,7 @@ export class SheafPreparedQuery
         yield Array.isArray(mapped) ? mapped[0] : row;
       }
     } catch (error) {
-      throw isNativeError(error) ? new DrizzleQueryError(query.sql, paramsInErrors ? params : undefined, error) : error;
+      throw isError(error) ? new DrizzleQueryError(query.sql, paramsInErrors ? params : undefined, error) : error;
     }
   }
 

@@ -8,9 +8,6 @@ export interface AddonFiles {
   readonly builds: readonly string[];
 }
 
-/** Where a bundle keeps copies of the addons, beside itself. Each lies under its package's name, as in `node_modules`. */
-export const BUNDLED_ADDONS = 'sheaf-addons';
-
 const SYSTEM = `${process.platform}-${process.arch}`;
 
 /** The builds that use only Node-API. They serve every version of Node, and Bun and Deno. */

@@ -9,7 +9,7 @@ import { dirname, join } from 'node:path';
 import { SheafError } from '../../values/error.js';
 import { findPackageFile, origins } from '../../values/load-package.js';
 import { messageOf } from '../../values/realm.js';
-import { type AddonFiles, BUNDLED_ADDONS } from './addon-files.js';
+import { type AddonFiles, COMPILED_LMDB_FILES, LOCK_FILES, lmdbFiles } from './addon-files.js';
 
 /**
  * Loads the first of these builds that works. Copies of Sheaf in one program share it: with two copies of LMDB in a
@@ -22,6 +22,8 @@ export function loadAddon<Addon>(...choices: readonly AddonFiles[]): Addon {
 }
 
 function loadFirst(choices: readonly AddonFiles[]): unknown {
+  // Never true. A bundler cannot know that, and follows this to the files in `bundlers/` that lead it to the addons.
+  if (choices.length === 0) return require('#addons');
   let failure: SheafError | undefined;
   for (const files of choices) {
     for (const file of findBuilds(files)) {
@@ -42,19 +44,35 @@ function refusal(reason: string, cause?: unknown): SheafError {
   return new SheafError(`unable to open a database file: ${reason}`, 'SQLITE_CANTOPEN', { cause });
 }
 
-/** The builds that are there: those that were copied beside a bundle, and then those that are installed. */
-export function* findBuilds({ packageName, version, builds }: AddonFiles): Generator<string, void, void> {
-  for (const build of builds) {
-    const copies = origins().map((origin) => join(dirname(origin), BUNDLED_ADDONS, packageName, build));
-    const installed = (): string | undefined =>
-      findPackageFile(`${packageName}/${build}`, (file) => mayBeVersion(file.slice(0, -build.length), version));
-    const file = copies.find((copy) => existsSync(copy)) ?? installed();
+/** The builds that are there. A copy beside a bundle comes before the installed file. */
+function* findBuilds(files: AddonFiles): Generator<string, void, void> {
+  for (const build of files.builds) {
+    const copies = origins().map((origin) => join(dirname(origin), nameInBundle(files, build)));
+    const file = copies.find((copy) => existsSync(copy)) ?? findInstalled(files, build);
     if (file !== undefined) yield file;
   }
+}
+
+function nameInBundle({ packageName }: AddonFiles, build: string): string {
+  return `sheaf-addons/${packageName}/${build}`;
+}
+
+function findInstalled({ packageName, version }: AddonFiles, build: string): string | undefined {
+  return findPackageFile(`${packageName}/${build}`, (file) => mayBeVersion(file.slice(0, -build.length), version));
 }
 
 /** An application may have another version for itself. A tracer may copy an addon without its package's manifest. */
 function mayBeVersion(folder: string, version: string): boolean {
   const manifest = join(folder, 'package.json');
   return !existsSync(manifest) || JSON.parse(readFileSync(manifest, 'utf8')).version === version;
+}
+
+/** For a bundler: each installed addon for this system, and where its copy goes, relative to the bundle. */
+export function addonsToBundle(): { readonly file: string; readonly copy: string }[] {
+  return [LOCK_FILES, lmdbFiles(), COMPILED_LMDB_FILES].flatMap((files) =>
+    files.builds.flatMap((build) => {
+      const file = findInstalled(files, build);
+      return file === undefined ? [] : { file, copy: nameInBundle(files, build) };
+    }),
+  );
 }
