@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test, vi } from 'vitest';
-import { MEANINGS } from '../core/catalog/schema-rows.js';
+import { MEANINGS } from '../core/catalog/schema-cookie.js';
 import { Database, sessionOf } from '../core/database/database.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'sheaf-'));

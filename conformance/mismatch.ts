@@ -22,7 +22,9 @@ export class Mismatch extends Error {
 
 /** Whether the database refused the statement. A crash is never the error that a test expects. */
 export function isSqlError(error: unknown): error is Error & { readonly code: string } {
-  return isNativeError(error) && 'code' in error && String(error.code).startsWith('SQLITE_');
+  return (
+    (error instanceof Error || isNativeError(error)) && 'code' in error && String(error.code).startsWith('SQLITE_')
+  );
 }
 
 export function describeError(error: unknown): string {

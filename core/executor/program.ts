@@ -2,13 +2,13 @@ import type { DatabaseName, Table } from '../catalog/objects.js';
 import type { BoundColumn } from '../planner/bind/result-columns.js';
 import type { UndeclaredField } from '../planner/bind/scope.js';
 import type { Shape } from '../planner/bind/shape.js';
-import { explainRows, explainWrite, type PlanLine } from '../planner/explain.js';
-import type { Explain, ParsedStatement, Statement, TransactionStatement } from '../sql/syntax.js';
+import type { ParsedStatement, Statement, TransactionStatement } from '../sql/syntax.js';
 import { SheafError } from '../values/error.js';
 import type { Value } from '../values/value.js';
 import type { Command } from './command.js';
 import { DISCARD, type Executable, type Results, type RowFormat } from './compile/compiler.js';
 import { CurrentConnection } from './current-connection.js';
+import { planExplain } from './explain.js';
 import { planPragma } from './pragmas/pragma.js';
 import { complete, type ExecutionContext } from './run.js';
 import { planAlterTable } from './schema/alter.js';
@@ -32,6 +32,8 @@ export interface Program {
   readonly rowCounts: ReadonlyMap<Table, number>;
   /** The shapes that its plans take parameters to have, by their positions. */
   readonly parameterShapes: ReadonlyMap<number, Shape>;
+  /** The same for the texts of those that name a path. */
+  readonly parameterTexts?: ReadonlyMap<number, string | undefined>;
   /** For a template, the tests of whether its plans suit other values. */
   readonly guards?: readonly ((literals: readonly Value[]) => boolean)[];
   /** The fields that it reads and their tables do not declare. */
@@ -73,6 +75,7 @@ export function planStatement(
       rowCounts,
       parameterShapes,
       undeclaredFields: planner.undeclaredFields,
+      parameterTexts: planner.parameterTexts,
       guards: planner.guards,
       isShareable: standIn.isShareable,
       compile: (format, isPausable) => compiler.results(rows, columns, format, isPausable),
@@ -98,6 +101,7 @@ export function planStatement(
       parameterShapes,
       undeclaredFields,
       countsChanges: true,
+      parameterTexts: planner.parameterTexts,
       guards: planner.guards,
       isShareable: standIn.isShareable,
       compile,
@@ -112,7 +116,15 @@ export function planStatement(
   };
   const compile: Program['compile'] = (format, isPausable) =>
     formatted(isPausable ? (run, emit) => command.execute(run, emit) : plain, columns, format);
-  return { columns, writes: command.writes, rowCounts, parameterShapes, isShareable: command.isShareable, compile };
+  return {
+    columns,
+    writes: command.writes,
+    rowCounts,
+    parameterShapes,
+    parameterTexts: planner.parameterTexts,
+    isShareable: command.isShareable,
+    compile,
+  };
 }
 
 function planCommand(statement: Statement, source: string, context: ExecutionContext, linker: Linker): Command {
@@ -141,29 +153,4 @@ function planCommand(statement: Statement, source: string, context: ExecutionCon
     default:
       throw new SheafError(`${statement.kind.toUpperCase()} is not supported`);
   }
-}
-
-/** EXPLAIN gives the plan as indented lines. EXPLAIN QUERY PLAN gives the same lines in the columns of SQLite's. */
-function planExplain({ statement, queryPlan }: Explain, { planner }: Linker): Command {
-  const isWrite = statement.kind === 'insert' || statement.kind === 'update' || statement.kind === 'delete';
-  const lines = isWrite
-    ? explainWrite(planner.write(statement))
-    : statement.kind === 'query'
-      ? explainRows(planner.query(statement).rows)
-      : [];
-  const rows: Value[][] = [];
-  const add = ({ text, children }: PlanLine, parent: number, depth: number): void => {
-    const id = rows.length + 1;
-    rows.push(queryPlan ? [id, parent, 0, text] : ['  '.repeat(depth) + text]);
-    for (const child of children) add(child, id, depth + 1);
-  };
-  for (const line of lines) add(line, 0, 0);
-  return {
-    columns: queryPlan ? ['id', 'parent', 'notused', 'detail'] : ['plan'],
-    writes: [],
-    execute(_, emit) {
-      for (const row of rows) emit(row);
-      return undefined;
-    },
-  };
 }

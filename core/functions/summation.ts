@@ -1,6 +1,6 @@
 import { numberSpelledBy, type Present, toDouble } from '../values/convert.js';
 import { SheafError } from '../values/error.js';
-import { fitsInteger, integer, MAX_INTEGER, MIN_INTEGER, real, type Value } from '../values/value.js';
+import { fitsInteger, integer, MAX_INTEGER, MIN_INTEGER, real, type Value, WholeReal } from '../values/value.js';
 import type { Accumulator } from './definition.js';
 
 const { isSafeInteger } = Number;
@@ -27,6 +27,7 @@ abstract class Summation implements Accumulator {
 
   step(value: Value): void {
     if (typeof value === 'number' && this.#addQuickly(value)) this.#count++;
+    else if (value instanceof WholeReal && this.#state === ROUNDED && this.#addQuickly(value.value)) this.#count++;
     else if (value !== null) this.#add(value, 1);
   }
 

@@ -12,6 +12,8 @@ import type { WritePlan } from './write-plan.js';
 export interface PlanLine {
   readonly text: string;
   readonly children: readonly PlanLine[];
+  /** The step that it stands for, unless it is only a heading. */
+  readonly plan?: Plan;
 }
 
 const MAX_LISTED = 8;
@@ -29,6 +31,7 @@ export function explainWrite(plan: WritePlan): PlanLine[] {
 function pipeline(plan: Plan): PlanLine[] {
   const line = (text: string, children: readonly PlanLine[] = []): PlanLine => ({
     text,
+    plan,
     children: [...children, ...subqueriesIn(partsOf(plan).exprs)],
   });
   const after = (input: Plan, text: string): PlanLine[] => [...pipeline(input), line(text)];
@@ -64,11 +67,12 @@ function pipeline(plan: Plan): PlanLine[] {
         line(plan.on.length === 0 ? name : `${name} ON ${list(plan.on, ' AND ')}`, pipeline(plan.right)),
       ];
     }
-    case 'hash':
-      return after(
-        plan.input,
-        plan.keys.length === 0 ? 'STORE' : `HASH BY ${list(plan.keys.map(({ stored }) => stored))}`,
-      );
+    case 'hash': {
+      const text = plan.keys.length === 0 ? 'STORE' : `HASH BY ${list(plan.keys.map(({ stored }) => stored))}`;
+      const atFirst =
+        plan.indexed === undefined ? [] : [branch('FOR THE FIRST PROBES', { plan: plan.indexed.plan, outputs: [] })];
+      return [...pipeline(plan.input), line(text, atFirst)];
+    }
     case 'aggregate':
       return after(plan.input, `AGGREGATE${calls(plan.calls)}${terms(' BY ', plan.groups)}`);
     case 'window':

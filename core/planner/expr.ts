@@ -51,6 +51,8 @@ export interface Operator {
   apply(...args: unknown[]): unknown;
   /** `apply` again, if it may be called on constants while planning. */
   readonly fold?: (...args: Value[]) => Value;
+  /** `apply` again, if it is quick enough to be called on the rows of a sample. */
+  readonly tryOnSample?: (...args: Value[]) => Value;
   readonly isVolatile?: boolean;
   /** NULL in any argument gives NULL. */
   readonly isStrict?: boolean;
@@ -65,8 +67,12 @@ export interface Operator {
    * check that is true unless it throws.
    */
   readonly role?: 'like' | 'glob' | 'numeric' | 'check';
+  /** It gives an operand, or each of its elements, the affinity of a comparison. That never fails. */
+  readonly isConversion?: boolean;
   /** For a conversion, the operator that makes it on each element of an array. */
   readonly forEach?: Operator;
+  /** Set if it gives what JSON text has at this path of a table's row. An index on the path can then narrow the search. */
+  readonly jsonAt?: Variable;
   /** Set if all that it does is read this path. */
   readonly path?: readonly Step[];
 }
@@ -87,6 +93,8 @@ export interface Compare {
 export interface Logical {
   readonly kind: 'and' | 'or';
   readonly args: readonly Expr[];
+  /** Conditions that follow from it, and stand beside it in its filter. An estimate must not count those twice. */
+  readonly implies?: readonly Expr[];
 }
 
 /** Its arguments are a condition and a result for each branch, and then the result otherwise. */
@@ -134,6 +142,9 @@ export interface Subquery {
   readonly rows: Rows;
   /** It is correlated, and is run once for each combination of the outer values. */
   readonly isMemoized?: boolean;
+  /** The optimizer sets these: about how many rows one run gives, and what that run costs. */
+  readonly expectedRows?: number;
+  readonly cost?: number;
 }
 
 /** `DEFAULT` in VALUES or SET. It evaluates to `undefined`, for the write to fill in. */

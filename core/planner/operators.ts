@@ -43,14 +43,17 @@ export const PLUS: Operator = strict('+', (value) => value, { key: 'plus' });
 /** The conversion that comparing with a column of this affinity makes. */
 export function conversionFor(affinity: Affinity): Operator {
   const forEach = elementConversionFor(affinity);
-  return strict(`as_${affinity}`, COMPARING[affinity], { role: forEach.role, forEach });
+  return strict(`as_${affinity}`, COMPARING[affinity], { role: forEach.role, forEach, isConversion: true });
 }
 
 /** The same, for each element of an array. */
 export function elementConversionFor(affinity: Affinity): Operator {
   const convert = COMPARING[affinity];
   const role = affinity === 'text' || affinity === 'json' ? undefined : 'numeric';
-  return strict(`each_as_${affinity}`, (array) => (array === null ? null : elementsOf(array).map(convert)), { role });
+  return strict(`each_as_${affinity}`, (array) => (array === null ? null : elementsOf(array).map(convert)), {
+    role,
+    isConversion: true,
+  });
 }
 
 export const INTEGER_TO_REAL: Operator = strict('to_real', (value) =>

@@ -48,6 +48,8 @@ export interface Scan {
    * it still tests every condition. Without any, the scan reads the whole table.
    */
   readonly seeks?: readonly Seek[];
+  /** It walks many of the table's own leaves, forwards, so the filter above it should test each leaf's columns as a whole. */
+  readonly filtersLeaves?: boolean;
 }
 
 export interface BoundIndex {
@@ -137,6 +139,11 @@ export interface Hash {
   readonly kind: 'hash';
   readonly input: Plan;
   readonly keys: readonly { readonly stored: Expr; readonly probe: Expr; readonly collation: Collation }[];
+  /**
+   * An index can find the rows for one probe too. The join then begins with that plan, and stores all of `input` only once
+   * the rows and probes of the index have come to `budget`.
+   */
+  readonly indexed?: { readonly plan: Plan; readonly budget: number };
 }
 
 export interface SortTerm extends Ordering {

@@ -16,6 +16,7 @@ import { type Frame, frameScope, tableOfView } from './bind/write-target.js';
 import type { PlanningContext } from './context.js';
 import { Optimizer } from './optimize/optimizer.js';
 import { Statistics } from './optimize/statistics.js';
+import type { Plan } from './plan.js';
 import { filter, ONE_ROW, type Rows } from './plan.js';
 import { TableSource } from './table-source.js';
 import type { RowExpressions, WritePlan } from './write-plan.js';
@@ -55,6 +56,11 @@ export class Planner {
     return this.#binding.parameterShapes;
   }
 
+  /** The same for the texts of those that name a path. */
+  get parameterTexts(): ReadonlyMap<number, string | undefined> {
+    return this.#binding.parameterTexts;
+  }
+
   /** The fields that the statement reads and their tables do not declare. */
   get undeclaredFields(): UndeclaredField[] {
     return [...this.#binding.undeclared.values()];
@@ -65,9 +71,14 @@ export class Planner {
     return this.#optimizer.statistics.consulted;
   }
 
+  /** About how many rows a step of a plan was expected to give, over all its runs. */
+  estimateOf(plan: Plan): number | undefined {
+    return this.#optimizer.estimates.get(plan);
+  }
+
   /** Tests of whether the plans suit other values of a template. */
   get guards(): ((literals: readonly Value[]) => boolean)[] {
-    return [...this.#optimizer.statistics.guards.values()];
+    return this.#optimizer.statistics.guards.map(({ holds }) => holds);
   }
 
   query(query: Query, frame?: Frame): QueryPlan {

@@ -54,7 +54,9 @@ export function mapPlan(plan: Plan, input: MapPlan, expr: MapExpr): Plan {
       return changed(plan, { left: input(plan.left), right: input(plan.right), on: mapList(plan.on, expr) });
     case 'hash': {
       const keys = mapList(plan.keys, (key) => changed(key, { stored: expr(key.stored), probe: expr(key.probe) }));
-      return changed(plan, { input: input(plan.input), keys });
+      const stored = input(plan.input);
+      const indexed = plan.indexed && changed(plan.indexed, { plan: input(plan.indexed.plan) });
+      return changed(plan, { input: stored, keys, indexed });
     }
     case 'aggregate': {
       const calls = mapList(plan.calls, (call) =>

@@ -1,5 +1,6 @@
 import type { Cursor } from './cursor.js';
 import { Fault } from './fault.js';
+import type { TokenKind } from './lexer.js';
 import { parseCreate } from './parse-create.js';
 import { parseClause } from './parse-expression.js';
 import { isName, parseName, parseQualifiedName, parseSignedNumber } from './parse-name.js';
@@ -8,10 +9,18 @@ import { parseAlterTable } from './parse-table.js';
 import { parseWrite } from './parse-write.js';
 import type { Drop, Name, Pragma, Statement, TransactionStatement } from './syntax.js';
 
+const ROW_STATEMENTS: readonly TokenKind[] = ['select', 'values', 'with', 'insert', 'replace', 'update', 'delete'];
+const NAME_ENDS: readonly TokenKind[] = ['eof', ';', '.'];
+
 /** One statement, with any EXPLAIN before it, up to its semicolon. */
 export function parseExplainable(cursor: Cursor): Statement {
   if (!cursor.accept('explain')) return parseCommand(cursor);
-  return { kind: 'explain', queryPlan: cursor.acceptPhrase('query', 'plan'), statement: parseCommand(cursor) };
+  // Before anything but a query or a write, ANALYZE is the statement to be explained.
+  const isAnalyzed =
+    cursor.at('analyze') && ROW_STATEMENTS.includes(cursor.peek().kind) && !NAME_ENDS.includes(cursor.peek(2).kind);
+  if (isAnalyzed) cursor.advance();
+  const queryPlan = !isAnalyzed && cursor.acceptPhrase('query', 'plan');
+  return { kind: 'explain', queryPlan, isAnalyzed, statement: parseCommand(cursor) };
 }
 
 function parseCommand(cursor: Cursor): Statement {

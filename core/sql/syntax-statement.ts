@@ -95,5 +95,7 @@ export type Maintenance =
 export interface Explain {
   readonly kind: 'explain';
   readonly queryPlan: boolean;
+  /** EXPLAIN ANALYZE, which runs the statement. */
+  readonly isAnalyzed: boolean;
   readonly statement: Statement;
 }

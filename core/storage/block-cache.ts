@@ -62,6 +62,10 @@ export class BlockCache implements Ledger {
     return this.#budget.limit;
   }
 
+  has(id: number): boolean {
+    return this.#blocks.has(id);
+  }
+
   get(id: number): Block | undefined {
     const slot = id & (this.#slots.length - 1);
     let block = this.#slots[slot];

@@ -72,6 +72,11 @@ export class Block extends BlockRows {
     return this.patch?.weight ?? 0;
   }
 
+  /** Its encoded image, if that has the column as it is now. */
+  imageWith(column: number): BlockImage | undefined {
+    return column < this.width && !this.#changed?.[column] ? this.image : undefined;
+  }
+
   copy(epoch: number): Block {
     const copy = new Block(this.level, epoch, this.vectors.slice(), this.size, this.bytes);
     copy.children = this.children?.slice();

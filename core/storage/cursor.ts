@@ -28,6 +28,11 @@ export class Cursor {
   readonly #positions: number[] = [];
   #height = 0;
   #steps = 0;
+  /** The root that the walk came down from, if that can never change. */
+  #storedRoot: number | undefined = undefined;
+  /** While keys keep falling outside the last leaf, that is tried only now and then. */
+  #misses = 0;
+  #skippedTries = 0;
   #low = NO_KEY;
   #high = NO_KEY;
   #excludesLow = false;
@@ -69,7 +74,10 @@ export class Cursor {
     const tree = this.#tree;
     const key = this.#isReversed ? this.#high : this.#low;
     const after = this.#isReversed ? !this.#excludesHigh : this.#excludesLow;
-    let block = tree.resolve(tree.root);
+    const { root } = tree;
+    if (root === this.#storedRoot && this.#isWithinLeaf(key)) return;
+    this.#storedRoot = typeof root === 'number' && root > 0 ? root : undefined;
+    let block = tree.resolve(root);
     this.#height = block.level;
     while (block.level > 0) {
       const position = tree.order.childFor(block, key, key.length, after);
@@ -78,6 +86,18 @@ export class Cursor {
       block = tree.child(block, position);
     }
     this.leaf = block;
+  }
+
+  /** A join often opens a cursor on one key after another of the same leaf. */
+  #isWithinLeaf(key: Key): boolean {
+    const { leaf } = this;
+    const { order } = this.#tree;
+    if (this.#skippedTries-- > 0 || key.length === 0) return false;
+    const isWithin =
+      order.compare(leaf, 0, key, key.length) < 0 && order.compare(leaf, leaf.size - 1, key, key.length) > 0;
+    this.#misses = isWithin ? 0 : this.#misses + 1;
+    this.#skippedTries = this.#misses > 4 ? 16 : 0;
+    return isWithin;
   }
 
   #step(): boolean {

@@ -47,11 +47,11 @@ export class KeyOrder {
   search(block: Block, key: Key, length: number, after: boolean, low: number, high: number): number {
     const limit = after ? 1 : 0;
     const first = key[0];
-    const vector = block.vectors[0];
+    const vector =
+      block.vectors[0] ??
+      (typeof first === 'number' && block.level > 0 && block.epoch === 0 ? block.vector(0) : undefined);
     if (typeof first === 'number' && vector !== undefined && length > 0 && !this.orderings[0].descending) {
-      // Numbers are their own abbreviations.
-      while (low + STRIDE < high && isLess(vector[low + STRIDE], first)) low += STRIDE;
-      while (low < high && isLess(vector[low], first)) low++;
+      low = searchNumbers(vector, first, low, high);
       const next = vector[low];
       if (low === high || (typeof next === 'number' && (next !== first || (length === 1 && !after)))) return low;
       return this.#gallop(block, key, length, limit, low, high);
@@ -135,6 +135,23 @@ function compareCell(block: Block, column: number, row: number, wanted: Value, c
   const cell = block.cell(column, row);
   if (typeof cell === 'number' && typeof wanted === 'number') return cell < wanted ? -1 : cell > wanted ? 1 : 0;
   return cell === wanted ? 0 : compare(cell, wanted, collation);
+}
+
+/** The first row whose cell is no number below `wanted`. It starts where that would be if the numbers were evenly spread. */
+function searchNumbers(vector: readonly Value[], wanted: number, low: number, high: number): number {
+  const least = vector[low];
+  const greatest = vector[high - 1];
+  let row = low;
+  if (high - low > 8 && typeof least === 'number' && typeof greatest === 'number' && least < wanted) {
+    if (greatest < wanted) return high;
+    const guess = low + ((((wanted - least) / (greatest - least)) * (high - 1 - low)) | 0);
+    if (isLess(vector[guess], wanted)) row = guess + 1;
+    else if (isLess(vector[Math.max(low, guess - 4)], wanted)) row = Math.max(low, guess - 4) + 1;
+  }
+  for (let steps = 0; steps < 4; steps++, row++) if (row >= high || !isLess(vector[row], wanted)) return row;
+  while (row + STRIDE < high && isLess(vector[row + STRIDE], wanted)) row += STRIDE;
+  while (row < high && isLess(vector[row], wanted)) row++;
+  return row;
 }
 
 function isLess(cell: Value, number: number): boolean {

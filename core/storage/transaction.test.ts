@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { MemoryEngine } from './engines/memory.js';
+import { ASCENDING } from '../values/order.js';
 import { Store } from './store.js';
 
 const TREE = 1;
@@ -27,4 +28,16 @@ test('emptying texts that repeat does not make room in the budget', () => {
   tree.update([0, 1], [1]);
   expect(transaction.weight).toBeGreaterThan(before + 1000);
   transaction.end();
+});
+
+test('rows that were written before a statement that creates a tree are in every later manifest', () => {
+  const store = Store.inMemory();
+  const transaction = store.begin(Infinity);
+  const id = transaction.createTree([ASCENDING]);
+  transaction.tree(id).insert([1]);
+  transaction.beginStatement();
+  transaction.createTree([ASCENDING]);
+  transaction.endStatement();
+  transaction.rollBackTo(transaction.savepoint());
+  expect(transaction.tree(id).count).toBe(1);
 });

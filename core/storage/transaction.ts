@@ -143,7 +143,7 @@ export class Transaction implements View, Workspace, Retirement {
   }
 
   changeSetting(name: string, value: number): void {
-    this.#amend({ settings: new Map(this.#manifest.settings).set(name, value) });
+    this.#amend(({ settings }) => ({ settings: new Map(settings).set(name, value) }));
     this.note(0, { kind: 'setting', name, value });
   }
 
@@ -151,7 +151,7 @@ export class Transaction implements View, Workspace, Retirement {
   createTree(key: readonly Ordering[]): number {
     const id = this.#manifest.nextTree;
     const record = { order: new KeyOrder(key), root: 0, count: 0 };
-    this.#amend({ nextTree: id + 1, trees: this.#manifest.trees.with(id, record) });
+    this.#amend(({ trees }) => ({ nextTree: id + 1, trees: trees.with(id, record) }));
     this.note(id, { kind: 'create', key });
     return id;
   }
@@ -171,7 +171,7 @@ export class Transaction implements View, Workspace, Retirement {
     // A leaf that is read through a fill must not change any more.
     const record = recordOf(this.freeze().trees, id);
     const fill = row.map((value, column) => record.fill?.[column] ?? value);
-    this.#amend({ trees: this.#manifest.trees.with(id, { ...record, fill }) });
+    this.#amend(({ trees }) => ({ trees: trees.with(id, { ...record, fill }) }));
     this.tree(id).reset({ ...record, fill });
     this.note(id, { kind: 'widen', row });
   }
@@ -179,7 +179,7 @@ export class Transaction implements View, Workspace, Retirement {
   dropTree(id: number): void {
     this.clearTree(id);
     this.#forget(id);
-    this.#amend({ trees: this.#manifest.trees.without(id) });
+    this.#amend(({ trees }) => ({ trees: trees.without(id) }));
     this.note(id, { kind: 'drop' });
   }
 
@@ -212,9 +212,10 @@ export class Transaction implements View, Workspace, Retirement {
     this.#lastWriter = undefined;
   }
 
-  #amend(changes: Partial<Manifest>): void {
+  /** The statement's savepoint may bring the manifest up to date, so the changes are made from it only after that. */
+  #amend(changesTo: (manifest: Manifest) => Partial<Manifest>): void {
     this.#stopListing();
-    this.#manifest = { ...this.#manifest, ...changes };
+    this.#manifest = { ...this.#manifest, ...changesTo(this.#manifest) };
   }
 
   /** The database as it is now. It shares the blocks of this epoch, so it is right only until the next change. */

@@ -85,6 +85,8 @@ const MULTIPLICATION: Operation = { exact: (a, b) => a * b, rounded: (a, b) => a
 const DIVISION: Operation = { exact: (a, b) => a / b, rounded: (a, b) => a / b };
 
 function calculate(left: Value, right: Value, operation: Operation): Numeric | null {
+  if (left instanceof WholeReal && typeof right === 'number') return real(operation.rounded(left.value, right));
+  if (right instanceof WholeReal && typeof left === 'number') return real(operation.rounded(left, right.value));
   if (left === null || right === null) return null;
   const a = toNumeric(left);
   const b = toNumeric(right);

@@ -1,8 +1,9 @@
 import type { Collation } from './collation.js';
-import { compare } from './order.js';
+import { BINARY } from './collation.js';
+import { compare, compareText } from './order.js';
 import { Timestamp } from './timestamp.js';
 import type { Value } from './value.js';
-import { isNumeric } from './value.js';
+import { isNumeric, WholeReal } from './value.js';
 
 export type ComparisonOperator = '=' | '<>' | '<' | '<=' | '>' | '>=' | 'is' | 'is not';
 
@@ -28,7 +29,8 @@ export function equal(a: Value, b: Value, collation: Collation): boolean | null 
 }
 
 function equalMixed(a: Value, b: Value, collation: Collation): boolean | null {
-  if (typeof a === 'string' && typeof b === 'string') return collation.fold(a) === collation.fold(b);
+  if (typeof a === 'string' && typeof b === 'string')
+    return collation === BINARY ? a === b : collation.fold(a) === collation.fold(b);
   return a === null || b === null ? null : compareOperands(a, b, collation) === 0;
 }
 
@@ -59,6 +61,10 @@ function greaterOrEqual(a: Value, b: Value, collation: Collation): boolean | nul
 
 /** Orders are whole numbers, so a `limit` of 1 lets equal values through and a `limit` of 0 does not. */
 function precedes(a: Value, b: Value, collation: Collation, limit: 0 | 1): boolean | null {
+  if (typeof a === 'string' && typeof b === 'string' && collation === BINARY) return compareText(a, b) < limit;
+  const x = a instanceof WholeReal ? a.value : a;
+  const y = b instanceof WholeReal ? b.value : b;
+  if (typeof x === 'number' && typeof y === 'number') return limit === 0 ? x < y : x <= y;
   return a === null || b === null ? null : compareOperands(a, b, collation) < limit;
 }
 

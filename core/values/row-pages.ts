@@ -18,6 +18,13 @@ export class RowPages {
 
   constructor(readonly width: number) {}
 
+  clear(): void {
+    this.size = 0;
+    this.#filled = 0;
+    this.#last = this.#pages[0];
+    if (this.#pages.length > 1) this.#pages.length = 1;
+  }
+
   push(value: Value): void {
     this.#last[this.#filled++] = value;
   }

@@ -5,6 +5,7 @@ import { corrupt } from '../../values/error.js';
 import { type Exporter, exportFields, setField, toJavaScript } from '../../values/javascript.js';
 import { readPath } from '../../values/path.js';
 import { Document, type Value } from '../../values/value.js';
+import type { Profile } from '../profile.js';
 import type { Pausable, Run } from '../run.js';
 import { values } from './expression.js';
 import { Module, propertyKey, Slots } from './module.js';
@@ -38,6 +39,8 @@ export interface OutputColumn {
 
 /** Turns the plans of one statement into JavaScript functions. */
 export class Compiler {
+  /** Set it to have the code count the rows and the time of each step. */
+  profile: Profile | undefined;
   readonly #slots = new Slots();
   readonly #isMetered: boolean;
 
@@ -118,7 +121,7 @@ export class Compiler {
   }
 
   #function<Entry>(parameters: readonly string[], isPausable: boolean, body: (routine: Routine) => void): Entry {
-    const module = new Module(this.#slots, this.#isMetered);
+    const module = new Module(this.#slots, this.#isMetered, this.profile);
     return module.link(Routine.define(module, isPausable, parameters, body));
   }
 }

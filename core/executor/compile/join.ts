@@ -1,6 +1,6 @@
 import { freeVariables } from '../../planner/analysis.js';
-import type { Expr } from '../../planner/expr.js';
-import type { Hash, Join } from '../../planner/plan.js';
+import type { Expr, Variable } from '../../planner/expr.js';
+import type { Hash, Join, Plan } from '../../planner/plan.js';
 import { combineHashes, hashValue } from '../../values/hash.js';
 import { HashTable } from '../operators/hash-table.js';
 import { truth, value, values } from './expression.js';
@@ -96,25 +96,39 @@ function hashOf(routine: Routine, { keys }: Hash, side: (key: Hash['keys'][numbe
 /** The table is built when first needed, and again only if an outer row that it depends on has changed. */
 function buildTable(routine: Routine, hash: Hash, needed: Needed): string {
   const kept = keptOf(hash, needed);
-  const outer = [...freeVariables({ ...hash, keys: hash.keys.map((key) => ({ ...key, probe: key.stored })) })];
-  const build = Routine.define(routine.module, routine.isPausable, outer, (inner) => {
-    const table = inner.hold(`new ${inner.refer(HashTable)}(run, ${kept.length}, [${values(inner, outer)}])`, 'table');
-    produce(
-      inner,
-      hash.input,
-      also(
-        needed,
-        hash.keys.map(({ stored }) => stored),
-      ),
-      () => {
-        for (const variable of kept) inner.emit(`${table}.rows.push(${inner.load(variable)});`);
-        inner.emit(`${table}.add(${hashOf(inner, hash, ({ stored }) => stored)});`);
-      },
-    );
+  const whole = { ...hash, indexed: undefined, keys: hash.keys.map((key) => ({ ...key, probe: key.stored })) };
+  const outer = [...freeVariables(whole)];
+  const neededBelow = also(
+    needed,
+    hash.keys.map(({ stored }) => stored),
+  );
+  const fill = (inner: Routine, table: string, plan: Plan): void => {
+    produce(inner, plan, neededBelow, () => {
+      for (const variable of kept) inner.emit(`${table}.rows.push(${inner.load(variable)});`);
+      inner.emit(`${table}.add(${hashOf(inner, hash, ({ stored }) => stored)});`);
+    });
     inner.emit(`${table}.index.link();\nreturn ${table};`);
-  });
+  };
+  const create = (inner: Routine, builtFor: readonly Variable[]): string =>
+    `new ${inner.refer(HashTable)}(run, ${kept.length}, [${values(inner, builtFor)}])`;
+  const build = Routine.define(routine.module, routine.isPausable, outer, (inner) =>
+    fill(inner, inner.hold(create(inner, outer), 'table'), hash.input),
+  );
   const slot = routine.module.slots.next();
   const args = values(routine, outer);
+  if (outer.length === 0 && hash.indexed !== undefined) {
+    // Until the budget is spent, each probe gets a table of just its own rows.
+    const { plan, budget } = hash.indexed;
+    const probed = [...freeVariables(plan)];
+    const [small, spent] = [routine.module.slots.next(), routine.module.slots.next()];
+    const lookUp = Routine.define(routine.module, routine.isPausable, probed, (inner) => {
+      inner.emit(`${spent} = (${spent} ?? 0) + 1 + (${small}?.rows.size ?? 0);`);
+      fill(inner, inner.hold(`(${small} ??= ${create(inner, [])}).emptied()`, 'table'), plan);
+    });
+    const isSpent = `(${spent} ?? 0) >= ${routine.refer(budget)}`;
+    const first = routine.call(lookUp, values(routine, probed));
+    return routine.hold(`${slot} ?? (${isSpent} ? (${slot} = ${routine.call(build, [])}) : ${first})`, 'table');
+  }
   if (outer.length === 0)
     return routine.hold(
       routine.once(hash, () => `(${slot} ??= ${routine.call(build, [])})`),

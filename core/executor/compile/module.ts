@@ -1,5 +1,6 @@
 import { nameLiteral } from '../../values/field-names.js';
 import { TextCache } from '../../values/text-cache.js';
+import type { Profile } from '../profile.js';
 
 /** Constants beyond this many are read from their table, and not given a variable each. */
 const MAX_NAMED_CONSTANTS = 400;
@@ -35,6 +36,8 @@ export class Module {
   constructor(
     readonly slots: Slots,
     readonly isMetered: boolean,
+    /** Set under EXPLAIN ANALYZE. */
+    readonly profile: Profile | undefined,
   ) {}
 
   name(prefix: string): string {

@@ -6,7 +6,9 @@ import { limitOf, offsetOf } from '../operators/limits.js';
 import { produceAggregate } from './aggregate.js';
 import { produceCompound, produceRecursive } from './compound.js';
 import { truth, value, values } from './expression.js';
+import { leafConditionsOf, openFilteredScan } from './filtered-scan.js';
 import { openHash, produceJoin } from './join.js';
+import { profileProducer, profileSource } from './profiling.js';
 import { Routine } from './routine.js';
 import { openScan } from './scan.js';
 import { produceSort, produceWindow } from './sort.js';
@@ -35,21 +37,25 @@ export function keptOf(plan: Plan, needed: Needed): Variable[] {
 
 /** Emits loops over the plan's rows, with the consumer's code innermost. Operators that store no rows fuse into one loop. */
 export function produce(routine: Routine, plan: Plan, needed: Needed, consume: Consumer): void {
+  if (isSource(plan)) loop(routine, open(routine, plan, needed), consume);
+  else profileProducer(routine, plan, consume, (counted) => produceOperator(routine, plan, needed, counted));
+}
+
+/** Whether the plan is read by a loop of its own, through `open`. */
+function isSource(plan: Plan): boolean {
+  if (plan.kind === 'values') return plan.rows.length > 1;
+  if (plan.kind === 'filter') return leafConditionsOf(plan).length > 0;
+  return plan.kind === 'scan' || plan.kind === 'hash' || plan.kind === 'function' || plan.kind === 'shared';
+}
+
+function produceOperator(routine: Routine, plan: Plan, needed: Needed, consume: Consumer): void {
   switch (plan.kind) {
     case 'values':
-      if (plan.rows.length > 1) loop(routine, open(routine, plan, needed), consume);
-      else
-        defineAll(
-          routine,
-          plan.columns.map((variable, index) => ({ variable, expr: plan.rows[0][index] })),
-          consume,
-        );
-      return;
-    case 'scan':
-    case 'hash':
-    case 'function':
-    case 'shared':
-      loop(routine, open(routine, plan, needed), consume);
+      defineAll(
+        routine,
+        plan.columns.map((variable, index) => ({ variable, expr: plan.rows[0][index] })),
+        consume,
+      );
       return;
     case 'count':
       routine.bind(plan.columns[0], routine.hold(`run.tree(${routine.refer(plan.source.table)}).count`));
@@ -141,6 +147,15 @@ export function loop(routine: Routine, advance: Advance, consume: Consumer): voi
 
 /** Emits what starts on the plan's rows, for a consumer that must ask for them one at a time. */
 export function open(routine: Routine, plan: Plan, needed: Needed): Advance {
+  if (isSource(plan) || plan.kind === 'filter')
+    return profileSource(routine, plan, () => openSource(routine, plan, needed));
+  const kept = keptOf(plan, needed);
+  return openCoroutine(routine, plan, kept, (inner, give) =>
+    produce(inner, plan, needed, () => give(values(inner, kept))),
+  );
+}
+
+function openSource(routine: Routine, plan: Plan, needed: Needed): Advance {
   switch (plan.kind) {
     case 'scan':
       return openScan(routine, plan);
@@ -151,20 +166,20 @@ export function open(routine: Routine, plan: Plan, needed: Needed): Advance {
     case 'shared':
       return openShared(routine, plan);
     case 'values':
-      if (plan.rows.length > 1) return openValues(routine, plan);
-      break;
+      return openValues(routine, plan);
     case 'filter': {
+      const offered = leafConditionsOf(plan);
+      if (plan.input.kind === 'scan' && offered.length > 0)
+        return openFilteredScan(routine, plan.input, plan.conditions, offered);
       const advance = open(routine, plan.input, also(needed, plan.conditions));
       return (label) => {
         advance(label);
         for (const condition of plan.conditions) routine.emit(`if (!${truth(routine, condition)}) continue ${label};`);
       };
     }
+    default:
+      throw new Error(`a plan of the kind ${plan.kind} is no source`);
   }
-  const kept = keptOf(plan, needed);
-  return openCoroutine(routine, plan, kept, (inner, give) =>
-    produce(inner, plan, needed, () => give(values(inner, kept))),
-  );
 }
 
 /**

@@ -14,16 +14,9 @@ import type { Routine } from './routine.js';
 
 export function openScan(routine: Routine, scan: Scan): Advance {
   const { source, seeks } = scan;
-  const table = (): string => routine.once(source.table, () => `run.tree(${routine.refer(source.table)})`);
-  const readFrom = (leaf: string, row: string): void =>
-    routine.bindSource(source, (origin) => cell(routine, origin, leaf, row));
-  if (seeks === undefined)
-    return advanceLeaves(
-      routine,
-      routine.hold(`new ${routine.refer(Cursor)}(${table()}).open()`, 'cursor'),
-      false,
-      readFrom,
-    );
+  const table = (): string => tableOf(routine, scan);
+  const readFrom = (leaf: string, row: string): void => bindLeaf(routine, scan, leaf, row);
+  if (seeks === undefined) return advanceLeaves(routine, openLeaves(routine, scan), false, readFrom);
 
   const [seek] = seeks;
   if (seeks.length > 1 || seek.index?.index.terms.some(({ isEach }) => isEach)) {
@@ -65,6 +58,22 @@ export function openScan(routine: Routine, scan: Scan): Advance {
       return column < 0 ? cell(routine, origin, routine.load(leaf), row) : `${entries}.cell(${column}, ${entry})`;
     });
   });
+}
+
+function tableOf(routine: Routine, { source: { table } }: Scan): string {
+  return routine.once(table, () => `run.tree(${routine.refer(table)})`);
+}
+
+/** A cursor on the table's own leaves: all of them, or those of the scan's one seek by its key. */
+export function openLeaves(routine: Routine, scan: Scan): string {
+  const [seek] = scan.seeks ?? [];
+  const whole = (): string => `new ${routine.refer(Cursor)}(${tableOf(routine, scan)}).open()`;
+  return routine.hold(seek === undefined ? whole() : openSeeker(routine, scan, seek), 'cursor');
+}
+
+/** Has the scan's variables read from this row of this leaf. */
+export function bindLeaf(routine: Routine, { source }: Scan, leaf: string, row: string): void {
+  routine.bindSource(source, (origin) => cell(routine, origin, leaf, row));
 }
 
 function cell(routine: Routine, { slot, path }: Origin, leaf: string, row: string): string {

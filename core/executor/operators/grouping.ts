@@ -42,6 +42,8 @@ export class Grouping implements RowCursor {
   readonly #width: number;
   readonly #index = new HashIndex();
   #room: number;
+  /** The group of the row before. */
+  #last = -1;
   #sorter: Sorter | undefined;
   /** The place in a sorted row that says whether it is a finished group, if any rows were set aside. */
   #flag = -1;
@@ -59,6 +61,20 @@ export class Grouping implements RowCursor {
 
   /** The number of the group with the key, or -1 if it is new and there is no room: then the caller must `setAside` the row. */
   find(): number {
+    if (this.#isLastKey()) return this.#last;
+    this.#last = this.#search();
+    return this.#last;
+  }
+
+  /** Rows often come group by group. */
+  #isLastKey(): boolean {
+    const { key, groups } = this;
+    if (this.#last < 0) return false;
+    for (let i = 0, at = this.#last * this.#width; i < key.length; i++) if (groups[at + i] !== key[i]) return false;
+    return true;
+  }
+
+  #search(): number {
     const hash = hashKey(this.key, this.#collations);
     for (let group = this.#index.first(hash); group >= 0; group = this.#index.next(group)) {
       if (isSameKey(this.groups, group * this.#width, this.key, this.#collations)) return group;

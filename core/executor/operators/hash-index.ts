@@ -40,7 +40,7 @@ export class HashIndex {
     const span = this.#greatest - this.#least;
     if (span >= buckets && span < 4 * buckets) buckets *= 4;
     this.#isDense = span < buckets;
-    this.#heads = new Int32Array(buckets);
+    this.#heads = buckets === this.#heads.length ? this.#heads.fill(0) : new Int32Array(buckets);
     for (let entry = this.size - 1; entry >= 0; entry--) this.#linkEntry(entry);
   }
 

@@ -21,6 +21,12 @@ export class HashTable {
     return outer.every((value, index) => value === this.builtFor[index]);
   }
 
+  emptied(): this {
+    this.rows.clear();
+    this.index.size = 0;
+    return this;
+  }
+
   /** Ends the row whose values have been pushed to `rows`. */
   add(hash: number): void {
     this.rows.endRow();

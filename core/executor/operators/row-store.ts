@@ -34,6 +34,19 @@ export class RowStore {
     this.values = this.#resident.pageOf(0);
   }
 
+  clear(): void {
+    this.size = 0;
+    this.#resident.clear();
+    this.#weight = 0;
+    if (this.#residentRows === Infinity) return;
+    this.#residentRows = Infinity;
+    this.#budget = this.#run.workBytes;
+    this.#tail = [];
+    this.#tailRow = 0;
+    this.#chunks = [];
+    this.#loaded = undefined;
+  }
+
   push(value: Value): void {
     if (this.size < this.#residentRows) this.#resident.push(value);
     else this.#tail.push(value);

@@ -13,6 +13,7 @@ import { NULL_IF } from '../../functions/general.js';
 import { MATH_FUNCTIONS } from '../../functions/math.js';
 import { PATTERN_FUNCTIONS } from '../../functions/pattern.js';
 import { PRINTF_FUNCTIONS } from '../../functions/printf.js';
+import { BUILT_IN_FUNCTIONS } from '../../functions/registry.js';
 import { TEXT_FUNCTIONS } from '../../functions/text.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { childExpressions } from '../../sql/walk.js';
@@ -37,6 +38,7 @@ import {
   jsonExprsOf,
   passingOn,
 } from './expression.js';
+import { indexedJsonPath } from './json-paths.js';
 import { bindPrimaryKey } from './name.js';
 import { sortTerm } from './ordering.js';
 import { withLengthCheck } from './row-choice-checks.js';
@@ -147,7 +149,8 @@ export function callFunction(name: string, args: readonly Typed[], scope: Scope)
     return definition.name === 'min' || definition.name === 'max' ? passingOn(result, args) : result;
   }
   const json = callWith(operator, jsonExprsOf(args));
-  return { ...derived(call(UNWRAP_JSON, json), args), json };
+  const jsonAt = indexedJsonPath(definition, args, scope);
+  return { ...derived(call(jsonAt ? { ...UNWRAP_JSON, jsonAt } : UNWRAP_JSON, json), args), json };
 }
 
 const READ_TEXT: ReadonlySet<FunctionDefinition> = new Set([...TEXT_FUNCTIONS, ...PRINTF_FUNCTIONS]);
@@ -192,6 +195,13 @@ function keepingJson(result: Typed, { json }: Typed): Typed {
   return { ...result, json: { kind: 'case', args: [compare('is', result.expr, NULL, BINARY), NULL, json] } };
 }
 
+const QUICK_FUNCTIONS = new Set(['like', 'glob', 'substr', 'substring', 'lower', 'upper', 'length', 'abs', 'typeof']);
+
+/** Whether it is one of the built-in functions that conditions often use, and that can cost little on any value. */
+function isQuick(definition: ScalarFunction | JsonFunction): definition is ScalarFunction {
+  return QUICK_FUNCTIONS.has(definition.name) && BUILT_IN_FUNCTIONS.includes(definition);
+}
+
 function operatorOf(definition: ScalarFunction | JsonFunction, site: CallSite): Operator {
   const { name } = definition;
   const isPattern = PATTERN_FUNCTIONS.some((each) => each === definition);
@@ -199,6 +209,7 @@ function operatorOf(definition: ScalarFunction | JsonFunction, site: CallSite): 
     name,
     key: `${name}() ${site.collation.name}`,
     apply: definition.create(site),
+    tryOnSample: isQuick(definition) ? definition.create(site) : undefined,
     isVolatile: definition.kind === 'scalar' && !definition.deterministic,
     isPredicate: isPattern,
     givesScalar: READ_TEXT.has(definition) || READ_NUMBERS.has(definition),

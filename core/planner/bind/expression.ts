@@ -36,7 +36,11 @@ export function bindExpression(expression: Syntax.Expression, scope: Scope): Typ
     case 'parameter': {
       const { index } = expression;
       const { statement } = scope.surroundings;
-      return { expr: { kind: 'parameter', index }, parameterShape: () => statement.shapeOfParameter(index) };
+      return {
+        expr: { kind: 'parameter', index },
+        parameterShape: () => statement.shapeOfParameter(index),
+        parameterText: () => statement.textOfParameter(index),
+      };
     }
     case 'reference':
       return bindReference(expression, scope);

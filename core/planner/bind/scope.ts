@@ -37,6 +37,8 @@ export interface Typed {
   readonly elements?: Expr;
   /** For a parameter, asks what shape its value has. A plan that has asked is made again for a value of another shape. */
   readonly parameterShape?: () => Shape;
+  /** The same for its text, if it is text. */
+  readonly parameterText?: () => string | undefined;
   /** What it is called as a result column, if it is a column or a path. */
   readonly name?: string;
   /** The declaration that it comes straight from, through any subqueries. */
@@ -124,12 +126,21 @@ export class StatementBinding {
   readonly undeclared = new Map<Reference, UndeclaredField>();
   /** The shapes that the plan takes its parameters to have, by their positions. */
   readonly parameterShapes = new Map<number, Shape>();
+  /** The same for their texts, where it has asked for one. */
+  readonly parameterTexts = new Map<number, string | undefined>();
 
   /** `parameters` are the values that the statement is about to run with. Without them, the plan must suit any values. */
   constructor(
     readonly context: PlanningContext,
     readonly parameters?: readonly Value[],
   ) {}
+
+  textOfParameter(index: number): string | undefined {
+    if (this.parameters === undefined) return undefined;
+    const value = this.parameters[index];
+    this.parameterTexts.set(index, typeof value === 'string' ? value : undefined);
+    return this.parameterTexts.get(index);
+  }
 
   shapeOfParameter(index: number): Shape {
     if (this.parameters === undefined) return 'unknown';

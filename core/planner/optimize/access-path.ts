@@ -1,5 +1,6 @@
+import { BINARY } from '../../values/collation.js';
 import { SheafError } from '../../values/error.js';
-import { type Expr, termsOf, type Variable } from '../expr.js';
+import { compare, constant, type Expr, NULL, termsOf, type Variable } from '../expr.js';
 import type { Scan, Seek, SortTerm } from '../plan.js';
 import { constraintsOf } from './constraints.js';
 import { CACHED_ROWS, COST, lookupCost, MIN_SCANNED_ROWS, shareOfWaits } from './costs.js';
@@ -13,6 +14,9 @@ export interface AccessPath {
   readonly cost: number;
   /** The part of the cost that goes if each pass starts near where the last one ended. */
   readonly waits: number;
+  /** How many rows it finds, and in how many of the table's leaves it reads them. */
+  readonly found: number;
+  readonly leaves: number;
   /** Whether its rows come nearly as they lie in the table. */
   readonly isInKeyOrder: boolean;
   /** It gives one row at most. */
@@ -31,6 +35,7 @@ export class AccessPaths {
   readonly #scan: Scan;
   readonly #statistics: Statistics;
   readonly #rows: number;
+  readonly leaves: { readonly count: number; readonly cost: number };
   /** What the statement reads of the table. Binding its indexes will ask for more. */
   readonly #read: readonly Variable[];
 
@@ -38,6 +43,7 @@ export class AccessPaths {
     this.#scan = scan;
     this.#statistics = statistics;
     this.#rows = statistics.rowCount(scan.source.table);
+    this.leaves = statistics.leavesOf(scan.source.table);
     this.#read = scan.source.variables;
   }
 
@@ -45,10 +51,27 @@ export class AccessPaths {
   best(conditions: readonly Expr[], order: readonly SortTerm[] = []): AccessPath | undefined {
     const paths = this.#matches(conditions, order).map((match) => this.#price(match));
     if (order.length === 0 && !paths.some((path) => path.isSingle)) {
-      paths.push(...conditions.map((condition) => this.#union(condition)).filter((path) => path !== undefined));
+      paths.push(
+        ...conditions
+          .map((condition) => this.#union(jsonPathBranches(condition) ?? condition))
+          .filter((path) => path !== undefined),
+      );
       if (paths.length === 0) throw new SheafError('no query solution');
     }
-    return cheapest(order.length === 0 ? paths : paths.filter((path) => path.isOrdered));
+    return this.#cheapest(order.length === 0 ? paths : paths.filter((path) => path.isOrdered));
+  }
+
+  /** What it costs to come to the leaves of so many passes. No leaf is paid for twice. */
+  leafCost(path: AccessPath, passes: number): number {
+    return Math.min(path.leaves * passes, this.leaves.count) * this.leaves.cost;
+  }
+
+  #cheapest(paths: readonly AccessPath[]): AccessPath | undefined {
+    const total = (path: AccessPath): number => path.cost + this.leafCost(path, 1);
+    return paths.reduce<AccessPath | undefined>(
+      (best, path) => (best === undefined || total(path) < total(best) ? path : best),
+      undefined,
+    );
   }
 
   #matches(conditions: readonly Expr[], order: readonly SortTerm[]): Match[] {
@@ -113,6 +136,13 @@ export class AccessPaths {
       // Among equals, the seek that uses more of the conditions wins.
       cost: probes * lookups * lookup + found * (COST.scanRow + fetch) - used.length,
       waits: isLarge ? probes * lookups * (lookup - COST.nearLookup * lookups) : 0,
+      found,
+      leaves:
+        seek.index !== undefined && !needsRows
+          ? 0
+          : isClustered
+            ? probes + (this.leaves.count * found) / Math.max(1, this.#rows)
+            : found,
       isInKeyOrder,
       isSingle: isSingle(match),
       isOrdered: match.isOrdered || isSingle(match),
@@ -124,14 +154,16 @@ export class AccessPaths {
     if (condition.kind !== 'or' || condition.args.length > MAX_BRANCHES) return undefined;
     const seeks: Seek[] = [];
     let cost = 0;
+    let found = 0;
     for (const branch of condition.args) {
       const narrowed = this.#matches(termsOf('and', branch), []).filter((match) => match.used.length > 0);
-      const path = cheapest(narrowed.map((match) => this.#price(match)));
+      const path = this.#cheapest(narrowed.map((match) => this.#price(match)));
       if (path?.seeks === undefined) return undefined;
       seeks.push(...path.seeks);
       cost += 1.5 * path.cost;
+      found += path.found;
     }
-    return { seeks, cost, waits: 0, isInKeyOrder: false, isSingle: false, isOrdered: false };
+    return { seeks, cost, found, leaves: found, waits: 0, isInKeyOrder: false, isSingle: false, isOrdered: false };
   }
 }
 
@@ -139,9 +171,15 @@ function isSingle({ isUnique, seek }: Match): boolean {
   return isUnique && seek.prefix.every(({ kind }) => kind !== 'in');
 }
 
-function cheapest(paths: readonly AccessPath[]): AccessPath | undefined {
-  return paths.reduce<AccessPath | undefined>(
-    (best, path) => (best === undefined || path.cost < best.cost ? path : best),
-    undefined,
-  );
+/**
+ * `json_extract(column, '$.a') = x` holds only where the path `column.a` equals `x`, or is something that JSON reads otherwise.
+ * That is a blob, an array or a document, which sort last. Or it is NULL, because the column holds JSON as text.
+ */
+function jsonPathBranches(condition: Expr): Expr | undefined {
+  if (condition.kind !== 'in' && (condition.kind !== 'compare' || condition.operator !== '=')) return undefined;
+  const [subject, other] = condition.args;
+  const path = subject.kind === 'call' ? subject.operator.jsonAt : undefined;
+  if (path === undefined || condition.collation !== BINARY) return undefined;
+  const others = [compare('is', path, NULL, BINARY), compare('>=', path, constant(new Uint8Array()), BINARY)];
+  return { kind: 'or', args: [{ ...condition, args: [path, other] }, ...others] };
 }

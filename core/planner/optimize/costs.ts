@@ -3,7 +3,12 @@ export const COST = {
   scanRow: 10,
   /** Finding a key that is near the last one found. */
   nearLookup: 45,
-  hashBuildRow: 70,
+  /** Testing a condition on a row that a scan has read. */
+  condition: 12,
+  /** Coming to another leaf of a large table, and the more if it is not in the cache: a share of loading it, since plans are used again. */
+  leaf: 400,
+  coldLeaf: 4000,
+  hashBuildRow: 90,
   hashProbe: 35,
   /** Any row that a join passes on. */
   joinRow: 10,

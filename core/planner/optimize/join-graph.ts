@@ -1,6 +1,8 @@
-import { defines, freeVariables, isVolatile, variablesOf } from '../analysis.js';
+import { defines, freeVariables, hasSubquery, isVolatile, variablesOf } from '../analysis.js';
 import type { Expr, Variable } from '../expr.js';
+import { argsOf } from '../expr.js';
 import type { Plan } from '../plan.js';
+import { partition } from './pushdown.js';
 
 /** A set of a graph's members, one bit each. */
 export type Members = bigint;
@@ -15,6 +17,14 @@ export interface Member {
   readonly on?: readonly Expr[];
 }
 
+/** A condition with a correlated subquery. It costs too much to be tested as early as it can be, so it has a place in the join order. */
+export interface CostlyCondition {
+  readonly bit: Members;
+  readonly expr: Expr;
+  /** The members that must come before it. */
+  readonly after: Members;
+}
+
 export interface Condition {
   readonly expr: Expr;
   /** The members that must have been read before it can be tested. */
@@ -25,9 +35,11 @@ export interface Condition {
 export class JoinGraph {
   readonly members: readonly Member[];
   readonly conditions: readonly Condition[];
+  readonly costly: readonly CostlyCondition[];
   readonly #plans: Plan[] = [];
 
-  constructor(root: Plan) {
+  /** `prepare` is given each condition first, and optimizes the subqueries that do not depend on the join. */
+  constructor(root: Plan, prepare: (condition: Expr) => Expr) {
     const pending: { readonly plan: Plan; after: Members; readonly on?: readonly Expr[] }[] = [];
     const exprs: Expr[] = [];
     const add = (plan: Plan, on?: readonly Expr[]): Members => {
@@ -70,10 +82,28 @@ export class JoinGraph {
         after: (after | needed | (on !== undefined && (needed & ~bit) === 0n ? bit - 1n : 0n)) & ~bit,
       };
     });
-    this.conditions = exprs.map((expr) => ({
+    const conditions = exprs.map(prepare).map((expr) => ({
       expr,
       needs: isVolatile(expr) ? all : this.membersDefining(variablesOf([expr])),
     }));
+    const [costly, others] = partition(conditions, (condition) => pending.length > 1 && this.#isCostly(condition));
+    this.conditions = others;
+    this.costly = costly.map(({ expr, needs }, index) => ({
+      expr,
+      after: needs,
+      bit: 1n << BigInt(pending.length + index),
+    }));
+  }
+
+  /** One that could give a seek its key, as in `b.id = (SELECT … WHERE x = a.x)`, is left with the tables. */
+  #isCostly({ expr, needs }: Condition): boolean {
+    const runsForEachRow = (each: Expr): boolean =>
+      each.kind === 'subquery' ? this.membersDefining(variablesOf([each])) !== 0n : argsOf(each).some(runsForEachRow);
+    if (needs === 0n || isVolatile(expr) || !runsForEachRow(expr)) return false;
+    if (expr.kind !== 'in' && (expr.kind !== 'compare' || expr.operator !== '=')) return true;
+    const [left, right] = expr.args.map((arg) => this.membersDefining(variablesOf([arg])));
+    const [key, sought] = hasSubquery(expr.args[0]) ? [right, left] : [left, right];
+    return key === 0n || (key & sought) !== 0n;
   }
 
   membersDefining(variables: ReadonlySet<Variable>): Members {

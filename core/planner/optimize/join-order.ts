@@ -1,40 +1,54 @@
 import { SheafError } from '../../values/error.js';
 import { filter, ONE_ROW, type Plan } from '../plan.js';
+import type { CostlyTest } from './costly-test.js';
+import { priceTest } from './costly-test.js';
 import { COST } from './costs.js';
+import type { CostlyCondition, Member } from './join-graph.js';
 import { JoinGraph, type Members } from './join-graph.js';
-import { MemberReader, type Price, type Step } from './join-step.js';
+import type { JoinStep } from './join-step.js';
+import { MemberReader, type Price } from './join-step.js';
 import type { Choice, Demand, Optimizer } from './optimizer.js';
 
-/** An order for some of the members, priced for one run of the join. */
+/** An order for some of the members and costly conditions, priced for one run of the join. */
 interface Path {
   readonly members: Members;
   /** Those of them whose rows come in the order of their keys. */
   readonly inKeyOrder: Members;
   readonly rows: number;
   readonly cost: number;
-  readonly last?: { readonly step: Step; readonly price: Price; readonly before: Path };
+  readonly last?:
+    | { readonly step: JoinStep; readonly price: Price; readonly before: Path }
+    | { readonly test: CostlyTest; readonly before: Path };
 }
 
-/** Chooses the order of a join and how each member is read. */
+interface Parts {
+  readonly readers: readonly MemberReader[];
+  readonly tests: readonly CostlyTest[];
+}
+
+/** Chooses the order of a join, how each member is read, and where each costly condition is tested. */
 export function chooseJoin(plan: Plan, demand: Demand, optimizer: Optimizer): Choice {
   const { order = [], limit = Infinity, repeats } = demand;
   if (plan.kind === 'scan' && order.length === 0 && !plan.mustUseIndex) {
-    return { plan, rows: Math.max(1, optimizer.statistics.rowCount(plan.source.table)) };
+    const rows = Math.max(1, optimizer.statistics.rowCount(plan.source.table));
+    return { plan, rows, cost: rows * COST.scanRow };
   }
-  const graph = new JoinGraph(plan);
+  const graph = new JoinGraph(plan, (condition) => optimizer.invariantParts(condition));
   const readers = graph.members.map((member) => new MemberReader(member, graph, optimizer, repeats));
+  const tests = graph.costly.map((condition) => priceTest(condition, readers, repeats, optimizer));
+  const parts = { readers, tests };
   const start = (share: number): Path => ({ members: 0n, inKeyOrder: 0n, rows: share, cost: 0 });
 
-  let best = search([start(1)], readers, repeats);
+  let best = search([start(1)], parts, repeats);
   const { rows } = best;
   let isOrdered = false;
   // With a limit and nothing to sort, only this share of the first member is read, which can change the best plan.
   const share = Math.min(1, limit / Math.max(1, rows));
-  if (order.length === 0 && share < 1 && readers.length > 1) best = search([start(share)], readers, repeats);
+  if (order.length === 0 && share < 1 && readers.length > 1) best = search([start(share)], parts, repeats);
   // A recursion that is written first may count on the limit to end it, so it cannot be stored ahead of the others.
   const [first] = readers;
   if (order.length === 0 && limit < Infinity && first.member.plan.kind === 'recursive' && first.member.after === 0n)
-    best = search([extend(start(share), first.step(0n), repeats)], readers, repeats);
+    best = search([extend(start(share), first.step(0n), repeats)], parts, repeats);
   if (order.length > 0) {
     const steps = readers.filter(({ member }) => member.after === 0n).map((reader) => reader.orderedStep(order));
     const usable = steps.filter(({ direct }) => direct !== undefined && (readers.length === 1 || !direct.isSingle));
@@ -43,22 +57,29 @@ export function chooseJoin(plan: Plan, demand: Demand, optimizer: Optimizer): Ch
         ? undefined
         : search(
             usable.map((step) => extend(start(share), step, repeats)),
-            readers,
+            parts,
             repeats,
           );
     const sorting = Math.max(rows, 2) * (limit < rows / 8 ? COST.topRow : COST.sortRow);
     if (ordered !== undefined && ordered.cost <= best.cost + sorting) [best, isOrdered] = [ordered, true];
   }
 
-  const built = build(best, repeats);
+  const built = build(best, repeats, optimizer);
   const constant = graph.conditions
     .filter(({ needs }) => needs === 0n)
     .map(({ expr }) => optimizer.expr(expr, repeats));
   const guarded: Plan = { kind: 'join', type: 'cross', left: filter(ONE_ROW, constant), right: built, on: [] };
-  return { plan: constant.length === 0 ? built : guarded, rows, isOrdered };
+  const cost = readers.reduce((sum, reader) => sum + reader.ownCost, best.cost);
+  return { plan: constant.length === 0 ? built : guarded, rows, cost, isOrdered };
 }
 
-function extend(before: Path, step: Step, repeats: number): Path {
+function extendByTest(before: Path, test: CostlyTest): Path {
+  const rows = Math.max(before.rows * test.share, Math.min(1, before.rows));
+  const cost = before.cost + test.costOf(before.rows);
+  return { members: before.members | test.bit, inKeyOrder: before.inKeyOrder, rows, cost, last: { test, before } };
+}
+
+function extend(before: Path, step: JoinStep, repeats: number): Path {
   const rows = before.rows * step.fanOut;
   const { leaders, member } = step.reader;
   const isLed = leaders !== 0n && (leaders & before.inKeyOrder) !== 0n;
@@ -80,22 +101,23 @@ function extend(before: Path, step: Step, repeats: number): Path {
  * could help a later one. While there are few sets it keeps them all, which is exact; beyond that, only the most
  * promising. Of equal paths, the one in the order written wins.
  */
-function search(starts: readonly Path[], readers: readonly MemberReader[], repeats: number): Path {
-  const width = readers.length <= 8 ? 140 : readers.length <= 16 ? 16 : 3;
+function search(starts: readonly Path[], { readers, tests }: Parts, repeats: number): Path {
+  const count = readers.length + tests.length;
+  const width = count <= 8 ? 140 : count <= 16 ? 16 : 3;
   const promise = (path: Path): number => path.cost + path.rows * COST.hashProbe;
   const leaders = readers.reduce((all, reader) => all | reader.leaders, 0n);
-  const count = BigInt(readers.length);
+  const shift = BigInt(count);
   let paths = starts;
-  for (let left = readers.length - (starts[0].last === undefined ? 0 : 1); left > 0; left--) {
+  for (let left = count - (starts[0].last === undefined ? 0 : 1); left > 0; left--) {
     const next = new Map<Members, Path>();
+    const keep = (longer: Path): void => {
+      const key = leaders === 0n ? longer.members : longer.members | ((longer.inKeyOrder & leaders) << shift);
+      if (!(longer.cost >= (next.get(key)?.cost ?? Number.NaN) * 0.999)) next.set(key, longer);
+    };
     for (const path of paths) {
-      for (const reader of readers) {
-        const { bit, after } = reader.member;
-        if ((path.members & bit) !== 0n || (after & path.members) !== after) continue;
-        const longer = extend(path, reader.step(path.members), repeats);
-        const key = leaders === 0n ? longer.members : longer.members | ((longer.inKeyOrder & leaders) << count);
-        if (!(longer.cost >= (next.get(key)?.cost ?? Number.NaN) * 0.999)) next.set(key, longer);
-      }
+      for (const reader of readers)
+        if (isNext(reader.member, path)) keep(extend(path, reader.step(path.members), repeats));
+      for (const test of tests) if (isNext(test, path)) keep(extendByTest(path, test));
     }
     paths = [...next.values()];
     if (paths.length === 0) throw new SheafError('the arguments of table functions depend on one another in a circle');
@@ -104,16 +126,26 @@ function search(starts: readonly Path[], readers: readonly MemberReader[], repea
   return paths.reduce((best, path) => (path.cost < best.cost ? path : best));
 }
 
-function build({ last, rows }: Path, repeats: number): Plan {
+function isNext({ bit, after }: Member | CostlyCondition, { members }: Path): boolean {
+  return (members & bit) === 0n && (after & members) === after;
+}
+
+function build({ last, rows }: Path, repeats: number, optimizer: Optimizer): Plan {
   if (last === undefined) return ONE_ROW;
-  const { step, price, before } = last;
+  const { before } = last;
+  if ('test' in last)
+    return optimizer.expect(
+      filter(build(before, repeats, optimizer), [last.test.planned(before.rows)]),
+      rows * repeats,
+    );
+  const { step, price } = last;
   const { reader } = step;
   const right = reader.build(step, price, before.rows * repeats, before.last !== undefined);
   if (before.last === undefined) return right;
   const type = reader.member.on === undefined ? 'inner' : 'left';
-  return reader.filtered(
-    { kind: 'join', type, left: build(before, repeats), right, on: [] },
-    step.afterwards,
+  const join = optimizer.expect(
+    { kind: 'join', type, left: build(before, repeats, optimizer), right, on: [] },
     rows * repeats,
   );
+  return optimizer.expect(reader.filtered(join, step.afterwards, rows * repeats), rows * repeats);
 }

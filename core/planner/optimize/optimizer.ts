@@ -1,6 +1,6 @@
 import type { Table } from '../../catalog/objects.js';
 import { AGGREGATE_FUNCTIONS } from '../../functions/aggregates.js';
-import { areSameTerms, correlations, isSameExpr, variablesOf } from '../analysis.js';
+import { areSameTerms, correlations, isInvariant, isSameExpr, variablesOf } from '../analysis.js';
 import { compare, constant, type Expr, mapArgs, NULL } from '../expr.js';
 import {
   type Aggregate,
@@ -13,6 +13,7 @@ import {
   type SortTerm,
 } from '../plan.js';
 import { mapPlan, unchanged } from '../traversal.js';
+import { COST } from './costs.js';
 import { chooseJoin } from './join-order.js';
 import { hashKeys } from './join-step.js';
 import { isWorthMemoizing } from './memoization.js';
@@ -37,6 +38,8 @@ export interface Choice {
   readonly plan: Plan;
   /** About how many rows it gives. */
   readonly rows: number;
+  /** About what one run costs. */
+  readonly cost: number;
   /** Whether they come in the order that was wanted. */
   readonly isOrdered?: boolean;
 }
@@ -52,18 +55,25 @@ const RECURSIVE_ROWS = 200;
 export class Optimizer {
   /** A table that is written between one run of the plan and the next, so that no copy of its rows may be kept. */
   changing: Table | undefined;
+  /** About how many rows each step of the chosen plans gives, over all its runs. */
+  readonly estimates = new Map<Plan, number>();
   readonly #subqueries = new Map<Expr, Expr>();
   readonly #shared = new Map<SharedTable, { readonly table: SharedTable; readonly rows: number }>();
 
   constructor(readonly statistics: Statistics) {}
 
-  optimize({ plan, outputs }: Rows, demand: Demand = { repeats: 1 }): Rows & { readonly rows: number } {
+  optimize({ plan, outputs }: Rows, demand: Demand = { repeats: 1 }): Rows & Pick<Choice, 'rows' | 'cost'> {
     const chosen = this.choose(
       REWRITES.reduce((before, rewrite) => rewrite(before), plan),
       demand,
     );
     const times = demand.repeats * Math.min(chosen.rows, demand.limit ?? Infinity);
-    return { plan: chosen.plan, rows: chosen.rows, outputs: outputs.map((output) => this.expr(output, times)) };
+    return {
+      plan: chosen.plan,
+      rows: chosen.rows,
+      cost: chosen.cost,
+      outputs: outputs.map((output) => this.expr(output, times)),
+    };
   }
 
   /** Optimizes the subqueries of an expression that will be evaluated about `times` times. */
@@ -75,13 +85,38 @@ export class Optimizer {
       const rows = this.optimize(expr.rows, expr.mode === 'set' ? { repeats } : { repeats, limit: 1, top: FIRST_ROW });
       // Only the rewritten plan shows what its common tables call.
       const isMemoized = this.changing === undefined && isWorthMemoizing({ ...expr, rows }, repeats);
-      optimized = { ...expr, rows, isMemoized };
+      optimized = { ...expr, rows, isMemoized, expectedRows: rows.rows, cost: rows.cost };
       this.#subqueries.set(expr, optimized).set(optimized, optimized);
     }
     return optimized;
   }
 
+  /** Like `expr`, but it plans again the correlated subqueries that have been planned before. Those nested in them are kept. */
+  afresh(expr: Expr, times: number): Expr {
+    if (expr.kind !== 'subquery') return mapArgs(expr, (arg) => this.afresh(arg, times));
+    if (!isInvariant(expr) && expr.cost === undefined) this.#subqueries.delete(expr);
+    return this.expr(expr, times);
+  }
+
+  /** Optimizes the subqueries that run once, so that estimates can use their sizes. */
+  invariantParts(expr: Expr): Expr {
+    if (expr.kind !== 'subquery') return mapArgs(expr, (arg) => this.invariantParts(arg));
+    return isInvariant(expr) ? this.expr(expr, 1) : expr;
+  }
+
+  /** Notes an estimate, for EXPLAIN ANALYZE. */
+  expect(plan: Plan, rows: number): Plan {
+    this.estimates.set(plan, rows);
+    return plan;
+  }
+
   choose(plan: Plan, demand: Demand): Choice {
+    const choice = this.#choose(plan, demand);
+    this.expect(choice.plan, choice.rows * demand.repeats);
+    return choice;
+  }
+
+  #choose(plan: Plan, demand: Demand): Choice {
     const { repeats } = demand;
     /** The operator over its chosen input, with its own expressions optimized. */
     const over = (operator: Plan, input: Choice, times = input.rows): Plan =>
@@ -114,7 +149,12 @@ export class Optimizer {
         const input = this.choose(plan.input, { repeats, order: plan.terms, limit });
         const isOrdered =
           demand.order !== undefined && areSameTerms(demand.order, plan.terms.slice(0, demand.order.length));
-        return { plan: input.isOrdered ? input.plan : over({ ...plan, top }, input), rows: input.rows, isOrdered };
+        return {
+          plan: input.isOrdered ? input.plan : over({ ...plan, top }, input),
+          rows: input.rows,
+          cost: input.cost + (input.isOrdered ? 0 : input.rows * COST.sortRow),
+          isOrdered,
+        };
       }
       case 'limit': {
         const known = [plan.count, plan.offset].map((expr) =>
@@ -122,7 +162,7 @@ export class Optimizer {
         );
         const limit = known[0] < 0 ? Infinity : known[0] + Math.max(0, known[1]);
         const input = this.choose(plan.input, { repeats, limit, top: [plan.count, plan.offset] });
-        return { plan: over(plan, input, 1), rows: Math.min(input.rows, limit) };
+        return { plan: over(plan, input, 1), rows: Math.min(input.rows, limit), cost: input.cost };
       }
       case 'distinct': {
         const input = this.choose(plan.input, { repeats, order: demand.order });
@@ -137,12 +177,14 @@ export class Optimizer {
         return {
           plan: over(plan, input),
           rows: input.rows,
+          cost: input.cost + input.rows * COST.sortRow,
           isOrdered: demand.order && areSameTerms(demand.order, own.slice(0, demand.order.length)),
         };
       }
       case 'compound': {
         const inputs = plan.inputs.map(({ plan: input, outputs }) => ({ ...this.choose(input, { repeats }), outputs }));
-        return { plan: { ...plan, inputs }, rows: inputs.reduce((sum, { rows }) => sum + rows, 0) };
+        const total = (part: 'rows' | 'cost'): number => inputs.reduce((sum, input) => sum + input[part], 0);
+        return { plan: { ...plan, inputs }, rows: total('rows'), cost: total('cost') };
       }
       case 'recursive': {
         const chosen = (rows: Rows, times: number): Rows => ({
@@ -150,17 +192,21 @@ export class Optimizer {
           plan: this.choose(rows.plan, { repeats: times }).plan,
         });
         const steps = plan.steps.map((step) => chosen(step, repeats * RECURSIVE_ROWS));
-        return { plan: { ...plan, seed: chosen(plan.seed, repeats), steps }, rows: RECURSIVE_ROWS };
+        return {
+          plan: { ...plan, seed: chosen(plan.seed, repeats), steps },
+          rows: RECURSIVE_ROWS,
+          cost: RECURSIVE_ROWS * COST.sortRow,
+        };
       }
       case 'shared': {
         const { table, rows } = this.#sharedTable(plan.table);
-        return { plan: { ...plan, table }, rows };
+        return { plan: { ...plan, table }, rows, cost: rows * COST.scanRow };
       }
       case 'values':
       case 'function':
       case 'count': {
         const rows = plan.kind === 'values' ? plan.rows.length : FUNCTION_ROWS;
-        return { plan: mapPlan(plan, unchanged, (expr) => this.expr(expr, repeats)), rows };
+        return { plan: mapPlan(plan, unchanged, (expr) => this.expr(expr, repeats)), rows, cost: rows * COST.scanRow };
       }
     }
   }
@@ -180,7 +226,11 @@ export class Optimizer {
     const [left, right] = [this.choose(join.left, { repeats }), this.choose(join.right, { repeats })];
     const on = join.on.map((condition) => this.expr(condition, repeats * left.rows));
     const hash: Hash = { kind: 'hash', input: right.plan, keys: hashKeys(on, right.plan) };
-    return { plan: { ...join, left: left.plan, right: hash, on }, rows: left.rows + right.rows };
+    return {
+      plan: { ...join, left: left.plan, right: hash, on },
+      rows: left.rows + right.rows,
+      cost: left.cost + right.cost,
+    };
   }
 
   #aggregate(plan: Aggregate, { repeats, order }: Demand, over: (operator: Plan, input: Choice) => Plan): Choice {
@@ -197,7 +247,11 @@ export class Optimizer {
       plan.input.kind === 'scan' &&
       plan.input.source.variables.length === 0
     ) {
-      return { plan: { kind: 'count', source: plan.input.source, columns: [call.variable] }, rows: 1 };
+      return {
+        plan: { kind: 'count', source: plan.input.source, columns: [call.variable] },
+        rows: 1,
+        cost: COST.scanRow,
+      };
     }
     if (
       (name === 'min' || name === 'max') &&
@@ -213,7 +267,7 @@ export class Optimizer {
         order: [{ expr, collation, descending: name === 'max' }],
       });
       const first: Plan = { kind: 'limit', input: input.plan, count: FIRST_ROW[0], offset: FIRST_ROW[1] };
-      if (input.isOrdered) return { plan: over(plan, { plan: first, rows: 1 }), rows: 1 };
+      if (input.isOrdered) return { plan: over(plan, { plan: first, rows: 1, cost: 0 }), rows: 1, cost: input.cost };
     }
     const input = this.choose(plan.input, { repeats });
     const isOrdered = order?.every(
@@ -221,7 +275,12 @@ export class Optimizer {
         term.collation === plan.groups[index]?.collation && isSameExpr(term.expr, plan.groups[index].expr),
     );
     const groups = isOrdered ? plan.groups.map((group, index) => order?.[index] ?? group) : keyFirst(plan.groups);
-    return { plan: over({ ...plan, groups }, input), rows: this.#groupCount(plan.groups, input.rows), isOrdered };
+    return {
+      plan: over({ ...plan, groups }, input),
+      rows: this.#groupCount(plan.groups, input.rows),
+      cost: input.cost + input.rows * COST.hashProbe,
+      isOrdered,
+    };
   }
 
   #groupCount(keys: readonly SortTerm[], rows: number): number {

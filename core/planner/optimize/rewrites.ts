@@ -1,8 +1,9 @@
 import { isTrue } from '../../values/convert.js';
-import { hasSubquery, isSameExpr, isVolatile } from '../analysis.js';
-import { call, type Expr, isLeaf, joinTerms, mapArgs, termsOf } from '../expr.js';
-import { HAS_FIELD } from '../operators.js';
+import { hasSubquery, isSameExpr, isVolatile, variablesOf } from '../analysis.js';
+import { argsOf, call, type Expr, isLeaf, joinTerms, mapArgs, termsOf } from '../expr.js';
+import { HAS_FIELD, NOT } from '../operators.js';
 import { filter, type Plan, project } from '../plan.js';
+import type { TableSource } from '../table-source.js';
 import { mapPlan, unchanged } from '../traversal.js';
 import { pullUpProjections, pushDownFilters } from './pushdown.js';
 
@@ -76,7 +77,41 @@ function factorOut(branches: readonly Expr[][]): Expr[] {
       branch.filter((term) => !isIn(common, term)),
     ),
   );
-  return [...common, asMembership(rest) ?? joinTerms('or', rest)];
+  const membership = asMembership(rest);
+  if (membership !== undefined || rest.length < 2) return [...common, membership ?? rest[0]];
+  const implies = impliedFilters(rest.map((branch) => termsOf('and', branch)));
+  return [...common, ...implies, { kind: 'or', args: rest, implies }];
+}
+
+/**
+ * `(a.x = 1 AND b.y = 2) OR (a.x = 3 AND b.y = 4)` can be tested only after the join. But it implies `a.x = 1 OR a.x = 3`, and the
+ * like for `b`, each of which filters one table or picks its index.
+ */
+function impliedFilters(branches: readonly (readonly Expr[])[]): Expr[] {
+  const sourcesOf = (exprs: readonly Expr[]): Set<TableSource | undefined> =>
+    new Set([...variablesOf(exprs)].map(({ origin }) => origin?.source));
+  const sources = sourcesOf(branches.flat());
+  if (sources.size < 2) return [];
+  return [...sources].flatMap((source) => {
+    const isOwn = (term: Expr): boolean => {
+      const used = sourcesOf([term]);
+      return source !== undefined && used.size === 1 && used.has(source) && cannotFail(term);
+    };
+    const own = branches.map((terms) => terms.filter(isOwn));
+    return own.every((terms) => terms.length > 0) ? factorOut(own) : [];
+  });
+}
+
+/** Whether a condition may be tested on rows that the others of its branch would have kept from it. */
+function cannotFail(expr: Expr): boolean {
+  if (expr.kind === 'subquery') return false;
+  const isSafe =
+    expr.kind !== 'call' ||
+    expr.operator === NOT ||
+    expr.operator.isConversion ||
+    expr.operator.role === 'like' ||
+    expr.operator.role === 'glob';
+  return isSafe && argsOf(expr).every(cannotFail);
 }
 
 /** `x = 1 OR x = 2` is `x IN (1, 2)`. */

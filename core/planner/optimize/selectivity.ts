@@ -1,9 +1,7 @@
-import { COMPARISONS, MIRRORED } from '../../values/comparison.js';
-import type { Value } from '../../values/value.js';
 import { isArray } from '../../values/value.js';
-import type { Constant, Parameter } from '../expr.js';
-import { argsOf, type Compare, type Expr } from '../expr.js';
+import { argsOf, type Expr, termsOf } from '../expr.js';
 import type { Origin, TableSource } from '../table-source.js';
+import type { SampleTest } from './sample-test.js';
 import type { Statistics } from './statistics.js';
 
 // Guesses, for what no sample can show.
@@ -11,69 +9,62 @@ const UNKNOWN_DISTINCT = 100;
 const UNKNOWN_SET_SIZE = 25;
 const RANGE = 0.15;
 const OTHER = 0.25;
+const EXISTS = 0.5;
+
+const FEW_ROWS = 4;
 
 /** The share of rows for which all the conditions hold. */
 export function selectivity(conditions: readonly Expr[], statistics: Statistics): number {
   let share = 1;
-  // Comparisons with constants are tried together on the sample, since two ends of a range are far from independent.
-  const sampled = new Map<TableSource, SampleTest[]>();
+  // The conditions on one table are tried together on its sample, since they are seldom independent.
+  let sampled: Map<TableSource, { readonly tests: SampleTest[]; independent: number }> | undefined;
   for (const condition of conditions) {
-    const test = condition.kind === 'compare' ? sampleTest(condition, statistics) : undefined;
-    if (test === undefined) share *= guess(condition, statistics);
-    else sampled.set(test.source, [...(sampled.get(test.source) ?? []), test]);
+    const test = isOnUniqueValue(condition, statistics) ? undefined : statistics.testOf(condition);
+    if (test === undefined) {
+      share *= guess(condition, statistics);
+      continue;
+    }
+    sampled ??= new Map();
+    const group = sampled.get(test.source) ?? { tests: [], independent: 1 };
+    const own = countPassing([test.passes]);
+    group.tests.push(test);
+    group.independent *=
+      own > 1 ? own / test.passes.length : Math.min(guess(condition, statistics), 1 / test.passes.length);
+    sampled.set(test.source, group);
   }
-  for (const tests of sampled.values()) {
-    const count = countMatches(tests, statistics.literals ?? []);
-    const size = tests[0].cells.length;
-    const independent = tests.reduce((product, { condition }) => product * guess(condition, statistics), 1);
-    share *= count > 1 ? count / size : Math.min(independent, 1 / size);
+  for (const { tests, independent } of sampled?.values() ?? []) {
+    const count = countPassing(tests.map(({ passes }) => passes));
+    const size = tests[0].passes.length;
+    // A few rows of a sample are mostly chance.
+    share *= count >= FEW_ROWS ? count / size : Math.min(independent, (count + 1) / size);
     guardCount(tests, count, statistics);
   }
   return share;
 }
 
-/** A comparison of a column with a known value, and the column's sample. */
-interface SampleTest {
-  readonly condition: Compare;
-  readonly source: TableSource;
-  readonly cells: readonly Value[];
-  readonly operator: Compare['operator'];
-  readonly operand: Constant | Parameter;
+/** Whether it is an equality or a list on a column whose values all differ, of which a sample can tell nothing new. */
+function isOnUniqueValue(condition: Expr, statistics: Statistics): boolean {
+  if (condition.kind !== 'in' && (condition.kind !== 'compare' || condition.operator !== '=')) return false;
+  return condition.args.some(
+    (arg) => arg.kind === 'variable' && arg.origin !== undefined && statistics.isUnique(arg.origin),
+  );
 }
 
-function sampleTest(condition: Compare, statistics: Statistics): SampleTest | undefined {
-  const { args } = condition;
-  const [column, operand] = statistics.knows(args[0]) ? args.toReversed() : args;
-  const origin = column.kind === 'variable' ? column.origin : undefined;
-  if (origin === undefined || !statistics.knows(operand)) return undefined;
-  const operator = column === args[0] ? condition.operator : MIRRORED[condition.operator];
-  if (operator === '=' && statistics.distinct(origin) >= statistics.rowCount(origin.source.table)) return undefined;
-  const cells = statistics.sample(origin).values;
-  return cells.length === 0 ? undefined : { condition, source: origin.source, cells, operator, operand };
-}
-
-/** How many rows of the sample pass all the tests. */
-function countMatches(tests: readonly SampleTest[], literals: readonly Value[]): number {
-  const failed = new Uint8Array(tests[0].cells.length);
-  let count = failed.length;
-  for (const { condition, cells, operator, operand } of tests) {
-    const holds = COMPARISONS[operator];
-    const value = operand.kind === 'constant' ? operand.value : literals[operand.index];
-    for (let row = 0; row < failed.length; row++) {
-      if (failed[row] === 1 || holds(cells[row], value, condition.collation) === true) continue;
-      failed[row] = 1;
-      count--;
-    }
+function countPassing(tests: readonly Uint8Array[]): number {
+  let count = 0;
+  for (let row = 0; row < tests[0].length; row++) {
+    let passes = 1;
+    for (let i = 0; i < tests.length; i++) passes &= tests[i][row] ?? 0;
+    count += passes;
   }
   return count;
 }
 
 /** The plan of a template serves other values only if about as many rows of the sample match them. */
-function guardCount(tests: readonly SampleTest[], count: number, { guards }: Statistics): void {
-  const parameters = tests.flatMap(({ operand }) => (operand.kind === 'parameter' ? [operand.index] : []));
-  if (parameters.length === 0) return;
-  guards.set(`${parameters} of ${tests.length}`, (literals) => {
-    const now = countMatches(tests, literals);
+function guardCount(tests: readonly SampleTest[], count: number, statistics: Statistics): void {
+  if (!tests.some(({ usesLiterals }) => usesLiterals)) return;
+  statistics.guard(tests, (literals) => {
+    const now = countPassing(tests.map((test) => (test.usesLiterals ? test.retry(literals) : test.passes)));
     return now <= 3 * count + 3 && count <= 3 * now + 3;
   });
 }
@@ -94,14 +85,26 @@ function guess(condition: Expr, statistics: Statistics): number {
     }
     case 'and':
       return selectivity(condition.args, statistics);
-    case 'or':
-      return Math.min(
-        1,
-        condition.args.reduce((sum, arg) => sum + selectivity([arg], statistics), 0),
+    case 'or': {
+      const whole = condition.args.reduce((sum, arg) => sum + selectivity([arg], statistics), 0);
+      return Math.min(1, whole / selectivity(condition.implies ?? [], statistics));
+    }
+    case 'any': {
+      const [array, predicate] = condition.args;
+      const origin = originOf(array);
+      const [test] = termsOf('and', predicate).filter(
+        (term) => term.kind === 'in' || (term.kind === 'compare' && term.operator === '='),
       );
+      if (origin === undefined || test === undefined) return OTHER;
+      const wanted = test.kind === 'in' ? sizeOfSet(test.args[1]) : 1;
+      return Math.min(1, (2 * wanted) / statistics.sample(origin, true).distinct);
+    }
+    case 'subquery':
+      return EXISTS;
     default:
       if (condition.kind === 'call' && condition.operator.role === 'check') return 1;
-      return condition.kind === 'call' && condition.operator.name === 'NOT' ? 1 - OTHER : OTHER;
+      if (condition.kind !== 'call' || condition.operator.name !== 'NOT') return OTHER;
+      return Math.max(0.1, 1 - guess(condition.args[0], statistics));
   }
 }
 
@@ -124,5 +127,6 @@ export function distinctValues(expr: Expr, statistics: Statistics): number {
 export function sizeOfSet(set: Expr): number {
   if (set.kind === 'list') return set.items.length;
   if (set.kind === 'constant' && isArray(set.value)) return set.value.length;
+  if (set.kind === 'subquery' && set.expectedRows !== undefined) return set.expectedRows;
   return set.kind === 'call' && set.args.length === 1 ? sizeOfSet(argsOf(set)[0]) : UNKNOWN_SET_SIZE;
 }

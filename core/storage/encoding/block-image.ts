@@ -3,6 +3,8 @@ import type { Value } from '../../values/value.js';
 import { ByteReader, ByteWriter, keepBytes } from './bytes.js';
 import { compareCell, readCell } from './cell-access.js';
 import { CHECKSUM_BYTES } from './checksum.js';
+import type { ColumnTest } from './column-filter.js';
+import { filterColumn } from './column-filter.js';
 import { Encoding, MAX_ROWS } from './column-format.js';
 import type { ColumnReader } from './column-reader.js';
 import { type ColumnSource, writeColumn } from './column-writer.js';
@@ -77,6 +79,17 @@ export class BlockImage {
   /** The order of a cell and a text under BINARY, if that can be told without making the cell. */
   compareText(column: number, row: number, text: string): number | undefined {
     return compareCell(this.bytes, this.#startOf(column), this.#startOf(column + 1), this.size, row, text);
+  }
+
+  /** Shortens a selection of rows to those that pass the test. It gives -1 if the test does not suit the column's encoding. */
+  filter(column: number, test: ColumnTest, rows: Uint16Array, count: number): number {
+    const { bytes, size } = this;
+    return filterColumn(
+      { bytes, start: this.#startOf(column), end: this.#startOf(column + 1), size },
+      test,
+      rows,
+      count,
+    );
   }
 
   /** Whether the cells are documents, which weigh many times more decoded, and are better read one at a time. */

@@ -1,5 +1,6 @@
 import type { Value } from '../../values/value.js';
-import { Encoding } from './column-format.js';
+import { real, WholeReal } from '../../values/value.js';
+import { Encoding, MAX_ROWS } from './column-format.js';
 import { endOfPacked, packedAt } from './packed-integers.js';
 
 /*
@@ -11,7 +12,7 @@ import { endOfPacked, packedAt } from './packed-integers.js';
  */
 
 /** Where the codes of a column of integers start: after its encoding, and its least value. */
-const CODES = 9;
+export const CODES = 9;
 
 export function readCell(bytes: Buffer, start: number, end: number, size: number, row: number): Value | undefined {
   switch (bytes[start]) {
@@ -19,6 +20,12 @@ export function readCell(bytes: Buffer, start: number, end: number, size: number
       return readText(bytes, start + 1, end, size, row);
     case Encoding.INTEGERS:
       return readInteger(bytes, start, end, size, row);
+    case Encoding.REALS:
+      return start + 1 + 8 * size === end ? real(bytes.readDoubleLE(start + 1 + 8 * row)) : undefined;
+    case Encoding.WHOLE_REALS: {
+      const whole = readInteger(bytes, start, end, size, row);
+      return typeof whole === 'number' ? new WholeReal(whole) : whole;
+    }
     case Encoding.DICTIONARY:
       return readFromDictionary(bytes, start + 1, end, size, row);
     default:
@@ -66,27 +73,37 @@ function readText(bytes: Buffer, ends: number, end: number, size: number, row: n
 }
 
 function readFromDictionary(bytes: Buffer, start: number, end: number, size: number, row: number): Value | undefined {
-  const count = bytes[start] < 0x80 ? bytes[start] : (bytes[start] & 0x7f) | (bytes[start + 1] << 7);
-  const ends = start + varintLength(count);
-  // The codes run from 0 to `count`, which says how wide they are, and they end the column.
-  const width = count < 256 ? 1 : 2;
-  const codes = end - size * width - 1;
-  if (count === 0 || codes < ends || bytes[codes] !== width) return undefined;
+  const count = dictionarySize(bytes, start);
+  const codes = startOfCodes(bytes, start, end, size);
+  if (codes < 0) return undefined;
   const code = packedAt(bytes, codes, row);
-  return code === 0 || code > count ? null : readText(bytes, ends, codes, count, code - 1);
+  return code === 0 || code > count ? null : readText(bytes, start + varintLength(count), codes, count, code - 1);
 }
 
-function endOfText(bytes: Buffer, ends: number, row: number): number {
+/** How many texts a dictionary has. `start` is just after its encoding. */
+export function dictionarySize(bytes: Buffer, start: number): number {
+  return bytes[start] < 0x80 ? bytes[start] : (bytes[start] & 0x7f) | (bytes[start + 1] << 7);
+}
+
+/** Where a dictionary's codes start, or -1. They run from 0 to its size, which says how wide they are, and they end the column. */
+export function startOfCodes(bytes: Buffer, start: number, end: number, size: number): number {
+  const count = dictionarySize(bytes, start);
+  const width = count < 256 ? 1 : 2;
+  const codes = end - size * width - 1;
+  return count > 0 && count <= MAX_ROWS && codes > start && bytes[codes] === width ? codes : -1;
+}
+
+export function endOfText(bytes: Buffer, ends: number, row: number): number {
   return row < 0 ? 0 : packedAt(bytes, ends, row) >>> 1;
 }
 
 /** Where the joined texts start, or -1 unless they take one byte for each of their characters. */
-function startOfAscii(bytes: Buffer, ends: number, end: number, size: number): number {
+export function startOfAscii(bytes: Buffer, ends: number, end: number, size: number): number {
   const characters = endOfText(bytes, ends, size - 1);
   const start = endOfPacked(bytes, ends, size) + varintLength(characters);
   return start + characters === end ? start : -1;
 }
 
-function varintLength(value: number): number {
+export function varintLength(value: number): number {
   return value < 2 ** 7 ? 1 : value < 2 ** 14 ? 2 : value < 2 ** 21 ? 3 : 4;
 }
