@@ -65,13 +65,26 @@ const NEXT_FILES = {
     export default async (request, response) => { response.end(await visit()); };`,
 };
 
-export function checkNext(application, tarball) {
-  application.install(['--ignore-scripts', tarball, locked('kysely'), NEXT, 'react@19', 'react-dom@19']);
+const NEXT_PACKAGES = [locked('kysely'), NEXT, 'react@19', 'react-dom@19'];
+
+export function installNext(application, tarball) {
+  return application.install(['--ignore-scripts', tarball, ...NEXT_PACKAGES]);
+}
+
+/** pnpm keeps Sheaf's dependencies out of the application's reach. */
+export function installNextByPnpm(application, tarball, workshop) {
+  const pnpm = join(workshop.install(['--ignore-scripts', 'pnpm@10']).folder, 'node_modules/.bin/pnpm');
+  const flags = ['--ignore-scripts', `--store-dir=${workshop.folder}/store`, '--config.update-notifier=false'];
+  application.run(pnpm, ['add', ...flags, tarball, ...NEXT_PACKAGES]);
+  return application;
+}
+
+export function checkNext(application, bundlers) {
   for (const folder of ['app/handler', 'pages/api']) mkdirSync(join(application.folder, folder), { recursive: true });
   for (const [name, code] of Object.entries(NEXT_FILES)) application.write(name, code);
   application.write('visit.js', sourceOf('visit.js'));
   const env = { NEXT_TELEMETRY_DISABLED: '1' };
-  for (const bundler of ['turbopack', 'webpack']) {
+  for (const bundler of bundlers) {
     application.run('node_modules/.bin/next', ['build', `--${bundler}`], { env });
     const deployed = deploy(application, '.next/standalone', bundler);
     deployed.run('node', [deployed.write('visitor.mjs', sourceOf('next-visitor.js'))], { env });

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Application, locked } from './application.js';
 import { checkDropIn } from './better-sqlite3.js';
-import { BUNDLERS, checkBundlers, checkNext, NEXT } from './bundlers.js';
+import { BUNDLERS, checkBundlers, checkNext, installNext, installNextByPnpm, NEXT } from './bundlers.js';
 import { runConformance } from './conformance.js';
 import { checkDrizzle, DRIZZLE_0_45, DRIZZLE_1_0 } from './drizzle.js';
 import { installFromGit, startInClone } from './git-install.js';
@@ -93,7 +93,10 @@ check(`Under ${TEST_RUNNERS.join(', ')} and node:test`, () =>
   checkTestRunners(application('runners'), tarball, node24),
 );
 check(`Bundled by ${BUNDLERS.join(', ')} and esbuild`, () => checkBundlers(application('bundlers'), tarball));
-check(`Deployed with ${NEXT}`, () => checkNext(application('next'), tarball));
+check(`Deployed with ${NEXT}`, () => checkNext(installNext(application('next'), tarball), ['turbopack', 'webpack']));
+check(`Deployed with ${NEXT} and pnpm`, () =>
+  checkNext(installNextByPnpm(application('next-pnpm'), tarball, workshop), ['turbopack']),
+);
 check(`On ${RUNTIMES.join(' and ')}`, () => checkRuntimes(application('runtimes'), tarball));
 if (HAS_MUSL) check('The lock, linked by musl', checkLockUnderMusl);
 else console.log('The lock, linked by musl: skipped, since musl is not installed');

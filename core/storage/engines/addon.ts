@@ -58,7 +58,12 @@ function nameInBundle({ packageName }: AddonFiles, build: string): string {
 }
 
 function findInstalled({ packageName, version }: AddonFiles, build: string): string | undefined {
-  return findPackageFile(`${packageName}/${build}`, (file) => mayBeVersion(file.slice(0, -build.length), version));
+  const file = `${packageName}/${build}`;
+  // From pnpm's store, a tracer copies the file without the links that lead to it.
+  const inStore = `.pnpm/${packageName.replace('/', '+')}@${version}/node_modules/${file}`;
+  return (
+    findPackageFile(file, (found) => mayBeVersion(found.slice(0, -build.length), version)) ?? findPackageFile(inStore)
+  );
 }
 
 /** An application may have another version for itself. A tracer may copy an addon without its package's manifest. */
