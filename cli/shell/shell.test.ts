@@ -25,6 +25,20 @@ test('aligns wide characters, spreads documents and shows control characters', (
   ]);
 });
 
+test('draws EXPLAIN ANALYZE as a tree', () => {
+  const sql = `CREATE TABLE t (id INTEGER PRIMARY KEY, up INT); INSERT INTO t VALUES (1, 1), (2, 1), (3, 9);
+    EXPLAIN ANALYZE SELECT count(*) FROM t a CROSS JOIN t b ON b.id = a.up`;
+  const [heading, ...steps] = sheaf([':memory:', sql]).stdout.trimEnd().split('\n');
+  expect(heading).toMatch(/^estimated +actual +ms$/);
+  expect(steps.map((step) => step.replace(/^ *\d+ +(\d+) +[\d.]+ /, '$1'))).toEqual([
+    '3 ├─ SCAN a',
+    '2 ├─ JOIN',
+    '2 │  ├─ SEARCH b USING INTEGER PRIMARY KEY (id=?)',
+    '2 │  └─ FILTER b.id = a.up',
+    '1 └─ AGGREGATE count()',
+  ]);
+});
+
 test('prints each format, with the fields of an open table as columns', () => {
   const script = `CREATE TABLE t; INSERT INTO t VALUES {a: 9007199254740993}, {b: 'x|"y"', a: [1.0]};
     SELECT * FROM t; SELECT 1 WHERE 0;

@@ -4,6 +4,7 @@ import { CommandError } from '../failure.js';
 import { readScript, type Step, stepFailure } from '../input/script.js';
 import { chosenFormat, type Format, type FormatFlags, writeResult } from '../output/formats.js';
 import { Output } from '../output/output.js';
+import { ANALYZES_PLAN, writePlanTree } from '../output/plan-tree.js';
 import { Result } from '../output/result.js';
 import { noteUnknownFields } from '../unknown-fields.js';
 
@@ -55,7 +56,9 @@ export class Shell {
   async #runStatement(sql: string): Promise<void> {
     await noteUnknownFields(this.database, this.connection, sql);
     const start = performance.now();
-    await writeResult(new Result(this.connection, sql, [], this.signal), this.format, this.output, this.#flags);
+    const result = new Result(this.connection, sql, [], this.signal);
+    if (this.format === 'table' && ANALYZES_PLAN.test(sql)) await writePlanTree(result, this.output);
+    else await writeResult(result, this.format, this.output, this.#flags);
     if (!this.isTiming) return;
     await this.output.flush();
     process.stderr.write(`Time: ${(performance.now() - start).toFixed(1)} ms\n`);

@@ -81,7 +81,11 @@ function pipeline(plan: Plan): PlanLine[] {
         `WINDOW${calls(plan.calls)}${terms(' PARTITION BY ', plan.partitionBy)}${terms(' ORDER BY ', plan.orderBy)}`,
       );
     case 'sort':
-      return after(plan.input, terms(plan.top === undefined ? 'SORT BY ' : 'TOP BY ', plan.terms));
+      return after(
+        plan.input,
+        terms(plan.top === undefined ? 'SORT BY ' : 'TOP BY ', plan.terms) +
+          (plan.isPresorted ? ', STOPPING EARLY' : ''),
+      );
     case 'limit':
       return after(
         plan.input,

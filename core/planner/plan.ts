@@ -195,6 +195,8 @@ export interface Sort {
   readonly terms: readonly SortTerm[];
   /** The count and offset of a limit above it, so that it need keep only the first rows. */
   readonly top?: readonly Expr[];
+  /** Its input comes in the order of the first term, so it stops at the first row that is too far down for the limit. */
+  readonly isPresorted?: boolean;
 }
 
 export interface Limit {

@@ -1,6 +1,7 @@
 import type { Sort, Window } from '../../planner/plan.js';
 import { partsOf } from '../../planner/traversal.js';
 import type { Ordering } from '../../values/order.js';
+import { compare } from '../../values/order.js';
 import { limitOf, offsetOf } from '../operators/limits.js';
 import { Sorter } from '../operators/sorter.js';
 import { Windowing } from '../operators/windowing.js';
@@ -30,19 +31,34 @@ export function sortRows(
   return sorter;
 }
 
-export function produceSort(routine: Routine, { input, terms, top }: Sort, needed: Needed, consume: Consumer): void {
+export function produceSort(
+  routine: Routine,
+  { input, terms, top, isPresorted }: Sort,
+  needed: Needed,
+  consume: Consumer,
+): void {
   const kept = keptOf(input, needed);
   const [first, ...others] = terms.map(({ expr }) => expr);
   const keep =
     top &&
     `${routine.refer(limitOf)}(${value(routine, top[0])}) + ${routine.refer(offsetOf)}(${value(routine, top[1])})`;
-  const fill: Parameters<typeof sortRows>[3] = (add, sorter) =>
-    produce(routine, input, also(needed, [first, ...others]), () => {
-      const key = routine.hold(value(routine, first));
-      routine.block(top === undefined ? '' : `if (${sorter}.admits(${key}))`, () =>
-        add([key, ...values(routine, others)], values(routine, kept)),
-      );
-    });
+  const fill: Parameters<typeof sortRows>[3] = (add, sorter) => {
+    const label = routine.module.name('sorted');
+    const [count, last] = isPresorted ? [routine.mutable(`${keep}`, 'wanted'), routine.mutable('null', 'last')] : [];
+    routine.block(`${label}:`, () =>
+      produce(routine, input, also(needed, [first, ...others]), () => {
+        const key = routine.hold(value(routine, first));
+        if (isPresorted) {
+          // Once there are enough rows, only those that tie with the last of them can still be among the first.
+          const isTie = `${routine.refer(compare)}(${key}, ${last}, ${routine.refer(terms[0].collation)}) === 0`;
+          routine.emit(`if (${count}-- <= 0 && !(${isTie})) break ${label};\n${last} = ${key};`);
+        }
+        routine.block(top === undefined ? '' : `if (${sorter}.admits(${key}))`, () =>
+          add([key, ...values(routine, others)], values(routine, kept)),
+        );
+      }),
+    );
+  };
   loop(routine, advanceCursor(routine, sortRows(routine, terms, kept.length, fill, keep), kept), consume);
 }
 

@@ -134,7 +134,7 @@ export class AccessPaths {
     return {
       seeks: isWhole && seek.index === undefined && !seek.isReversed ? undefined : [seek],
       // Among equals, the seek that uses more of the conditions wins.
-      cost: probes * lookups * lookup + found * (COST.scanRow + fetch) - used.length,
+      cost: probes * lookups * lookup + (probes - 1) * COST.listValue + found * (COST.scanRow + fetch) - used.length,
       waits: isLarge ? probes * lookups * (lookup - COST.nearLookup * lookups) : 0,
       found,
       leaves:

@@ -10,6 +10,8 @@ export const COST = {
   coldLeaf: 4000,
   hashBuildRow: 90,
   hashProbe: 35,
+  /** Sorting one value of an IN list, and opening a cursor on it. */
+  listValue: 250,
   /** Any row that a join passes on. */
   joinRow: 10,
   sortRow: 250,

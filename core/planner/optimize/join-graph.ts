@@ -2,6 +2,8 @@ import { defines, freeVariables, hasSubquery, isVolatile, variablesOf } from '..
 import type { Expr, Variable } from '../expr.js';
 import { argsOf } from '../expr.js';
 import type { Plan } from '../plan.js';
+import type { Classified } from './equivalence.js';
+import { withEquivalences } from './equivalence.js';
 import { partition } from './pushdown.js';
 
 /** A set of a graph's members, one bit each. */
@@ -25,8 +27,7 @@ export interface CostlyCondition {
   readonly after: Members;
 }
 
-export interface Condition {
-  readonly expr: Expr;
+export interface Condition extends Classified {
   /** The members that must have been read before it can be tested. */
   readonly needs: Members;
 }
@@ -82,11 +83,17 @@ export class JoinGraph {
         after: (after | needed | (on !== undefined && (needed & ~bit) === 0n ? bit - 1n : 0n)) & ~bit,
       };
     });
-    const conditions = exprs.map(prepare).map((expr) => ({
-      expr,
-      needs: isVolatile(expr) ? all : this.membersDefining(variablesOf([expr])),
-    }));
-    const [costly, others] = partition(conditions, (condition) => pending.length > 1 && this.#isCostly(condition));
+    const isOwn = (variable: Variable): boolean =>
+      pending.some(({ plan, on }) => on === undefined && plan.kind === 'scan' && defines(plan, variable));
+    const prepared = exprs.map(prepare);
+    const classified = pending.length > 1 ? withEquivalences(prepared, isOwn) : prepared.map((expr) => ({ expr }));
+    const conditions = classified.map(
+      (each): Condition => ({
+        ...each,
+        needs: isVolatile(each.expr) ? all : this.membersDefining(variablesOf([each.expr])),
+      }),
+    );
+    const [costly, others] = partition(conditions, (condition) => this.#isCostly(condition));
     this.conditions = others;
     this.costly = costly.map(({ expr, needs }, index) => ({
       expr,

@@ -1,4 +1,5 @@
 import { SheafError } from '../../values/error.js';
+import type { Expr } from '../expr.js';
 import { filter, ONE_ROW, type Plan } from '../plan.js';
 import type { CostlyTest } from './costly-test.js';
 import { priceTest } from './costly-test.js';
@@ -8,6 +9,7 @@ import { JoinGraph, type Members } from './join-graph.js';
 import type { JoinStep } from './join-step.js';
 import { MemberReader, type Price } from './join-step.js';
 import type { Choice, Demand, Optimizer } from './optimizer.js';
+import { existsAsIn } from './semi-join.js';
 
 /** An order for some of the members and costly conditions, priced for one run of the join. */
 interface Path {
@@ -21,6 +23,9 @@ interface Path {
     | { readonly test: CostlyTest; readonly before: Path };
 }
 
+/** A join that costs less than this is not worth planning twice. */
+const MIN_COST_TO_REWRITE = 200_000;
+
 interface Parts {
   readonly readers: readonly MemberReader[];
   readonly tests: readonly CostlyTest[];
@@ -28,6 +33,20 @@ interface Parts {
 
 /** Chooses the order of a join, how each member is read, and where each costly condition is tested. */
 export function chooseJoin(plan: Plan, demand: Demand, optimizer: Optimizer): Choice {
+  const asWritten = chooseOrder(plan, demand, optimizer);
+  if (asWritten.cost * demand.repeats < MIN_COST_TO_REWRITE || optimizer.changing !== undefined) return asWritten;
+  const { plan: rewritten, sets } = existsAsIn(plan);
+  if (sets.length === 0) return asWritten;
+  const other = chooseOrder(rewritten, demand, optimizer);
+  const costOfSet = (set: Expr): number =>
+    set.kind === 'subquery' ? (set.cost ?? 0) + (set.expectedRows ?? 0) * COST.hashBuildRow : 0;
+  const cost = sets.reduce((sum, set) => sum + costOfSet(optimizer.expr(set, 1)) / demand.repeats, other.cost);
+  return cost < asWritten.cost && (other.isOrdered || !asWritten.isOrdered || cost < asWritten.cost / 4)
+    ? { ...other, cost }
+    : asWritten;
+}
+
+function chooseOrder(plan: Plan, demand: Demand, optimizer: Optimizer): Choice {
   const { order = [], limit = Infinity, repeats } = demand;
   if (plan.kind === 'scan' && order.length === 0 && !plan.mustUseIndex) {
     const rows = Math.max(1, optimizer.statistics.rowCount(plan.source.table));

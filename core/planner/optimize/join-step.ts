@@ -5,6 +5,7 @@ import { mapPlan, unchanged } from '../traversal.js';
 import { type AccessPath, AccessPaths } from './access-path.js';
 import { constraintsOf } from './constraints.js';
 import { CACHED_ROWS, COST, missCost, shareOfWaits } from './costs.js';
+import { withoutRepeats } from './equivalence.js';
 import type { Condition, JoinGraph, Member, Members } from './join-graph.js';
 import type { Optimizer } from './optimizer.js';
 import { partition } from './pushdown.js';
@@ -118,8 +119,10 @@ export class MemberReader {
   #price(before: Members, order: readonly SortTerm[]): JoinStep {
     const { bit, on, plan } = this.member;
     const { statistics, changing } = this.#optimizer;
-    const ready = this.#conditions.filter(({ needs }) => (needs & ~(before | bit)) === 0n).map(({ expr }) => expr);
-    const [conditions, afterwards] = on === undefined ? [ready, []] : [on, ready];
+    const { tested, counted } = withoutRepeats(
+      this.#conditions.filter(({ needs }) => (needs & ~(before | bit)) === 0n),
+    );
+    const [conditions, afterwards] = on === undefined ? [tested, []] : [on, tested];
     const whole: AccessPath = {
       cost: this.#rows * COST.scanRow,
       waits: 0,
@@ -131,7 +134,7 @@ export class MemberReader {
     };
     const direct =
       this.#paths === undefined ? (order.length === 0 ? whole : undefined) : this.#paths.best(conditions, order);
-    const matches = direct?.isSingle && before === 0n ? 1 : this.#rows * selectivity(conditions, statistics);
+    const matches = direct?.isSingle && before === 0n ? 1 : this.#rows * selectivity(on ?? counted, statistics);
     const fanOut = (on === undefined ? matches : Math.max(1, matches)) * selectivity(afterwards, statistics);
     const step = { reader: this, conditions, afterwards, fanOut, direct };
 

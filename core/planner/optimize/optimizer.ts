@@ -2,6 +2,7 @@ import type { Table } from '../../catalog/objects.js';
 import { AGGREGATE_FUNCTIONS } from '../../functions/aggregates.js';
 import { areSameTerms, correlations, isInvariant, isSameExpr, variablesOf } from '../analysis.js';
 import { compare, constant, type Expr, mapArgs, NULL } from '../expr.js';
+import type { Sort } from '../plan.js';
 import {
   type Aggregate,
   filter,
@@ -147,6 +148,10 @@ export class Optimizer {
       case 'sort': {
         const { limit, top } = demand.order === undefined ? demand : { limit: undefined, top: undefined };
         const input = this.choose(plan.input, { repeats, order: plan.terms, limit });
+        const presorted =
+          input.isOrdered || limit === undefined ? undefined : this.#presorted(plan, input, limit, repeats);
+        if (presorted !== undefined && top !== undefined)
+          return { ...presorted, plan: over({ ...plan, top, isPresorted: true }, presorted), isOrdered: false };
         const isOrdered =
           demand.order !== undefined && areSameTerms(demand.order, plan.terms.slice(0, demand.order.length));
         return {
@@ -209,6 +214,15 @@ export class Optimizer {
         return { plan: mapPlan(plan, unchanged, (expr) => this.expr(expr, repeats)), rows, cost: rows * COST.scanRow };
       }
     }
+  }
+
+  /** The input of a sort under a limit, in the order of the first term alone, if that costs less than reading all of it. */
+  #presorted({ input, terms }: Sort, unsorted: Choice, limit: number, repeats: number): Choice | undefined {
+    if (terms.length < 2 || limit > unsorted.rows / 8 || !['scan', 'filter', 'join'].includes(input.kind))
+      return undefined;
+    const ties = unsorted.rows / distinctValues(terms[0].expr, this.statistics);
+    const choice = this.choose(input, { repeats, order: terms.slice(0, 1), limit: 2 * limit + ties });
+    return choice.isOrdered ? choice : undefined;
   }
 
   #sharedTable(original: SharedTable): { readonly table: SharedTable; readonly rows: number } {
