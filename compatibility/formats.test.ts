@@ -86,6 +86,18 @@ describe.each([
     expect(rowsOf('altered')).toEqual([{ kept: 1, added: 'later', empty: null }]);
   });
 
+  test.runIf(format >= 2)('has the defaults of added columns in rows that were stored without them', () => {
+    expect(rowsOf('widened')).toEqual([
+      { id: 1, name: 'before both', checkpointed: 'filled', logged: 7 },
+      { id: 2, name: 'before one', checkpointed: 'given', logged: 7 },
+    ]);
+  });
+
+  test.runIf(format >= 2)("knows which tables have SQLite's types", () => {
+    expect(column('PRAGMA sqlite_types_list')).toEqual(['as_written']);
+    expect(rowsOf('as_written')).toEqual([{ at: '2024-02-29T12:00:00.000Z', flag: 1, data: '{ "a": 1 }' }]);
+  });
+
   const idsWhere = (isWanted) => ROWS.encodings.filter(isWanted).map(({ id }) => id);
 
   test.each([

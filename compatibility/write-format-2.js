@@ -18,6 +18,19 @@ db.transaction(() => {
 })();
 db.exec(SCRIPT);
 
+// What only format 2 can hold: rows that are narrower than their table, and a table with SQLite's types.
+db.exec(`
+  CREATE TABLE widened (id INTEGER PRIMARY KEY, name TEXT);
+  INSERT INTO widened VALUES (1, 'before both');
+  ALTER TABLE widened ADD COLUMN checkpointed DEFAULT 'filled';
+  INSERT INTO widened VALUES (2, 'before one', 'given');
+  PRAGMA sqlite_types = ON;
+  CREATE TABLE as_written (at DATETIME, flag BOOLEAN, data JSON);
+  INSERT INTO as_written VALUES ('2024-02-29T12:00:00.000Z', 1, '{ "a": 1 }');
+  PRAGMA sqlite_types = OFF;
+  PRAGMA wal_checkpoint;
+`);
+
 const people = db.collection('people');
 people.createIndex('tags', 'tags[*]');
 for (const [key, value] of COLLECTION) people.set(key, value);
@@ -34,6 +47,7 @@ db.exec(`
   INSERT INTO passing VALUES (1, 'a');
   DELETE FROM passing;
   DROP TABLE passing;
+  ALTER TABLE widened ADD COLUMN logged DEFAULT 7;
   PRAGMA user_version = 0;
 `);
 // Without its last record, the database would have the wrong version.

@@ -33,13 +33,13 @@ const BUGS = {
     symptom: /A cut .* (belongs to|malformed)/,
   },
   "a new log's name is not synced": {
-    text: /(?<=fsyncSync\(descriptor\);\s+)syncName\(path\);/,
+    text: /(?<=fsyncSync\)\(descriptor\);\s+)syncName\(path\);/,
     replacement: '',
     trial: powerCuts('full'),
     symptom: /A cut .* is missing, and may hold its latest commits/,
   },
   "VACUUM's copy is renamed before it is synced": {
-    text: /fsyncSync\(this\.#descriptor\);(?=\s+renameSync)/,
+    text: /\(0, node_fs\.fsyncSync\)\(this\.#descriptor\);(?=\s+\(0, node_fs\.renameSync)/,
     replacement: '',
     trial: powerCuts('full'),
     symptom: /A cut .* of the kind (vacuum|small)/,
