@@ -31,6 +31,19 @@ const builtInsWithoutRequire = rewriting('built-ins-without-require', ({ code })
   code.replace(/\brequire\((?="node:)/g, 'process.getBuiltinModule('),
 );
 
+/** Each of these takes Node up to two milliseconds to load, and many programs never reach the code that uses it. */
+const LAZY_BUILT_INS = ['crypto', 'os', 'vm', 'worker_threads', 'zlib'];
+
+/** Moves the loading of those modules from the top of the file to wherever they are used. */
+const loadBuiltInsOnUse = rewriting('load-built-ins-on-use', ({ code }) =>
+  LAZY_BUILT_INS.reduce((text, name) => {
+    const load = `node_${name} = process.getBuiltinModule("node:${name}")`;
+    if (!text.includes(`let ${load};`)) return text;
+    const onUse = `(${load.replace(' = ', ' ??= ')}).`;
+    return text.replace(`let ${load};`, `let node_${name};`).replaceAll(`node_${name}.`, onUse);
+  }, code),
+);
+
 const exportWholeModule = rewriting('export-whole-module', ({ code, exports }) =>
   exports.includes(WHOLE_MODULE) ? `${code}\nmodule.exports = exports["${WHOLE_MODULE}"];\n` : code,
 );
@@ -43,7 +56,7 @@ export async function bundleCommonJs() {
     platform: 'node',
     external: isPackage,
     transform: { inject: { Uint8Array: [resolve('core/values/realm.ts'), 'NodeUint8Array'] } },
-    plugins: [escapeUnicode, builtInsWithoutRequire, exportWholeModule],
+    plugins: [escapeUnicode, builtInsWithoutRequire, loadBuiltInsOnUse, exportWholeModule],
     output: {
       ...OUTPUT,
       format: 'cjs',

@@ -5,6 +5,9 @@ import { isForPeer, WHOLE_MODULE, WRAPPED } from './entry-points.js';
 
 const WHOLE_MODULE_EXPORT = new RegExp(`(\\w+) as '${WHOLE_MODULE}'.* from ('.*')`);
 
+/** TypeScript before 5.6 cannot read an export whose name is a string. */
+const withoutWholeModule = (text) => text.replace(new RegExp(`, \\w+ as '${WHOLE_MODULE}'`), '');
+
 export function arrangeDeclarations() {
   const files = readdirSync('dist', { recursive: true }).map((file) => file.replaceAll('\\', '/'));
   for (const file of files.filter((each) => each.endsWith('.d.ts') && !/^(bench|cli)\//.test(each))) {
@@ -12,7 +15,7 @@ export function arrangeDeclarations() {
     const text = readFileSync(`dist/${file}`, 'utf8').replace(/(?<=(?:from |import[ (])['"]\.[^'"]*)\.js/g, '.cjs');
     const [, whole, source] = WHOLE_MODULE_EXPORT.exec(text) ?? [];
     writeFileSync(`dist/${name}.d.cts`, whole ? `import { ${whole} } from ${source};\nexport = ${whole};\n` : text);
-    if (WRAPPED.includes(name) && name.endsWith('/index')) writeFileSync(`dist/${file}`, text);
+    if (WRAPPED.includes(name) && name.endsWith('/index')) writeFileSync(`dist/${file}`, withoutWholeModule(text));
     else if (!isForPeer(name)) rmSync(`dist/${file}`);
   }
 }
