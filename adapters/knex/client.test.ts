@@ -75,3 +75,24 @@ it("answers a health check's questions about the pool", async () => {
   expect(await db.transaction(async () => counts())).toEqual([1, 0, 0, 0]);
   await expect.poll(counts).toEqual([0, 0, 0, 0]);
 });
+
+it('names the statement and the function that awaited it in the stack trace of an error', async () => {
+  const db = open({ connection: { filename: ':memory:' } });
+  await db.raw('create table t (a unique)');
+  await db('t').insert({ a: 1 });
+  async function readMissingTable() {
+    await db('missing');
+  }
+  async function insertDuplicate() {
+    await db('t').insert({ a: 1 });
+  }
+  // Vitest raises the limit, which would hide the fault.
+  const { stackTraceLimit } = Error;
+  onTestFinished(() => {
+    Error.stackTraceLimit = stackTraceLimit;
+  });
+  Error.stackTraceLimit = 10;
+  const stackOf = (failing) => failing.catch((error) => error.stack);
+  expect(await stackOf(readMissingTable())).toMatch(/select \* from `missing`.*readMissingTable/s);
+  expect(await stackOf(insertDuplicate())).toContain('insertDuplicate');
+});

@@ -1,7 +1,7 @@
 import type { Transform } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import type { Knex } from 'knex';
-import { literal, splitSubscripts, type TransactionOptions } from '../../core/driver/index.js';
+import { literal, SheafError, splitSubscripts, type TransactionOptions } from '../../core/driver/index.js';
 import { SheafColumnCompiler } from './column-compiler.js';
 import { BEGIN, BEGIN_READ_ONLY, type KnexConnection } from './connection.js';
 import { DriverPool } from './pool.js';
@@ -96,10 +96,16 @@ export class SheafClient extends SqliteClient {
     if (!query.sql) throw new Error('The query is empty');
     const step = connection.control(query);
     if (step !== undefined) return step.then(() => query);
-    const { reader, rows, changes, lastInsertRowid } = await connection.query(query);
-    query.response = reader ? rows : { changes, lastInsertRowid };
-    query.context = { lastID: lastInsertRowid, changes };
-    return query;
+    try {
+      const { reader, rows, changes, lastInsertRowid } = await connection.query(query);
+      query.response = reader ? rows : { changes, lastInsertRowid };
+      query.context = { lastID: lastInsertRowid, changes };
+      return query;
+    } catch (error) {
+      // The engine's frames fill the error's stack trace. A trace taken here reaches the code that awaits the query.
+      if (error instanceof SheafError) Error.captureStackTrace(error);
+      throw error;
+    }
   }
 
   override processResponse(query: Query, runner: unknown): unknown {

@@ -86,6 +86,7 @@ export class SheafConnection implements kysely.DatabaseConnection {
   /** Throws the error, unless the signal caused it: Kysely has then thrown its reason, and would only print this one. */
   #fail(error: unknown, options: AbortOptions | undefined): void {
     if (options?.signal?.aborted && error instanceof SheafError && error.code === 'SQLITE_INTERRUPT') return;
+    if (error instanceof SheafError) appendCallers(error);
     // Early releases of Kysely 0.28 lack this function.
     if (this.#transaction !== 'none' && !this.#connection.inTransaction) {
       kysely.markAsAbortedTransactionErrorOrThrow?.(error);
@@ -139,6 +140,15 @@ export class SheafConnection implements kysely.DatabaseConnection {
     if (this.#foreignKeys === undefined) return this.#connection.close();
     return this.rollback().finally(() => this.#connection.close());
   }
+}
+
+/**
+ * The engine's frames fill an error's stack trace, so this adds the functions that await the query, as Kysely's own
+ * drivers do. Inside a transaction, Kysely's queue of queries hides those functions from the runtime.
+ */
+function appendCallers(error: SheafError): void {
+  const frames = new Error().stack?.split('\n').slice(1) ?? [];
+  error.stack = [error.stack, ...frames].join('\n');
 }
 
 function resultOf<Row>({ rows, reader, changes, lastInsertRowid }: Result<Row>): kysely.QueryResult<Row> {

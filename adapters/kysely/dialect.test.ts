@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { CompiledQuery, Kysely, sql } from 'kysely';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { createDriver } from '../../core/driver/index.js';
 import { SheafConnection } from './connection.js';
 import { SheafDialect } from './index.js';
@@ -90,4 +90,30 @@ test('instances on one dialect in memory share a database, which lasts until the
   await second.destroy();
   await expect(sql`select a from t`.execute(third)).rejects.toThrow('no such table');
   await third.destroy();
+});
+
+test("an error's stack trace names the function that awaited the query", async () => {
+  const db = open(':memory:');
+  await sql`create table t as select 1 as a`.execute(db);
+  await sql`create unique index once on t (a)`.execute(db);
+  async function readMissingTable() {
+    await db.selectFrom('missing').selectAll().execute();
+  }
+  async function insertDuplicate() {
+    await db.insertInto('t').values({ a: 1 }).execute();
+  }
+  async function streamMissingTable() {
+    await db.selectFrom('missing').selectAll().stream().next();
+  }
+  // Vitest raises the limit, which would hide the fault.
+  const { stackTraceLimit } = Error;
+  onTestFinished(() => {
+    Error.stackTraceLimit = stackTraceLimit;
+  });
+  Error.stackTraceLimit = 10;
+  const stackOf = (failing) => failing.catch((error) => error.stack);
+  expect(await stackOf(readMissingTable())).toContain('readMissingTable');
+  expect(await stackOf(insertDuplicate())).toContain('insertDuplicate');
+  expect(await stackOf(streamMissingTable())).toContain('streamMissingTable');
+  await db.destroy();
 });
