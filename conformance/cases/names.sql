@@ -95,3 +95,12 @@ SELECT o. FROM o;
 -- test: an INSERT that gives a row's fields as "..." sets the key through a quoted rowid, as a dump does
 INSERT INTO o ("rowid", "...") VALUES (7, {n: 1}) RETURNING *;
 /* result: {id: 7, n: 1} */
+
+-- test: a table that was left out of the query is not taken for a column of its name
+CREATE TABLE author (id INTEGER PRIMARY KEY, banned INTEGER);
+CREATE TABLE post (id INTEGER PRIMARY KEY, author INTEGER);
+INSERT INTO post VALUES (1, 1);
+DELETE FROM post WHERE author.banned IS NOT 0;
+-- error: no such column: author.banned
+SELECT author.banned FROM post JOIN author a ON a.id = post.author;
+-- error: no such column: author.banned

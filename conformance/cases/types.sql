@@ -60,7 +60,9 @@ SELECT i = CAST('1970-01-01 00:00:02' AS TIMESTAMP), s = TRUE, b = '1', b = 1 FR
 -- test: CAST converts as a strict column does
 SELECT CAST(1 AS BOOLEAN), CAST('0' AS BOOLEAN), CAST(NULL AS BOOLEAN), CAST('2024-02-29' AS TIMESTAMP), CAST(TRUE AS TEXT);
 /* result: (true, false, NULL, timestamp '2024-02-29 00:00', '1') */
-SELECT CAST(2 AS BOOLEAN);
+SELECT CAST(5 AS BOOLEAN), CAST(0.0 AS BOOLEAN), CAST('true' AS BOOLEAN), CAST(' FALSE ' AS BOOLEAN), CAST('-2' AS BOOLEAN);
+/* result: (true, false, true, false, true) */
+SELECT CAST('maybe' AS BOOLEAN);
 -- error: (?:BOOLEAN|boolean)
 SELECT CAST('soon' AS TIMESTAMP);
 -- error: (?:TIMESTAMP|timestamp)

@@ -15,7 +15,9 @@ export type Strictness = 'sqlite' | 'flexible' | 'declared' | 'documents';
 export function strictnessOf({ fields: list, strict, hasSqliteTypes }: CreateTable): Strictness {
   if (strict) return 'declared';
   const holdsNested = ({ fields, type }: ColumnDefinition): boolean =>
-    fields !== undefined || (!hasSqliteTypes && ['ARRAY', 'DOCUMENT'].includes(baseTypeName(type.text)));
+    fields !== undefined ||
+    type.element !== undefined ||
+    (!hasSqliteTypes && ['ARRAY', 'DOCUMENT'].includes(baseTypeName(type.text)));
   if (list === undefined || list.open !== undefined || list.columns.some(holdsNested)) return 'documents';
   return hasSqliteTypes ? 'sqlite' : 'flexible';
 }
@@ -36,7 +38,10 @@ export function lastConstraint<Kind extends ColumnConstraint['kind']>(
 
 /** `parent` is the table's name, or the path of the document that the field is in. */
 export function defineField(definition: ColumnDefinition, strictness: Strictness, parent: string): Field {
-  const path = `${parent}.${definition.name.text}`;
+  return defineAt(`${parent}.${definition.name.text}`, definition, strictness);
+}
+
+function defineAt(path: string, definition: ColumnDefinition, strictness: Strictness): Field {
   const list = definition.fields;
   const nested = list?.columns.map((child) => {
     if (lastConstraint(child, 'generated'))
@@ -52,7 +57,34 @@ export function defineField(definition: ColumnDefinition, strictness: Strictness
     notNull: lastConstraint(definition, 'not null'),
     default: lastConstraint(definition, 'default'),
     nested: nested && fieldsOf(nested, list?.open !== undefined),
+    element: definition.type.element && defineElement(`${path}[*]`, definition.type.element, strictness),
   };
+}
+
+/** An element's type is the whole point of `ARRAY<…>`, so a name that means nothing is an error there in any table. */
+export function defineElement(path: string, definition: ColumnDefinition, strictness: Strictness): Field {
+  refuseRowConstraints(path, definition);
+  if (lastConstraint(definition, 'default'))
+    throw new SheafError(`${path} cannot have a default, since no element is ever missing`);
+  const { type, fields } = definition;
+  if (fields === undefined && strictType(type.text) === undefined)
+    throw new SheafError(
+      `unknown datatype for ${path}: "${type.text}". Use TEXT, INTEGER, REAL, BOOLEAN, TIMESTAMP, BLOB, DOCUMENT or ANY`,
+    );
+  return defineAt(path, definition, strictness);
+}
+
+/** Keys, checks and collations apply to one value of a row, which a field of an element is not. */
+function refuseRowConstraints(path: string, { constraints, fields }: ColumnDefinition): void {
+  const refused =
+    constraints.find(
+      (each) => each.kind !== 'default' && (each.kind !== 'not null' || each.onConflict !== undefined),
+    ) ?? fields?.constraints[0];
+  if (refused !== undefined) {
+    const forms = 'CHECK (EVERY e IN … SATISFIES … END) on the table, or a unique index on a path through [*]';
+    throw new SheafError(`${path} can have only a type, NOT NULL and DEFAULT: for other rules, use ${forms}`);
+  }
+  for (const field of fields?.columns ?? []) refuseRowConstraints(`${path}.${field.name.text}`, field);
 }
 
 function typeOf({ type: { text }, fields }: ColumnDefinition, strictness: Strictness, path: string): ColumnType {

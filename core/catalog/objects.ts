@@ -33,6 +33,8 @@ export interface Field {
   readonly default?: WrittenExpression;
   /** The declared fields of the documents that it holds. */
   readonly nested?: Fields;
+  /** For `ARRAY<…>`, the declaration of each element. */
+  readonly element?: Field;
 }
 
 export interface Fields<Member extends Field = Field> {

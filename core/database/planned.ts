@@ -27,7 +27,7 @@ export class Planned {
   readonly #functions: FunctionRegistry;
   readonly #settings: Settings;
   readonly #parameterShapes: readonly (readonly [number, Shape])[];
-  readonly #parameterTexts: readonly (readonly [number, string | undefined])[];
+  readonly #assumptions: readonly ((parameters: readonly Value[]) => boolean)[];
   #needsLiterals: boolean | undefined;
   #rowCounts: readonly (readonly [Table, number])[] = [];
   readonly #variants: { readonly format: RowFormat; readonly isPausable: boolean; readonly execute: Results }[] = [];
@@ -40,7 +40,7 @@ export class Planned {
     this.#functions = functions;
     this.#settings = settings;
     this.#parameterShapes = [...program.parameterShapes];
-    this.#parameterTexts = [...(program.parameterTexts ?? [])];
+    this.#assumptions = [...(program.assumptions ?? [])];
   }
 
   /** A plan that suits the connection and the parameters: one that the thread has already, or else a new one. */
@@ -87,11 +87,7 @@ export class Planned {
       const entry = this.#parameterShapes[i];
       if (shapeOfValue(parameters[entry[0]]) !== entry[1]) return false;
     }
-    for (let i = 0; i < this.#parameterTexts.length; i++) {
-      const entry = this.#parameterTexts[i];
-      const value = parameters[entry[0]];
-      if ((typeof value === 'string' ? value : undefined) !== entry[1]) return false;
-    }
+    for (let i = 0; i < this.#assumptions.length; i++) if (!this.#assumptions[i](parameters)) return false;
     return true;
   }
 

@@ -32,8 +32,8 @@ export interface Program {
   readonly rowCounts: ReadonlyMap<Table, number>;
   /** The shapes that its plans take parameters to have, by their positions. */
   readonly parameterShapes: ReadonlyMap<number, Shape>;
-  /** The same for the texts of those that name a path. */
-  readonly parameterTexts?: ReadonlyMap<number, string | undefined>;
+  /** What else its plans take to be true of the parameters. */
+  readonly assumptions?: readonly ((parameters: readonly Value[]) => boolean)[];
   /** For a template, the tests of whether its plans suit other values. */
   readonly guards?: readonly ((literals: readonly Value[]) => boolean)[];
   /** The fields that it reads and their tables do not declare. */
@@ -75,7 +75,7 @@ export function planStatement(
       rowCounts,
       parameterShapes,
       undeclaredFields: planner.undeclaredFields,
-      parameterTexts: planner.parameterTexts,
+      assumptions: planner.assumptions,
       guards: planner.guards,
       isShareable: standIn.isShareable,
       compile: (format, isPausable) => compiler.results(rows, columns, format, isPausable),
@@ -101,7 +101,7 @@ export function planStatement(
       parameterShapes,
       undeclaredFields,
       countsChanges: true,
-      parameterTexts: planner.parameterTexts,
+      assumptions: planner.assumptions,
       guards: planner.guards,
       isShareable: standIn.isShareable,
       compile,
@@ -121,7 +121,7 @@ export function planStatement(
     writes: command.writes,
     rowCounts,
     parameterShapes,
-    parameterTexts: planner.parameterTexts,
+    assumptions: planner.assumptions,
     isShareable: command.isShareable,
     compile,
   };

@@ -66,6 +66,21 @@ function fromHex(value: Value, ignored: Value = ''): Value {
   return bytes.subarray(0, length);
 }
 
+function toBase64(value: Value): Value {
+  if (value === null) return null;
+  const bytes = asBuffer(toBlob(value));
+  checkValueLength(4 * Math.ceil(bytes.length / 3));
+  return bytes.toString('base64');
+}
+
+/** It takes the URL-safe alphabet too, with or without padding, and skips white space. Node would skip anything. */
+function fromBase64(value: Value): Value {
+  if (value === null) return null;
+  const text = toText(value).replace(/[ \t\r\n]+/g, '');
+  const digits = text.length % 4 === 0 ? text.replace(/==?$/, '') : text;
+  return digits.length % 4 === 1 || /[^\w+/-]/.test(digits) ? null : Buffer.from(digits, 'base64');
+}
+
 function zeroBlob(size: Value): Value {
   const length = Math.max(Number(toInteger(size ?? 0)), 0);
   checkValueLength(length);
@@ -80,13 +95,15 @@ function literalOf(original: Value, escapesControls: boolean): string {
   return value === Infinity || value === -Infinity ? formatJsonReal(value) : toText(value);
 }
 
-/** The functions that turn text and blobs into code points, hexadecimal or SQL, and back. */
+/** The functions that turn text and blobs into code points, hexadecimal, base64 or SQL, and back. */
 export const ENCODING_FUNCTIONS: readonly ScalarFunction[] = [
   scalar('char', [0, LIMITS.functionArguments], 'char(code, …): the text with those code points', fromCodePoints),
   scalar('unicode', [1, 1], 'unicode(text): the code point of the first character', firstCodePoint),
   scalar('unistr', [1, 1], 'unistr(text): the text with escapes such as \\u00e9 resolved', resolveEscapes),
   scalar('hex', [1, 1], 'hex(x): the bytes of a blob or text in hexadecimal', (value) => toHex(toBlob(value ?? ''))),
   scalar('unhex', [1, 2], 'unhex(text[, ignored]): the blob that hexadecimal text spells, or NULL', fromHex),
+  scalar('base64', [1, 1], 'base64(x): the bytes of a blob or text in base64', toBase64),
+  scalar('unbase64', [1, 1], 'unbase64(text): the blob that base64 text spells, or NULL', fromBase64),
   scalar('zeroblob', [1, 1], 'zeroblob(size): a blob of that many zero bytes', zeroBlob),
   scalar('quote', [1, 1], 'quote(x): the value as a SQL literal', (value) => literalOf(value, false)),
   scalar('unistr_quote', [1, 1], 'unistr_quote(x): like quote, with control characters escaped', (value) =>

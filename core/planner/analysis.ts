@@ -152,8 +152,10 @@ export function isSameExpr(a: Expr, b: Expr): boolean {
     case 'let':
     case 'any':
     case 'all':
+    case 'map':
       return (
         b.kind === a.kind &&
+        'isTwoValued' in a === 'isTwoValued' in b &&
         areSameExprs(
           a.args,
           b.args.map((arg) => substitute(arg, new Map([[b.variable, a.variable]]))),

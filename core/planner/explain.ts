@@ -3,7 +3,7 @@ import { BINARY } from '../values/collation.js';
 import { describeValue, toText } from '../values/convert.js';
 import { isNumeric } from '../values/value.js';
 import { correlations } from './analysis.js';
-import { argsOf, type Expr, type Subquery } from './expr.js';
+import { argsOf, type Expr, type Subquery, TRUE } from './expr.js';
 import type { AggregateCall, Plan, Rows, Scan, Seek, SeekTerm, SortTerm, WindowCall } from './plan.js';
 import { partsOf } from './traversal.js';
 import type { WritePlan } from './write-plan.js';
@@ -198,7 +198,11 @@ function format(expr: Expr, isOperand = false): string {
       return grouped(`${format(second)} WITH ${expr.variable.name} = ${format(first, true)}`);
     case 'any':
     case 'all':
-      return grouped(`${expr.kind.toUpperCase()} element OF ${format(first, true)}: ${format(second)}`);
+      return grouped(`${expr.kind.toUpperCase()} ${expr.variable.name} OF ${format(first, true)}: ${format(second)}`);
+    case 'map': {
+      const condition = second === TRUE ? '' : ` WHEN ${format(second)}`;
+      return `ARRAY ${format(expr.args[2])} FOR ${expr.variable.name} IN ${format(first)}${condition} END`;
+    }
     case 'case':
     case 'coalesce':
       return `${expr.kind}(${list(expr.args)})`;

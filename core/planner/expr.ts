@@ -20,6 +20,7 @@ export type Expr =
   | Coalesce
   | Let
   | Quantified
+  | Mapping
   | In
   | List
   | Subquery
@@ -118,6 +119,18 @@ export interface Let {
 /** Whether the second argument holds with `variable` standing for any, or for every, element of the first. */
 export interface Quantified {
   readonly kind: 'any' | 'all';
+  readonly variable: Variable;
+  readonly args: readonly Expr[];
+  /** An element for which the second argument is NULL fails the test, and does not make the answer NULL. */
+  readonly isTwoValued?: boolean;
+}
+
+/**
+ * The array of the third argument's values, with `variable` standing for each element of the first for which the second
+ * holds. It is NULL if the first is.
+ */
+export interface Mapping {
+  readonly kind: 'map';
   readonly variable: Variable;
   readonly args: readonly Expr[];
 }

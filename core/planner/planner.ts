@@ -56,9 +56,9 @@ export class Planner {
     return this.#binding.parameterShapes;
   }
 
-  /** The same for the texts of those that name a path. */
-  get parameterTexts(): ReadonlyMap<number, string | undefined> {
-    return this.#binding.parameterTexts;
+  /** What else they take to be true of the parameters, such as the text of one that names a path. */
+  get assumptions(): readonly ((parameters: readonly Value[]) => boolean)[] {
+    return this.#binding.assumptions;
   }
 
   /** The fields that the statement reads and their tables do not declare. */

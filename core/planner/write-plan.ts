@@ -39,7 +39,8 @@ export type InsertTarget =
 export interface UpsertPlan {
   /** The unique index or the table's own key that it handles conflicts on. Without one, it handles them all. */
   readonly target?: Index | 'key';
-  readonly action: 'nothing' | 'replace' | 'update';
+  readonly action: 'nothing' | 'replace' | 'update' | 'merge';
+  /** A merge has one for each slot that the insert can give a value to. */
   readonly assignments: readonly Assignment[];
   /** Over the existing row and the excluded one. It gives no row where the upsert's WHERE fails. */
   readonly values?: RowExpressions;
@@ -60,6 +61,8 @@ export interface Assignment {
   readonly field?: string;
   readonly pathLength: number;
   readonly isRemoval: boolean;
+  /** It changes elements of arrays, and takes just one value: a list of edits, each a list of such steps and such a value. */
+  readonly isPerElement?: boolean;
 }
 
 /** The source gives each row's key, or a view's whole row. */

@@ -13,6 +13,8 @@ export interface Nesting {
   queries: number;
   /** Array and document literals. */
   literals: number;
+  /** Types such as `ARRAY<TEXT>`. */
+  listTypes: number;
   /** The height of the tallest finished child of the expression being read. */
   height: number;
 }
@@ -29,6 +31,10 @@ export class Cursor {
   abandoned: Fault | undefined;
   /** Characters that such attempts have read in vain, in the whole text. */
   reread = 0;
+  /** Where the operand starts that may end in `.*`: a result column, or the argument of `document`. */
+  spreadableAt = -1;
+  /** Where the word ARRAY has been found to be a name, so that no place is tried as a comprehension twice. */
+  arraysAsNames: Set<number> | undefined;
   #tokens = 0;
   readonly #lexer: Lexer;
   readonly #ahead: Token[] = [];
@@ -148,7 +154,7 @@ export class Cursor {
 }
 
 function outermost(): Nesting {
-  return { expressions: 0, parentheses: 0, queries: 0, literals: 0, height: 0 };
+  return { expressions: 0, parentheses: 0, queries: 0, literals: 0, listTypes: 0, height: 0 };
 }
 
 function describe(kind: TokenKind): string {

@@ -27,8 +27,8 @@ export const FALLBACK_KEYWORDS = [
 /** Words that SQLite does not count as keywords, but that have a meaning in one place each. */
 const CONTEXT_KEYWORDS = [
   'any', 'array', 'cache', 'cycle', 'data', 'document', 'every', 'false', 'field', 'ilike', 'increment', 'maxvalue',
-  'minvalue', 'next', 'only', 'read', 'rowid', 'sequence', 'start', 'stored', 'strict', 'true', 'type', 'unset',
-  'value', 'write',
+  'merge', 'minvalue', 'next', 'only', 'read', 'rowid', 'satisfies', 'sequence', 'start', 'stored', 'strict', 'true',
+  'type', 'unset', 'value', 'write',
 ] as const;
 
 /** Every word of the grammar, in lower case. */

@@ -28,6 +28,7 @@ const OTHER_SYMBOLS = [
   '||',
   '.',
   '...',
+  '@>',
 ] as const;
 
 export type Punctuation = (typeof LONE_SYMBOLS)[number] | (typeof OTHER_SYMBOLS)[number] | ':';
@@ -80,7 +81,7 @@ const RULES = loadPackage<typeof moo>('moo', () => require('moo')).compile({
   number: /(?:\d[\d_]*(?:\.[\d_]*)?|\.\d[\d_]*)(?:[eE][+-]\d)?[\w$\u0080-\uffff]*/,
   ignored: /--[^\n]*|\/\*[\s\S]*?\*\/|\/\*[\s\S]+|\ufeff/,
   parameter: /[:@$#][\w$\u0080-\uffff]+/,
-  symbol: { match: /->>?|<[=><]|>[=>]|[=!]=|\|\||\.\.\.|[\s\S]/, lineBreaks: true },
+  symbol: { match: /->>?|<[=><]|>[=>]|[=!]=|\|\||\.\.\.|@>|[\s\S]/, lineBreaks: true },
 });
 
 const WELL_FORMED_NUMBER = /^(?:0[xX][\da-fA-F]+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)$/;

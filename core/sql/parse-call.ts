@@ -1,11 +1,13 @@
+import { lowerAscii } from '../values/collation.js';
 import { LIMITS } from '../values/limits.js';
 import type { Cursor } from './cursor.js';
 import { Fault, LimitFault } from './fault.js';
 import { parseExpression } from './parse-expression.js';
 import { isName, isWindowName, parseName } from './parse-name.js';
+import { parseSpreadable } from './parse-path.js';
 import { parseOrderBy } from './parse-query.js';
 import { cite } from './position.js';
-import type { Call, Expression, Frame, FrameBound, Name, OrderTerm, WindowSpec } from './syntax.js';
+import type { Call, Expression, Frame, FrameBound, Name, OrderTerm, WholeDocument, WindowSpec } from './syntax.js';
 
 const FRAME_UNITS = ['rows', 'range', 'groups'] as const;
 
@@ -19,7 +21,7 @@ const BOUND_ORDER: readonly FrameBound['kind'][] = [
 ];
 
 /** The rest of a call, from the parenthesis after its name. */
-export function parseCall(cursor: Cursor, name: Name): Call {
+export function parseCall(cursor: Cursor, name: Name): Call | WholeDocument {
   const { start } = name;
   cursor.advance();
   const args: Expression[] = [];
@@ -29,8 +31,11 @@ export function parseCall(cursor: Cursor, name: Name): Call {
     distinct = cursor.accept('distinct');
     if (!distinct) cursor.accept('all');
     if (!cursor.at(')') && !cursor.at('order')) {
-      do args.push(parseExpression(cursor));
-      while (cursor.accept(','));
+      const first = lowerAscii(name.text) === 'document' ? parseSpreadable(cursor) : undefined;
+      if (first?.isSpread)
+        return { kind: 'whole document', source: first.expression, start, end: cursor.expect(')').end };
+      args.push(first?.expression ?? parseExpression(cursor));
+      while (cursor.accept(',')) args.push(parseExpression(cursor));
     }
     if (cursor.at('order')) orderBy = parseOrderBy(cursor);
   }

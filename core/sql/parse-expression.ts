@@ -30,7 +30,7 @@ const LEVELS: readonly (readonly [number, readonly TokenKind[]])[] = [
   // After an operand, NOT begins NOT IN, NOT LIKE, NOT BETWEEN or NOT NULL.
   [EQUALITY, ['=', '<>', 'is', 'isnull', 'notnull', 'in', 'between', 'not', ...MATCH_OPERATORS]],
   [ORDERING, ['<', '<=', '>', '>=']],
-  [BITWISE, ['&', '|', '^', '<<', '>>']],
+  [BITWISE, ['&', '|', '^', '<<', '>>', '@>']],
   [SUM, ['+', '-']],
   [PRODUCT, ['*', '/', '%']],
   [CONCATENATION, ['||', '->', '->>']],
@@ -80,7 +80,7 @@ function precedenceAt(cursor: Cursor): number {
   return PRECEDENCE.get(kind) ?? 0;
 }
 
-function startsExpression(token: Token): boolean {
+export function startsExpression(token: Token): boolean {
   return isName(token) || EXPRESSION_STARTS.includes(token.kind);
 }
 
@@ -130,6 +130,11 @@ function parseOperation(cursor: Cursor, left: Expression, precedence: number, st
       cursor.advance();
       const right = parseExpression(cursor, precedence + 1);
       return { kind: 'binary', operator, left, right, start, end: cursor.end };
+    }
+    case '@>': {
+      cursor.advance();
+      const part = parseExpression(cursor, precedence + 1);
+      return { kind: 'contains', whole: left, part, start, end: cursor.end };
     }
     case 'collate':
       cursor.advance();

@@ -6,7 +6,7 @@ import { parseArguments, parseClause } from './parse-expression.js';
 import { isName, parseAlias, parseColumnList, parseName, parseQualifiedName } from './parse-name.js';
 import { enterSubquery, leaveSubquery, parseSubquery, startsQuery } from './parse-query.js';
 import { cite } from './position.js';
-import type { From, FromTable, Join } from './syntax.js';
+import type { From, FromQuery, FromTable, Join } from './syntax.js';
 
 type JoinOperator = Pick<Join, 'type' | 'natural'>;
 
@@ -68,7 +68,7 @@ function joinOperatorOf(words: readonly TokenKind[]): JoinOperator | undefined {
 function parseSource(cursor: Cursor): From {
   if (cursor.at('(')) {
     if (startsQuery(cursor.peek()))
-      return { kind: 'subquery', query: parseSubquery(cursor), alias: parseAlias(cursor) };
+      return { kind: 'subquery', query: parseSubquery(cursor), ...parseAliasWithColumns(cursor) };
     enterSubquery(cursor);
     const from = parseFrom(cursor);
     leaveSubquery(cursor);
@@ -76,8 +76,13 @@ function parseSource(cursor: Cursor): From {
   }
   const { schema, name } = parseQualifiedName(cursor);
   if (cursor.at('('))
-    return { kind: 'function', schema, name, args: parseArguments(cursor), alias: parseAlias(cursor) };
+    return { kind: 'function', schema, name, args: parseArguments(cursor), ...parseAliasWithColumns(cursor) };
   return { kind: 'table', schema, name, alias: parseAlias(cursor), indexedBy: parseIndexedBy(cursor) };
+}
+
+function parseAliasWithColumns(cursor: Cursor): Pick<FromQuery, 'alias' | 'columns'> {
+  const alias = parseAlias(cursor);
+  return alias !== undefined && cursor.at('(') ? { alias, columns: parseColumnList(cursor, parseName) } : { alias };
 }
 
 export function parseIndexedBy(cursor: Cursor): FromTable['indexedBy'] {

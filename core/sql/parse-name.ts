@@ -1,9 +1,11 @@
+import { isListType } from '../values/affinity.js';
 import { LIMITS } from '../values/limits.js';
 import type { Cursor } from './cursor.js';
 import { Fault } from './fault.js';
 import { type Token, unquote } from './lexer.js';
+import { parseListType } from './parse-table.js';
 import { cite } from './position.js';
-import type { ColumnDefinition, Name, QualifiedName } from './syntax.js';
+import type { Name, QualifiedName, TypeName } from './syntax.js';
 
 export function isName(token: Token): boolean {
   return token.naming !== 'none';
@@ -81,8 +83,14 @@ export function parsePlainColumns<Column>(cursor: Cursor, parseColumn: (cursor: 
 }
 
 /** Any number of words, then an optional size. As in SQLite, a type that begins with a quote is what that quote holds. */
-export function parseType(cursor: Cursor): ColumnDefinition['type'] {
+export function parseType(cursor: Cursor): TypeName {
   const first = cursor.token;
+  if (
+    first.kind === 'array' &&
+    cursor.peek().kind === '<' &&
+    isListType(cursor.source.slice(first.start, cursor.peek().end))
+  )
+    return parseListType(cursor);
   if (!atTypeWord(cursor)) return { text: '', start: cursor.end, end: cursor.end };
   while (atTypeWord(cursor)) cursor.advance();
   const opensFields = first.kind === 'document' && cursor.end === first.end && atFieldList(cursor);
@@ -92,7 +100,9 @@ export function parseType(cursor: Cursor): ColumnDefinition['type'] {
     cursor.expect(')');
   }
   const { text, quote, start } = nameOf(first);
-  return { text: quote === undefined ? cursor.source.slice(start, cursor.end) : text, start, end: cursor.end };
+  // A quoted type is never a typed list, and keeps its quotes so that it cannot be taken for one.
+  const isAsWritten = quote === undefined || isListType(text);
+  return { text: isAsWritten ? cursor.source.slice(start, cursor.end) : text, start, end: cursor.end };
 }
 
 /** Whether a parenthesis opens nested fields, and not a size. */

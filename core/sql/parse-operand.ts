@@ -3,10 +3,11 @@ import type { Cursor } from './cursor.js';
 import { Fault, LimitFault } from './fault.js';
 import { parseCall } from './parse-call.js';
 import { mayRunOn, parseArray, parseBracketed, parseDocument } from './parse-document.js';
+import { attemptComprehension, atVariable, parseSatisfies } from './parse-elements.js';
 import { parseClause, parseExpression, TOO_DEEP } from './parse-expression.js';
 import { literal, parseLiteral } from './parse-literal.js';
 import { isName, nameOf, parseFieldName, parseName, parseType } from './parse-name.js';
-import { parsePath } from './parse-path.js';
+import { atSpread, parsePath } from './parse-path.js';
 import { parseSubquery, startsQuery } from './parse-query.js';
 import type { Call, Case, Cast, Expression, Name, Quantified, Raise } from './syntax.js';
 
@@ -67,11 +68,15 @@ function parseKeywordOperand(cursor: Cursor): Expression {
     case 'all':
     case 'every':
       if (cursor.peek().kind === '(') return parseQuantified(cursor);
+      if (token.kind !== 'all' && atVariable(cursor)) return parseSatisfies(cursor);
       break;
-    case 'array':
+    case 'array': {
       if (cursor.source[end] === '[')
         return parsePath(cursor, parseArray(cursor, start, end, 'sql'), start, 'subscripts');
+      const comprehension = attemptComprehension(cursor);
+      if (comprehension !== undefined) return comprehension;
       break;
+    }
     case 'next':
       if (cursor.peek().kind === 'value' && cursor.peek(2).kind === 'for') return parseNextValue(cursor);
       break;
@@ -85,7 +90,7 @@ function parseNamed(cursor: Cursor, first: Name): Expression {
   const { start } = first;
   if (cursor.at('(')) return parsePath(cursor, parseCall(cursor, first), start);
   const names = [first];
-  while (cursor.accept('.')) {
+  while (!atSpread(cursor, start) && cursor.accept('.')) {
     if (names.length > LIMITS.documentDepth) throw new LimitFault(TOO_DEEP, start);
     names.push(parseFieldName(cursor));
   }

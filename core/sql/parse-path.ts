@@ -13,16 +13,16 @@ type FirstStep = 'dots' | 'subscripts';
 
 /** The path that follows `base`, which was written from `start`, or `base` itself if none does. */
 export function parsePath(cursor: Cursor, base: Expression, start: number, first: FirstStep = 'dots'): Expression {
-  if (!atStep(cursor, first)) return base;
+  if (!atStep(cursor, first) || atSpread(cursor, start)) return base;
   cursor.nesting.height++;
-  const steps = parseSteps(cursor);
+  const steps = parseSteps(cursor, start);
   return { kind: 'path', base, steps, start, end: cursor.end };
 }
 
 /** A column or a path inside one, as SET, UNSET and FOREIGN KEY name it. */
 export function parseTarget(cursor: Cursor): Target {
   const name = parseName(cursor);
-  return { name, steps: parseSteps(cursor), start: name.start, end: cursor.end };
+  return { name, steps: parseSteps(cursor, name.start), start: name.start, end: cursor.end };
 }
 
 function atStep(cursor: Cursor, allowed: FirstStep): boolean {
@@ -33,9 +33,23 @@ function atStep(cursor: Cursor, allowed: FirstStep): boolean {
   return kind === 'bracketed' && allowed === 'subscripts' && cursor.touches();
 }
 
-function parseSteps(cursor: Cursor): PathStep[] {
+/** Whether `.*` is next, and may end the operand that began at `start`. */
+export function atSpread(cursor: Cursor, start: number): boolean {
+  return cursor.spreadableAt === start && cursor.at('.') && cursor.peek().kind === '*';
+}
+
+/** An expression that may be a path with `.*` after it. If so, that is consumed too. */
+export function parseSpreadable(cursor: Cursor): { readonly expression: Expression; readonly isSpread: boolean } {
+  const outer = cursor.spreadableAt;
+  cursor.spreadableAt = cursor.token.start;
+  const expression = parseExpression(cursor);
+  cursor.spreadableAt = outer;
+  return { expression, isSpread: cursor.acceptPair('.', '*') };
+}
+
+function parseSteps(cursor: Cursor, start: number): PathStep[] {
   const steps: PathStep[] = [];
-  while (atStep(cursor, 'subscripts')) {
+  while (atStep(cursor, 'subscripts') && !atSpread(cursor, start)) {
     if (steps.length === LIMITS.documentDepth) {
       throw new LimitFault(`a path has more than ${LIMITS.documentDepth} steps`, cursor.token.start);
     }

@@ -8,6 +8,7 @@ import { mayRunOn } from './parse-document.js';
 import { parseClause, parseExpression } from './parse-expression.js';
 import { parseFrom } from './parse-from.js';
 import { atWindowClause, isName, parseAlias, parseName, parsePlainColumns } from './parse-name.js';
+import { parseSpreadable } from './parse-path.js';
 import { cite } from './position.js';
 import type {
   CommonTable,
@@ -174,7 +175,8 @@ function parseResultColumn(cursor: Cursor): ResultColumn {
     return { kind: 'star', table };
   }
   const { start } = cursor.token;
-  const expression = parseExpression(cursor);
+  const { expression, isSpread } = parseSpreadable(cursor);
+  if (isSpread) return { kind: 'spread', expression };
   // SQLite's name for the column runs up to the next token, so a comment before that is part of it.
   const written = cursor.source.slice(start, cursor.end);
   const text = cursor.touches() ? written : written + cursor.source.slice(cursor.end, cursor.token.start).trimEnd();

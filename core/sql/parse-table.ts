@@ -21,6 +21,7 @@ import type {
   Name,
   Span,
   TableConstraint,
+  TypeName,
 } from './syntax.js';
 
 const TYPE_WORD =
@@ -75,7 +76,26 @@ function parseFieldList(cursor: Cursor, owner: Name, depth: number): FieldList {
 }
 
 function parseColumn(cursor: Cursor, label: ConstraintLabel, depth: number): ColumnDefinition {
-  const name = parseName(cursor);
+  return parseDeclaration(cursor, parseName(cursor), label, depth);
+}
+
+/** `ARRAY<TEXT>`, or `ARRAY<DOCUMENT(sku TEXT, n INTEGER)>`, where the word DOCUMENT may be left out. */
+export function parseListType(cursor: Cursor): TypeName {
+  const { start } = cursor.advance();
+  const { end } = cursor.advance();
+  if (++cursor.nesting.listTypes > LIMITS.documentDepth)
+    throw new LimitFault(`fields nest more than ${LIMITS.documentDepth} deep`, start);
+  const element = parseDeclaration(cursor, { text: '', start: end, end }, {}, 1);
+  cursor.nesting.listTypes--;
+  if (element.type.text === '' && element.fields === undefined) throw cursor.unexpected('the type of the elements');
+  // The lexer takes the end of `ARRAY<ARRAY<TEXT>>` for a shift.
+  if (cursor.at('>>')) cursor.seek(cursor.token.start + 1);
+  else cursor.expect('>');
+  return { text: cursor.source.slice(start, cursor.end), element, start, end: cursor.end };
+}
+
+/** All that follows a column's name. */
+function parseDeclaration(cursor: Cursor, name: Name, label: ConstraintLabel, depth: number): ColumnDefinition {
   const type = parseType(cursor);
   const mayNest = type.text === '' || type.text.toLowerCase() === 'document';
   const fields = mayNest && atFieldList(cursor) ? parseFieldList(cursor, name, depth + 1) : undefined;

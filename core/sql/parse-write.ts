@@ -1,6 +1,7 @@
 import { LIMITS } from '../values/limits.js';
 import type { Cursor } from './cursor.js';
 import { Fault } from './fault.js';
+import { parseElementLoop } from './parse-elements.js';
 import { parseClause, parseExpression, parseStoredValue } from './parse-expression.js';
 import { parseFrom, parseIndexedBy } from './parse-from.js';
 import { parseColumnList, parseName, parseQualifiedName } from './parse-name.js';
@@ -22,6 +23,7 @@ import type {
   FromTable,
   Insert,
   ResultColumn,
+  Target,
   Update,
   Upsert,
   Write,
@@ -121,7 +123,7 @@ function parseUpserts(cursor: Cursor): Upsert[] {
 
 function parseUpsertAction(cursor: Cursor): Upsert['action'] {
   cursor.expect('do');
-  const kind = cursor.expectOneOf(['nothing', 'update', 'replace']);
+  const kind = cursor.expectOneOf(['nothing', 'update', 'replace', 'merge']);
   if (kind !== 'update') return { kind };
   return { kind, assignments: parseAssignments(cursor), where: parseClause(cursor, 'where') };
 }
@@ -133,7 +135,7 @@ function parseUpdate(cursor: Cursor, place: WritePlace, commonTables: CommonTabl
     policy: parsePolicy(cursor),
     table: parseSearchedTable(cursor, place),
     assignments: cursor.at('unset') ? [] : parseAssignments(cursor),
-    unset: cursor.accept('unset') ? cursor.list(parseTarget, LIMITS.columns, 'too many columns in unset list') : [],
+    unset: cursor.accept('unset') ? cursor.list(parseRemoval, LIMITS.columns, 'too many columns in unset list') : [],
     from: cursor.accept('from') ? parseFrom(cursor) : undefined,
     ...parseRowSelection(cursor, place, 'UPDATE'),
   };
@@ -154,7 +156,14 @@ function parseAssignment(cursor: Cursor): Assignment {
   if (isRow && value.kind !== 'subquery' && width !== targets.length) {
     throw new Fault(`${targets.length} columns assigned ${width} values`, value.start);
   }
-  return { targets, value };
+  const loop = parseElementLoop(cursor);
+  return { targets: loop === undefined ? targets : targets.map((target) => ({ ...target, loop })), value };
+}
+
+function parseRemoval(cursor: Cursor): Target {
+  const target = parseTarget(cursor);
+  const loop = parseElementLoop(cursor);
+  return loop === undefined ? target : { ...target, loop };
 }
 
 function parseStoredRow(cursor: Cursor): Expression {

@@ -36,6 +36,10 @@ export type Expression =
   | Between
   | In
   | Quantified
+  | Satisfies
+  | Comprehension
+  | Contains
+  | WholeDocument
   | Collate
   | Cast
   | Case
@@ -153,6 +157,37 @@ export interface Quantified extends Span {
   readonly kind: 'quantified';
   readonly quantifier: 'any' | 'all';
   readonly array: Expression;
+}
+
+/** `ANY l IN lines SATISFIES condition END`, or the same with EVERY. */
+export interface Satisfies extends Span {
+  readonly kind: 'satisfies';
+  readonly quantifier: 'any' | 'all';
+  readonly variable: Name;
+  readonly array: Expression;
+  readonly condition: Expression;
+}
+
+/** `ARRAY result FOR l IN lines WHEN condition END` */
+export interface Comprehension extends Span {
+  readonly kind: 'comprehension';
+  readonly result: Expression;
+  readonly variable: Name;
+  readonly array: Expression;
+  readonly condition?: Expression;
+}
+
+/** `whole @> part` */
+export interface Contains extends Span {
+  readonly kind: 'contains';
+  readonly whole: Expression;
+  readonly part: Expression;
+}
+
+/** `document(t.*)`, where `t` is a table or a document. */
+export interface WholeDocument extends Span {
+  readonly kind: 'whole document';
+  readonly source: Expression;
 }
 
 export interface Collate extends Span {

@@ -40,6 +40,8 @@ export interface Values {
 
 export type ResultColumn =
   | { readonly kind: 'star'; readonly table?: Name }
+  /** `o.owner.*`. With one name before the star it is a `star`, since the name may be a table's. */
+  | { readonly kind: 'spread'; readonly expression: Expression }
   | {
       readonly kind: 'expression';
       readonly expression: Expression;
@@ -62,12 +64,16 @@ export interface FromFunction extends QualifiedName {
   readonly kind: 'function';
   readonly args: readonly Expression[];
   readonly alias?: Name;
+  /** The names in `AS t(a, b)`, for its first columns. */
+  readonly columns?: readonly Name[];
 }
 
 export interface FromQuery {
   readonly kind: 'subquery';
   readonly query: Query;
   readonly alias?: Name;
+  /** The names in `AS t(a, b)`, one for each of its columns. */
+  readonly columns?: readonly Name[];
 }
 
 export interface FromGroup {

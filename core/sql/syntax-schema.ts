@@ -40,9 +40,15 @@ export interface FieldList extends Span {
 export interface ColumnDefinition extends Span {
   readonly name: Name;
   /** As written, with its size: `VARCHAR(20)`. Without a type it is empty, and its span lies just after the name. */
-  readonly type: Span & { readonly text: string };
+  readonly type: TypeName;
   readonly fields?: FieldList;
   readonly constraints: readonly ColumnConstraint[];
+}
+
+export interface TypeName extends Span {
+  readonly text: string;
+  /** What stands between the angle brackets of `ARRAY<TEXT NOT NULL>`, as a column without a name. */
+  readonly element?: ColumnDefinition;
 }
 
 /** The span includes `CONSTRAINT name`. */

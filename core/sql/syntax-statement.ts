@@ -41,7 +41,7 @@ export interface Insert extends WriteClauses {
 export interface Upsert {
   readonly target?: { readonly terms: readonly OrderTerm[]; readonly where?: Expression };
   readonly action:
-    | { readonly kind: 'nothing' | 'replace' }
+    | { readonly kind: 'nothing' | 'replace' | 'merge' }
     | { readonly kind: 'update'; readonly assignments: readonly Assignment[]; readonly where?: Expression };
 }
 
@@ -66,6 +66,14 @@ export interface Assignment {
 export interface Target extends Span {
   readonly name: Name;
   readonly steps: readonly PathStep[];
+  /** In SET and UNSET, the clause after it. The target then starts at one of that clause's variables. */
+  readonly loop?: ElementLoop;
+}
+
+/** `FOR l IN lines WHEN condition END`, with one FOR for each level of arrays. */
+export interface ElementLoop {
+  readonly levels: readonly { readonly variable: Name; readonly array: Target }[];
+  readonly condition?: Expression;
 }
 
 export interface Delete extends WriteClauses {

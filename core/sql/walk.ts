@@ -61,6 +61,14 @@ export function childExpressions(expression: Expression): Expression[] {
     }
     case 'quantified':
       return [expression.array];
+    case 'satisfies':
+      return [expression.array, expression.condition];
+    case 'comprehension':
+      return present([expression.result, expression.array, expression.condition]);
+    case 'contains':
+      return [expression.whole, expression.part];
+    case 'whole document':
+      return [expression.source];
     case 'case': {
       const branches = expression.branches.flatMap(({ when, result }) => [when, result]);
       return present([expression.operand, ...branches, expression.otherwise]);
@@ -197,7 +205,7 @@ function inCore(core: QueryCore): Children {
 }
 
 function inColumns(columns: readonly ResultColumn[] = []): Children {
-  return columns.map((column) => (column.kind === 'expression' ? column.expression : undefined));
+  return columns.map((column) => (column.kind === 'star' ? undefined : column.expression));
 }
 
 function inWrite(write: Write): Children {
@@ -221,7 +229,10 @@ function inAssignments(assignments: readonly Assignment[]): Children {
 }
 
 function inTargets(targets: readonly Target[]): Expression[] {
-  return targets.flatMap((target) => inSteps(target.steps));
+  return targets.flatMap(({ steps, loop }) => [
+    ...inSteps(steps),
+    ...(loop === undefined ? [] : present([...inTargets(loop.levels.map(({ array }) => array)), loop.condition])),
+  ]);
 }
 
 function inFields(fields: FieldList | undefined): Children {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { MemoryEngine } from './engines/memory.js';
 import { ASCENDING } from '../values/order.js';
+import { MemoryEngine } from './engines/memory.js';
 import { Store } from './store.js';
 
 const TREE = 1;

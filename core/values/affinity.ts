@@ -23,8 +23,14 @@ const NAMED_AFFINITIES: ReadonlyMap<string, Affinity> = new Map([
   ['DOCUMENT', 'json'],
 ]);
 
-/** A declared type without its size or zone, in upper case: `TIMESTAMP` for `timestamp(3) with time zone`. */
+/** Whether a declared type is a typed list, such as `ARRAY<TEXT>`. */
+export function isListType(declared: string): boolean {
+  return /^array\s*</i.test(declared);
+}
+
+/** A declared type without its size, zone or elements, in upper case: `TIMESTAMP` for `timestamp(3) with time zone`. */
 export function baseTypeName(declared: string): string {
+  if (isListType(declared)) return 'ARRAY';
   return upperAscii(declared)
     .replace(/\([^)]*\)/, '')
     .replace(/\sWITH(OUT)?\s+TIME\s+ZONE$/, '')

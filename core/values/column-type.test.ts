@@ -27,7 +27,7 @@ it.each([
 });
 
 it.each([
-  ['BOOLEAN', 2, 'cannot cast integer 2 to BOOLEAN'],
+  ['BOOLEAN', 'maybe', "cannot cast text 'maybe' to BOOLEAN"],
   ['TIMESTAMP', '2023-02-29', "cannot cast text '2023-02-29' to TIMESTAMP"],
   ['ARRAY', '{}', "cannot cast text '{}' to ARRAY"],
   ['DOCUMENT', [1], 'cannot cast array [1] to DOCUMENT'],

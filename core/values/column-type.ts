@@ -1,4 +1,4 @@
-import { type Affinity, affinityOf, baseTypeName, type Conversion, STORING } from './affinity.js';
+import { type Affinity, affinityOf, baseTypeName, type Conversion, isListType, STORING } from './affinity.js';
 import { describeValue, type Present, toBlob, toDouble, toInteger, toNumeric, toText } from './convert.js';
 import { SheafError } from './error.js';
 import { Timestamp } from './timestamp.js';
@@ -61,13 +61,29 @@ function strictTimestamp(value: Value): Value {
 /** `CAST(… AS declared)`, and the affinity of its result. */
 export function castTo(declared: string): { readonly affinity: Affinity; readonly convert: Conversion } {
   const name = baseTypeName(declared);
-  const strict = ['BOOLEAN', 'TIMESTAMP', 'ARRAY', 'DOCUMENT'].includes(name) ? strictType(name) : undefined;
+  const strict = ['TIMESTAMP', 'ARRAY', 'DOCUMENT'].includes(name) ? strictType(name) : undefined;
+  if (isListType(declared))
+    throw new SheafError(`cannot cast to ${declared}: write ARRAY CAST(x AS type) FOR x IN array END`);
+  if (name === 'BOOLEAN') return { affinity: 'boolean', convert: castToBoolean };
   if (strict !== undefined) return { affinity: strict.affinity, convert: (value) => castStrictly(value, strict, name) };
 
   const preferred = name === '' ? 'numeric' : affinityOf(name);
   const affinity = preferred === 'boolean' || preferred === 'timestamp' || preferred === 'json' ? 'numeric' : preferred;
   const cast = SQLITE_CASTS[affinity];
   return { affinity, convert: (value) => (value === null ? null : cast(value)) };
+}
+
+/** The words that Postgres reads as booleans. */
+const TRUTH_WORDS = /^\s*(?:(true|t|yes|y|on)|false|f|no|n|off)\s*$/i;
+
+/** A number is true unless it is zero, as in a condition. */
+function castToBoolean(value: Value): Value {
+  const word = typeof value === 'string' ? TRUTH_WORDS.exec(value) : null;
+  if (word !== null) return word[1] !== undefined;
+  const number = STORING.numeric(value);
+  if (number === null || typeof number === 'boolean') return number;
+  if (isNumeric(number)) return toDouble(number) !== 0;
+  throw new SheafError(`cannot cast ${describeValue(value)} to BOOLEAN`, 'SQLITE_MISMATCH');
 }
 
 function castStrictly(value: Value, type: ColumnType, name: string): Value {

@@ -66,6 +66,9 @@ export interface ErrorDetails {
   readonly cause?: unknown;
 }
 
+/** About as deep as the calls go between a public method and an error in an ordinary statement. */
+const ENGINE_FRAMES = 30;
+
 /**
  * Every error that SQL or storage raises.
  *
@@ -85,7 +88,11 @@ export class SheafError extends Error implements ErrorDetails {
   declare readonly column?: number;
 
   constructor(message: string, code: ErrorCode = 'SQLITE_ERROR', { cause, ...details }: ErrorDetails = {}) {
+    // The engine's own frames would use up V8's limit of ten, and the trace would not reach the line that ran the statement.
+    const limit = Error.stackTraceLimit;
+    Reflect.set(Error, 'stackTraceLimit', limit > 0 ? limit + ENGINE_FRAMES : limit);
     super(message, cause === undefined ? undefined : { cause });
+    Reflect.set(Error, 'stackTraceLimit', limit);
     this.code = code;
     Object.assign(this, details);
   }

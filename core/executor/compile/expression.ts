@@ -1,5 +1,5 @@
 import { correlations, hasSubquery, isInvariant, variablesOf } from '../../planner/analysis.js';
-import type { Constant, Expr, In, Logical, Parameter, Quantified, Subquery } from '../../planner/expr.js';
+import type { Constant, Expr, In, Logical, Mapping, Parameter, Quantified, Subquery } from '../../planner/expr.js';
 import type { Collation } from '../../values/collation.js';
 import { COMPARISONS } from '../../values/comparison.js';
 import { isTrue, toTruth } from '../../values/convert.js';
@@ -78,6 +78,8 @@ function compute(routine: Routine, expr: Computed, operand: (arg: Expr) => strin
     case 'any':
     case 'all':
       return quantified(routine, expr, operand(expr.args[0]));
+    case 'map':
+      return mapping(routine, expr, operand(expr.args[0]));
     case 'in':
       return membership(routine, expr, operand);
     case 'list':
@@ -115,10 +117,26 @@ function quantified(routine: Routine, expr: Quantified, array: string): string {
     const result = inner.mutable(String(!decisive));
     inner.block(`for (const ${inner.bind(expr.variable, 'element')} of ${inner.refer(elementsOf)}(array))`, () => {
       if (inner.module.isMetered) inner.spend();
-      inner.emit(`${result} = ${inner.refer(withTerm)}(${result}, ${value(inner, predicate)}, ${decisive});`);
+      const term = expr.isTwoValued ? `!!${truth(inner, predicate)}` : value(inner, predicate);
+      inner.emit(`${result} = ${inner.refer(withTerm)}(${result}, ${term}, ${decisive});`);
       inner.emit(`if (${result} === ${decisive}) break;`);
     });
     inner.emit(`return ${result};`);
+  });
+  return routine.call(name, [array, ...values(routine, outer)]);
+}
+
+function mapping(routine: Routine, expr: Mapping, array: string): string {
+  const [, condition, result] = expr.args;
+  const outer = [...variablesOf([condition, result])].filter((variable) => variable !== expr.variable);
+  const name = Routine.define(routine.module, routine.isPausable, ['array', ...outer], (inner) => {
+    inner.emit('if (array === null) return null;');
+    const results = inner.hold('[]', 'results');
+    inner.block(`for (const ${inner.bind(expr.variable, 'element')} of ${inner.refer(elementsOf)}(array))`, () => {
+      inner.spend();
+      inner.emit(`if (${truth(inner, condition)}) ${results}.push(${value(inner, result)});`);
+    });
+    inner.emit(`return ${results};`);
   });
   return routine.call(name, [array, ...values(routine, outer)]);
 }

@@ -51,6 +51,7 @@ function checkQuotedLists({ checks, columns }: Table): void {
 
 function checkDefault(field: Field): void {
   field.nested?.all.forEach(checkDefault);
+  if (field.element !== undefined) checkDefault(field.element);
   if (field.default === undefined) return;
   walk(field.default.expression, {
     expression(expression) {

@@ -9,15 +9,16 @@ import { notNullError } from '../write/constraint-errors.js';
 import type { RowRules } from '../write/row-rules.js';
 import { noteFields } from '../write/row-rules.js';
 
-function isSameType({ type: a }: Column, { type: b }: Column): boolean {
-  return a.affinity === b.affinity && a.holds === b.holds;
+function isSameType(a: Column, b: Column): boolean {
+  if (a.element !== undefined || b.element !== undefined) return a.declaredType === b.declaredType;
+  return a.type.affinity === b.type.affinity && a.type.holds === b.type.holds;
 }
 
 /** Whether it gives every row the same value: it is absent, or a literal with at most a sign. */
-function hasConstantDefault({ default: written, nested }: Column): boolean {
+function hasConstantDefault({ default: written, nested, element }: Column): boolean {
   const expression = written?.expression.kind === 'unary' ? written.expression.operand : written?.expression;
   if (expression === undefined) return true;
-  return nested === undefined && (expression.kind === 'literal' || truthOf(expression) !== undefined);
+  return (nested ?? element) === undefined && (expression.kind === 'literal' || truthOf(expression) !== undefined);
 }
 
 function keyIdentity({ columns, key }: Table): string {

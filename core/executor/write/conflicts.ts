@@ -60,16 +60,13 @@ export class Conflicts {
         index === undefined ? (table.hasRowid && !table.rowidColumn ? undefined : table.primaryKey) : index.key;
       const clause = upserts.findIndex(({ target }) => target === undefined || target === (index ?? 'key'));
       const action = upserts[clause]?.action;
+      const isUpdate = action === 'update' || action === 'merge';
       const policy =
         action === 'nothing' ? 'ignore' : action === 'replace' ? action : (override ?? declared?.onConflict ?? 'abort');
       // Whatever can stop the row must come before anything is deleted for it.
       const rank =
-        policy === 'replace' && action !== 'update'
-          ? Infinity
-          : upserts[clause]?.target === undefined
-            ? upserts.length
-            : clause;
-      return { position, policy, upsert: action === 'update' ? clause : -1, rank };
+        policy === 'replace' && !isUpdate ? Infinity : upserts[clause]?.target === undefined ? upserts.length : clause;
+      return { position, policy, upsert: isUpdate ? clause : -1, rank };
     });
     this.#rules = rules.sort((a, b) => (a.rank === b.rank ? 0 : a.rank - b.rank));
     if (rules.every(({ rank }) => rank < Infinity)) return;
@@ -82,6 +79,15 @@ export class Conflicts {
   /** Whether settling a conflict can change rows other than the rival. */
   get hasEffects(): boolean {
     return this.#deleter?.hasEffects === true;
+  }
+
+  /** The first clash that `settle` would meet for a new row, and the upsert that takes it, or -1. It changes nothing. */
+  firstClash(run: Run, row: Row, entries: readonly Entries[]): Exclude<Outcome, string> | undefined {
+    for (const { position, upsert } of this.#rules) {
+      const rival = this.#findRival(run, position, row, entries, undefined);
+      if (rival !== undefined) return { upsert, rival };
+    }
+    return undefined;
   }
 
   /** `own` is the row as it was, in an update. `isNewKey` spares looking for a key that was just given out. */

@@ -1,4 +1,4 @@
-import type { InsertPlan } from '../../planner/write-plan.js';
+import type { Assignment, InsertPlan } from '../../planner/write-plan.js';
 import { toInteger } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
 import type { RowFunction } from '../compile/compiler.js';
@@ -8,10 +8,16 @@ import type { Written } from './deleter.js';
 import type { ToChildren, ToParent } from './foreign-keys.js';
 import type { Entries } from './index-writer.js';
 import type { Linker } from './linker.js';
+import { mergedValues } from './merge.js';
 import { RowBuilder } from './row-builder.js';
 import type { TableWriter } from './table-writer.js';
 import { fireAll, type Triggers } from './triggers.js';
 import { Updater } from './updater.js';
+
+interface Merge {
+  readonly assignments: readonly Assignment[];
+  readonly updater: Updater;
+}
 
 /** Inserts the rows of one statement, with all that follows from it. */
 export class Inserter {
@@ -25,6 +31,8 @@ export class Inserter {
     | { readonly updater: Updater; readonly values: RowFunction<Value[] | undefined> }
     | undefined
   )[];
+  /** For each upsert, if one of them is a merge. */
+  readonly #merges: readonly (Merge | undefined)[] | undefined;
   readonly #parents: readonly ToParent[];
   readonly #children: readonly ToChildren[];
 
@@ -43,6 +51,10 @@ export class Inserter {
           values: linker.compiler.rowValues(values),
         },
     );
+    const merges = upserts.map(({ action, assignments }) =>
+      action === 'merge' ? { assignments, updater: new Updater(writer, assignments, 'abort', linker) } : undefined,
+    );
+    this.#merges = merges.some((merge) => merge !== undefined) ? merges : undefined;
     this.#parents = writer.parents();
     // SQLite looks at the keys that refer to the table only if the statement may write more than one row.
     const isOneRow = source.plan.kind === 'values' && source.plan.rows.length === 1;
@@ -55,7 +67,7 @@ export class Inserter {
     return (
       before.length + after.length > 0 ||
       this.#conflicts.hasEffects ||
-      this.#upserts.some((upsert) => upsert?.updater.hasEffects)
+      [...this.#upserts, ...(this.#merges ?? [])].some((upsert) => upsert?.updater.hasEffects)
     );
   }
 
@@ -72,6 +84,7 @@ export class Inserter {
     if (isNewKey) row[0] = rowids.next(run);
     this.#complete(run, row);
     rowids.note(run, row[0]);
+    if (this.#merges !== undefined && this.#merge(run, row, values, offset, written)) return;
     if (!this.#check(run, row)) return;
 
     const entries: Entries[] = [];
@@ -96,6 +109,30 @@ export class Inserter {
     if (this.#writer.table.hasRowid) preview[0] ??= -1;
     this.#complete(run, preview);
     return fireAll(this.#triggers.before, run, undefined, preview);
+  }
+
+  /**
+   * Merges the row into the one that it clashes with, if there is one and a merge takes that clash. This comes before the
+   * row's own checks, since a row that is to be merged may leave out what NOT NULL demands.
+   */
+  #merge(
+    run: Run,
+    row: readonly Value[],
+    values: readonly (Value | undefined)[],
+    offset: number,
+    written: Written,
+  ): boolean {
+    const { table, indexes } = this.#writer;
+    const clash = this.#conflicts.firstClash(
+      run,
+      row,
+      indexes.map((index) => index.entries(run, row)),
+    );
+    const merge = clash && this.#merges?.[clash.upsert];
+    if (clash === undefined || merge === undefined) return false;
+    const merged = mergedValues(table, merge.assignments, clash.rival, this.#builder.given(values, offset));
+    merge.updater.update(run, clash.rival, merged, 0, written);
+    return true;
   }
 
   #upsert(run: Run, clause: number, existing: readonly Value[], excluded: readonly Value[], written: Written): void {

@@ -39,10 +39,25 @@ export class RowBuilder {
 
   /** DEFAULT is `undefined` among the values. */
   build(run: Run, values: readonly (Value | undefined)[], offset: number): Value[] {
+    const isGiven = this.#isGiven;
+    for (const { slot } of this.#defaulted) isGiven[slot] = 0;
+    const row = this.#place(values, offset);
+    for (const column of this.#defaulted)
+      if (isGiven[column.slot] === 0) row[column.slot] = this.#rules.defaultOf(run, column);
+    return row;
+  }
+
+  /** The same row without defaults: a slot that was given no value is `undefined`. */
+  given(values: readonly (Value | undefined)[], offset: number): (Value | undefined)[] {
+    const isGiven = this.#isGiven.fill(0);
+    const { restSlot } = this.#table;
+    return this.#place(values, offset).map((value, slot) => (isGiven[slot] || slot === restSlot ? value : undefined));
+  }
+
+  #place(values: readonly (Value | undefined)[], offset: number): Value[] {
     const { width, restSlot } = this.#table;
     const row = newVector(width);
     const isGiven = this.#isGiven;
-    for (const { slot } of this.#defaulted) isGiven[slot] = 0;
     let rest = Document.EMPTY;
     for (let i = 0; i < this.#targets.length; i++) {
       const target = this.#targets[i];
@@ -58,8 +73,6 @@ export class RowBuilder {
       }
     }
     if (restSlot !== undefined) row[restSlot] = rest;
-    for (const column of this.#defaulted)
-      if (isGiven[column.slot] === 0) row[column.slot] = this.#rules.defaultOf(run, column);
     return row;
   }
 

@@ -9,7 +9,7 @@ import { type Affinity, STORING } from '../../values/affinity.js';
 import { describeValue, isTrue } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
 import { readPath } from '../../values/path.js';
-import { Document, dataTypeOf, isInteger, type Value } from '../../values/value.js';
+import { Document, dataTypeOf, isArray, isInteger, isNested, type Value } from '../../values/value.js';
 import type { RowFunction } from '../compile/compiler.js';
 import type { Run } from '../run.js';
 import { datatypeError, notNullError, raise } from './constraint-errors.js';
@@ -120,6 +120,12 @@ export class RowRules {
 
   #convert(run: Run, field: Field, given: Value): Value {
     const value = field.type.convert(given);
+    const { element } = field;
+    if (element !== undefined && isArray(value))
+      return value.map((each) =>
+        // As text, a document would be damaged in silence. Left as it is, it fails the check of its type.
+        element.type.affinity === 'text' && isNested(each) ? each : this.#convert(run, element, each),
+      );
     return field.nested !== undefined && value instanceof Document
       ? this.#convertFields(run, field.nested, value)
       : value;
@@ -203,7 +209,9 @@ export class RowRules {
     const { holds } = field.type;
     if (value !== null && holds !== undefined && dataTypeOf(value) !== holds)
       throw datatypeError(this.#table, path, field, value);
-    const { nested } = field;
+    const { nested, element } = field;
+    if (element !== undefined && isArray(value))
+      return value.every((each, position) => this.#checkMember(element, each, `${path}[${position}]`, override));
     if (nested === undefined || !(value instanceof Document)) return true;
 
     const stranger = nested.isOpen ? undefined : value.names.find((name) => !nested.byName.has(nameKey(name)));
@@ -212,14 +220,17 @@ export class RowRules {
       const message = `${table}.${path} has no field named ${stranger}${suggestion(stranger, nested.byName.keys())}`;
       throw new SheafError(message, 'SQLITE_CONSTRAINT_DATATYPE', { table, columns: [`${path}.${stranger}`] });
     }
-    return nested.all.every((child) => {
-      const inner = value.get(child.name) ?? null;
-      if (inner !== null || child.notNull === undefined)
-        return this.#checkType(child, inner, `${path}.${child.name}`, override);
-      const policy = override ?? child.notNull.onConflict ?? 'abort';
-      if (policy === 'ignore') return false;
-      throw raise(policy, notNullError(this.#table, `${path}.${child.name}`));
-    });
+    return nested.all.every((child) =>
+      this.#checkMember(child, value.get(child.name) ?? null, `${path}.${child.name}`, override),
+    );
+  }
+
+  /** Checks a field of a document, or an element of an array. */
+  #checkMember(member: Field, value: Value, path: string, override: ConflictPolicy | undefined): boolean {
+    if (value !== null || member.notNull === undefined) return this.#checkType(member, value, path, override);
+    const policy = override ?? member.notNull.onConflict ?? 'abort';
+    if (policy === 'ignore') return false;
+    throw raise(policy, notNullError(this.#table, path));
   }
 }
 

@@ -4,7 +4,8 @@ import type { Assignment } from '../../planner/write-plan.js';
 import type { ConflictPolicy } from '../../sql/syntax.js';
 import { describeValue } from '../../values/convert.js';
 import { SheafError } from '../../values/error.js';
-import { removePath, stepOf, writePath } from '../../values/path.js';
+import { elementsOf, removePath, stepOf, writePath } from '../../values/path.js';
+import { editPaths } from '../../values/path-edits.js';
 import { Document, type Value } from '../../values/value.js';
 import type { Run } from '../run.js';
 import { Conflicts } from './conflicts.js';
@@ -142,7 +143,14 @@ export class Updater {
   #assign(run: Run, old: Row, values: readonly (Value | undefined)[], offset: number): Value[] {
     const row = old.slice();
     let next = offset;
-    for (const { slot, pathLength, isRemoval, column } of this.#assignments) {
+    for (const { slot, pathLength, isRemoval, isPerElement, column } of this.#assignments) {
+      if (isPerElement) {
+        const edits = elementsOf(values[next++] ?? null)
+          .map(elementsOf)
+          .map((edit) => ({ path: edit.slice(0, pathLength).map(stepToWrite), value: edit.at(pathLength) }));
+        row[slot] = editPaths(row[slot], edits, column?.name ?? '');
+        continue;
+      }
       const path = pathLength === 0 ? undefined : values.slice(next, next + pathLength).map(stepToWrite);
       next += pathLength;
       const value = isRemoval ? undefined : values[next++];

@@ -224,12 +224,19 @@ function bindAggregate(syntax: Syntax.Call, definition: AggregateFunction, scope
     throw new SheafError('DISTINCT aggregates must have exactly one argument');
   const { chain } = scope;
   const before = chain.map(({ uses }) => uses);
-  const { args, filter, orderBy } = scope.in({ aliases: scope.clause.aliases && 'yield' }, () => ({
+  const { query } = scope;
+  const { args, filter, orderBy } = query.in({ aliases: query.clause.aliases && 'yield' }, () => ({
     args: bindAll(syntax.args, scope),
     filter: syntax.filter && bindOperand(syntax.filter, scope),
     orderBy: (syntax.orderBy ?? []).map((term) => sortTerm(bindExpression(term.expression, scope), term)),
   }));
-  const owner = chain.find(({ uses }, index) => uses > before[index]) ?? scope;
+  const owner = chain.find(({ uses }, index) => uses > before[index]) ?? query;
+  if (owner.variable !== undefined) {
+    const form = `(SELECT ${name}(x) FROM unnest(ARRAY … END) AS x)`;
+    throw new SheafError(
+      `${name}() cannot range over the elements of one array here: write ${form}, or ${name}(a[*].b)`,
+    );
+  }
   if (!owner.clause.allowsAggregates) throw new SheafError(`misuse of aggregate function ${name}()`);
 
   const wanted: AggregateCall = {

@@ -150,7 +150,7 @@ function inUnitOf({ timeFunction }: Typed, operand: Typed, scope: Scope): Typed 
 const IS_TIMESTAMP = pure('is_timestamp', (value) => value instanceof Timestamp, { isPredicate: true });
 
 /** `tags[*]` has the same elements as `tags`. */
-function withoutFinalEach(array: Syntax.Expression): Syntax.Expression {
+export function withoutFinalEach(array: Syntax.Expression): Syntax.Expression {
   if (array.kind === 'collate') return { ...array, operand: withoutFinalEach(array.operand) };
   const isPlainEach =
     array.kind === 'path' && array.steps.findIndex(({ kind }) => kind === 'each') === array.steps.length - 1;
@@ -160,8 +160,11 @@ function withoutFinalEach(array: Syntax.Expression): Syntax.Expression {
 /** The array that ANY, ALL or IN ranges over. */
 export function bindElements(written: Syntax.Expression, scope: Scope): Typed {
   const array = withoutFinalEach(resolveBracket(written, scope));
-  const { expr, affinity, collation, isCollationExplicit, parameterShape } = bindExpression(array, scope);
-  // A stored array's elements compare as a column with no declared type does.
+  return asElements(bindExpression(array, scope));
+}
+
+/** A stored array's elements compare as a column with no declared type does. */
+export function asElements({ expr, affinity, collation, isCollationExplicit, parameterShape }: Typed): Typed {
   return { expr, affinity: affinity && 'blob', collation, isCollationExplicit, parameterShape };
 }
 

@@ -23,11 +23,14 @@ import {
 import { Raised } from '../raised.js';
 import { bindCall, callFunction } from './call.js';
 import { bindBetween, bindComparison, bindMatch, bindRow, compareRows, once } from './comparison.js';
+import { bindContains } from './containment.js';
+import { bindComprehension, bindSatisfies } from './iteration.js';
 import { bindIn } from './membership.js';
 import { bindPath, bindReference, resolveBracket } from './name.js';
 import type { Scope, Typed } from './scope.js';
 import { asFieldValue, asNestedValue, isFromJson } from './stored-json.js';
 import { bindExists, bindScalarSubquery } from './subquery.js';
+import { bindWholeDocument } from './whole-document.js';
 
 export function bindExpression(expression: Syntax.Expression, scope: Scope): Typed {
   switch (expression.kind) {
@@ -39,7 +42,7 @@ export function bindExpression(expression: Syntax.Expression, scope: Scope): Typ
       return {
         expr: { kind: 'parameter', index },
         parameterShape: () => statement.shapeOfParameter(index),
-        parameterText: () => statement.textOfParameter(index),
+        parameterText: () => statement.describeParameter(index, textOf),
       };
     }
     case 'reference':
@@ -108,15 +111,29 @@ export function bindExpression(expression: Syntax.Expression, scope: Scope): Typ
       );
       return { expr: call(documentOperator([...fields.keys()]), arrayOf([...fields.values()])) };
     }
+    case 'satisfies':
+      return bindSatisfies(expression, scope);
+    case 'comprehension':
+      return bindComprehension(expression, scope);
+    case 'contains':
+      return bindContains(expression, scope);
+    case 'whole document':
+      return bindWholeDocument(expression, scope);
     case 'raise':
       return bindRaise(expression, scope);
     case 'row':
       throw new SheafError('row value misused');
     case 'quantified':
-      throw new SheafError('ANY, ALL and EVERY need a comparison, LIKE, BETWEEN or IN beside them');
+      throw new SheafError(
+        'ANY, ALL and EVERY need a comparison, LIKE, BETWEEN or IN beside them. For any other condition, write ANY x IN array SATISFIES … END',
+      );
     case 'default':
       throw new SheafError('DEFAULT may stand only in the VALUES of an INSERT, or after SET');
   }
+}
+
+function textOf(value: Value): string | undefined {
+  return typeof value === 'string' ? value : undefined;
 }
 
 export function bindAll(expressions: readonly Syntax.Expression[], scope: Scope): Typed[] {

@@ -30,13 +30,15 @@ export function bindInsert(syntax: Syntax.Insert, outer: Surroundings, parent?: 
   const { table, view } = bindWriteTarget(syntax, surroundings);
   if (view !== undefined && syntax.upserts.length > 0) throw new SheafError('cannot UPSERT a view');
   const alias = syntax.table.alias?.text ?? table.name;
+  const { source, targets } = bindRows(syntax, table, new Scope(surroundings, parent));
   return {
     kind: 'insert',
     table,
     view,
     policy: syntax.policy,
-    ...bindRows(syntax, table, new Scope(surroundings, parent)),
-    upserts: syntax.upserts.map((upsert) => bindUpsert(upsert, table, alias, new Scope(surroundings, parent))),
+    source,
+    targets,
+    upserts: syntax.upserts.map((upsert) => bindUpsert(upsert, table, alias, targets, new Scope(surroundings, parent))),
     returning: bindReturning(syntax.returning, table, surroundings),
   };
 }
@@ -141,16 +143,36 @@ export function noColumnNamed(name: string, table: Table): SheafError {
   return new SheafError(`table ${table.name} has no column named ${name}${suggestion(name, known)}`);
 }
 
-function bindUpsert({ target: written, action }: Syntax.Upsert, table: Table, alias: string, outer: Scope): UpsertPlan {
+function bindUpsert(
+  { target: written, action }: Syntax.Upsert,
+  table: Table,
+  alias: string,
+  given: readonly InsertTarget[],
+  outer: Scope,
+): UpsertPlan {
   const sources = [new TableSource(table, alias), new TableSource(table, 'excluded')];
   const [existing, excluded] = sources.map((source) => tableRelation(table, source.alias, (slot) => source.read(slot)));
   const target = written && findConflictTarget(written, sources[0], outer.add(existing));
   const scope = new Scope({ ...outer.surroundings, choosesRows: true }, outer.parent).add(existing);
+  if (action.kind === 'merge') {
+    // The key that two rows clash on is equal in both.
+    const slots = slotsGivenBy(given, table).filter((slot) => target !== 'key' || slot >= table.key.length);
+    return { target, action: 'merge', assignments: slots.map((slot) => ({ slot, pathLength: 0, isRemoval: false })) };
+  }
   if (action.kind !== 'update') return { target, action: action.kind, assignments: [] };
   if (existing.key !== excluded.key) scope.add({ ...asPlainValues(excluded), isQualifiedOnly: true });
   const { assignments, values, prelude } = bindAssignments(action.assignments, [], table, scope);
   const plan = project(filter(ONE_ROW, bindCondition(action.where, scope)), prelude);
   return { target, action: 'update', assignments, values: { plan, outputs: values, sources } };
+}
+
+function slotsGivenBy(targets: readonly InsertTarget[], table: Table): number[] {
+  const rest = table.restSlot === undefined ? [] : [table.restSlot];
+  const slots = targets.flatMap((target) => {
+    if (target.kind === 'document') return [...storedColumns(table).map(({ slot }) => slot), ...rest];
+    return target.kind === 'slot' ? [target.slot] : target.kind === 'field' ? rest : [];
+  });
+  return [...new Set(slots)];
 }
 
 function findConflictTarget(

@@ -186,6 +186,7 @@ function tableNamedBy(value: Syntax.Expression, scope: Scope): Syntax.From | und
   }
   if (value.kind !== 'reference' || value.names.length > 2) return undefined;
   const [name, schema] = value.names.toReversed();
+  if (chain.some(({ variable }) => variable?.key === nameKey(value.names[0].text))) return undefined;
   const columns = chain.flatMap((each) => each.columns);
   const rivals = schema === undefined ? columns : [...columns, ...chain.flatMap((each) => each.relations)];
   if (rivals.some(({ key }) => key === nameKey(value.names[0].text))) return undefined;

@@ -7,6 +7,7 @@ import { SheafError } from '../../values/error.js';
 import { EACH, type Step, stepOf } from '../../values/path.js';
 import { call, constant, FALSE, TRUE } from '../expr.js';
 import { HAS_FIELD, readPathOf, SUBSCRIPT } from '../operators.js';
+import { findCommonTable } from './common-table.js';
 import { bindExpression } from './expression.js';
 import { typedAs } from './relation.js';
 import type { Relation, Scope, ScopeColumn, Typed } from './scope.js';
@@ -14,6 +15,8 @@ import { asFieldValue, asNestedValue } from './stored-json.js';
 
 export function bindReference(reference: Reference, scope: Scope): Typed {
   const written = reference.names.map((name) => name.text);
+  const element = findVariable(written, scope);
+  if (element !== undefined) return element;
   const names = scope.qualify?.(written) ?? written;
   const found = findQualified(names, reference, scope) ?? findBare(names, reference, scope);
   if (found !== undefined) {
@@ -24,6 +27,22 @@ export function bindReference(reference: Reference, scope: Scope): Typed {
   const isQuoted = names.length === 1 && reference.names[0].quote === '"';
   const shown = isQuoted ? `"${names[0]}" - should this be a string literal in single-quotes?` : names.join('.');
   throw new SheafError(`no such column: ${shown}${suggestion(names[0], known)}`);
+}
+
+/** The name of an array's elements, unless a subquery nearer than it has a table, a column or an alias of that name. */
+function findVariable([name, ...fields]: readonly string[], scope: Scope): Typed | undefined {
+  let owner: Scope | undefined = scope;
+  while (owner !== undefined && owner.variable === undefined) owner = owner.parent;
+  if (owner === undefined) return undefined;
+  const key = nameKey(name);
+  owner = scope.chain.find((each) => hasName(each, key));
+  if (owner?.variable === undefined) return undefined;
+  owner.uses++;
+  return intoFields(owner.variable.value, fields);
+}
+
+function hasName({ columns, aliases, relations, variable }: Scope, key: string): boolean {
+  return variable?.key === key || aliases.has(key) || [...columns, ...relations].some((each) => each.key === key);
 }
 
 function noteUndeclared(reference: Reference, { expr }: Typed, scope: Scope): void {
@@ -121,6 +140,7 @@ function findBare(names: readonly string[], reference: Reference, scope: Scope):
     if (found !== undefined) {
       if (nearestOpen !== undefined)
         throw ambiguous([name], ', which may be a field of a nearer open table: name its table');
+      if (fields.length > 0 && isMistakenForTable(found, name, scope)) return undefined;
       each.uses++;
       if (names.length === reference.names.length)
         scope.surroundings.observer?.(
@@ -139,6 +159,20 @@ function findBare(names: readonly string[], reference: Reference, scope: Scope):
     throw ambiguous([name], ', which may be a field of more than one open table: name its table');
   nearestOpen.uses++;
   return orFieldOfElement(undeclaredField(rest, names), names, scope.chain.slice(0, scope.chain.indexOf(nearestOpen)));
+}
+
+/**
+ * In `DELETE FROM posts WHERE author.banned IS NOT 0`, the join was forgotten. As a path into the column `author`, it would be
+ * NULL in every row. So that reading needs a column that is made for documents, if there is a table of the same name.
+ */
+function isMistakenForTable({ declared }: Typed, name: string, scope: Scope): boolean {
+  if (declared === undefined) return false;
+  if (declared.table.definition.hasSqliteTypes) return true;
+  const { affinity, holds } = declared.field.type;
+  const isForDocuments = affinity === 'json' || (affinity === 'blob' && holds === undefined);
+  // What the schema holds must not stop working when a table is created.
+  if (isForDocuments || scope.surroundings.home !== undefined) return false;
+  return (findCommonTable(name, scope) ?? scope.context.catalog.findRelation(name)) !== undefined;
 }
 
 /** In `(SELECT 1 FROM unnest(items) WHERE sku = 'x')`, an element that has the field is nearer than the row that holds it. */
@@ -217,10 +251,7 @@ export function resolveBracket(expression: Expression, scope: Scope): Exclude<Ex
   if (expression.kind !== 'bracket') return expression;
   const { name, start, end } = expression;
   const key = nameKey(name.text);
-  const isKnown = scope.chain.some(
-    ({ columns, aliases, relations }) =>
-      aliases.has(key) || [...columns, ...relations].some((each) => each.key === key),
-  );
+  const isKnown = scope.chain.some((each) => hasName(each, key));
   return isKnown ? { kind: 'reference', names: [name], start, end } : expression.array;
 }
 

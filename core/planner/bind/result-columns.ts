@@ -1,4 +1,4 @@
-import { nameKey } from '../../catalog/names.js';
+import { nameKey, REST_NAME } from '../../catalog/names.js';
 import { withoutCollation } from '../../sql/expression-forms.js';
 import type { Expression, Name, ResultColumn } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
@@ -7,6 +7,7 @@ import type { Expr } from '../expr.js';
 import { bindExpression } from './expression.js';
 import { resolveBracket } from './name.js';
 import type { Relation, Scope, ScopeColumn, Typed } from './scope.js';
+import { bindSpread, bindSpreadName } from './whole-document.js';
 
 export interface BoundColumn extends Typed {
   readonly name: string;
@@ -49,6 +50,14 @@ export function boundColumn(
 export function bindResultColumns(columns: readonly ResultColumn[], scope: Scope): BoundColumn[] {
   const bound: BoundColumn[] = [];
   for (const column of columns) {
+    if (column.kind === 'spread') {
+      bound.push(spreadColumn(bindSpread(column.expression, scope)));
+      continue;
+    }
+    if (column.kind === 'star' && column.table !== undefined && relationsNamed(column.table, scope).length === 0) {
+      bound.push(spreadColumn(bindSpreadName(column.table, scope)));
+      continue;
+    }
     if (column.kind === 'star') {
       for (const { name, key, isRest, value } of expandStar(column.table, scope)) {
         bound.push(boundColumn(value(), { name, storedName: name, innerName: name, aliasKey: key, isRest }));
@@ -86,12 +95,20 @@ function spellingOf(expression: Expression, name: string): string {
   return last === undefined || name.endsWith(`.${last}`) ? name : last;
 }
 
-function expandStar(table: Name | undefined, scope: Scope): ScopeColumn[] {
-  const relations = scope.relations.filter(
+/** A document that is spread stands in the row as the undeclared fields of an open table do. */
+function spreadColumn(expr: Expr): BoundColumn {
+  return boundColumn({ expr }, { name: REST_NAME, storedName: REST_NAME, innerName: REST_NAME, isRest: true });
+}
+
+function relationsNamed(table: Name | undefined, scope: Scope): Relation[] {
+  return scope.relations.filter(
     ({ key, isQualifiedOnly }) => !isQualifiedOnly && (table === undefined || key === nameKey(table.text)),
   );
-  if (relations.length === 0)
-    throw new SheafError(table === undefined ? 'no tables specified' : `no such table: ${table.text}`);
+}
+
+function expandStar(table: Name | undefined, scope: Scope): ScopeColumn[] {
+  const relations = relationsNamed(table, scope);
+  if (relations.length === 0) throw new SheafError('no tables specified');
   if (table !== undefined) scope.surroundings.observer?.(table, relations[0].namesake);
   checkNamesakes(relations, scope.columns);
   const shownFor = (column: ScopeColumn): ScopeColumn => {

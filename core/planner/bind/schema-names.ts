@@ -3,8 +3,11 @@ import type { Index, SchemaObject, Table, Trigger } from '../../catalog/objects.
 import { namesWithin } from '../../catalog/table-definition.js';
 import type { Assignment, Expression, FieldList, Insert, Name, Query, Write } from '../../sql/syntax.js';
 import type { PlanningContext } from '../context.js';
+import { NULL } from '../expr.js';
 import { TableSource } from '../table-source.js';
 import { bindRow } from './comparison.js';
+import type { ExpandedTarget } from './element-assignment.js';
+import { expandTarget } from './element-assignment.js';
 import { bindValue } from './expression.js';
 import { bindFrom } from './from.js';
 import { bindQuery, enter } from './query.js';
@@ -140,16 +143,20 @@ function observeAssignments(
   scope: Scope,
 ): void {
   for (const { targets, value } of assignments) {
-    for (const target of targets) {
-      const { name, steps } = withoutTableName(target, relation);
+    let inner = scope;
+    for (const written of targets) {
+      const target = expandTarget(written);
+      const { name, steps }: ExpandedTarget = withoutTableName(target, relation);
       if (name !== target.name) scope.surroundings.observer?.(target.name, relation.namesake);
       observeTarget(name, relation, scope);
-      bindEach(
-        steps.map((step) => (step.kind === 'element' ? step.index : undefined)),
-        scope,
-      );
+      inner = scope;
+      for (const step of steps) {
+        if (step.kind === 'element') bindEach([step.index], inner);
+        if (step.variable !== undefined) inner = inner.naming(step.variable.text, { expr: NULL });
+      }
+      bindEach([target.loop?.condition], inner);
     }
-    bindEach([value], scope);
+    bindEach([value], inner);
   }
 }
 

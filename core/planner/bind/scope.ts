@@ -1,3 +1,4 @@
+import { nameKey } from '../../catalog/names.js';
 import type { Column, DatabaseName, Field, Table } from '../../catalog/objects.js';
 import type { CommonTable, Expression, Name, Reference, WindowSpec, Write } from '../../sql/syntax.js';
 import type { Affinity } from '../../values/affinity.js';
@@ -126,8 +127,8 @@ export class StatementBinding {
   readonly undeclared = new Map<Reference, UndeclaredField>();
   /** The shapes that the plan takes its parameters to have, by their positions. */
   readonly parameterShapes = new Map<number, Shape>();
-  /** The same for their texts, where it has asked for one. */
-  readonly parameterTexts = new Map<number, string | undefined>();
+  /** What else the plan takes to be true of its parameters. */
+  readonly assumptions: ((parameters: readonly Value[]) => boolean)[] = [];
 
   /** `parameters` are the values that the statement is about to run with. Without them, the plan must suit any values. */
   constructor(
@@ -135,11 +136,12 @@ export class StatementBinding {
     readonly parameters?: readonly Value[],
   ) {}
 
-  textOfParameter(index: number): string | undefined {
+  /** What `describe` says of a parameter's value. The plan is made again for a value of which it says something else. */
+  describeParameter(index: number, describe: (value: Value) => string | undefined): string | undefined {
     if (this.parameters === undefined) return undefined;
-    const value = this.parameters[index];
-    this.parameterTexts.set(index, typeof value === 'string' ? value : undefined);
-    return this.parameterTexts.get(index);
+    const description = describe(this.parameters[index] ?? null);
+    this.assumptions.push((parameters) => describe(parameters[index] ?? null) === description);
+    return description;
   }
 
   shapeOfParameter(index: number): Shape {
@@ -208,6 +210,8 @@ export class Scope {
   uses = 0;
   /** Set while ON and the arguments of table functions are bound, which cannot use every relation. */
   isJoining = false;
+  /** Set if the scope is that of a name for an array's elements, as in `ANY l IN lines`. It has no other names. */
+  variable?: { readonly key: string; readonly value: Typed };
   /** Lets a bare name in a nested field's CHECK mean the field beside it. */
   qualify?: (names: readonly string[]) => readonly string[];
 
@@ -223,6 +227,20 @@ export class Scope {
   /** Whether a comparison that is false here may be what selects a row. */
   get isNegated(): boolean {
     return this.clause.isNegated ?? this.surroundings.isNegated ?? false;
+  }
+
+  /** The scope of the SELECT or the write that this one is part of. That is itself, unless it only names elements. */
+  get query(): Scope {
+    return this.variable === undefined || this.parent === undefined ? this : this.parent.query;
+  }
+
+  /** A scope inside this one, in which `name` means `value`. */
+  naming(name: string, value: Typed): Scope {
+    const inner = new Scope(this.surroundings, this);
+    inner.variable = { key: nameKey(name), value: { ...value, name } };
+    inner.clause = { isNegated: this.isNegated };
+    inner.qualify = this.qualify;
+    return inner;
   }
 
   /** This scope and those around it, nearest first. */

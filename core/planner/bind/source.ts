@@ -23,8 +23,13 @@ export function bindSource(from: FromTable | FromFunction | FromQuery, scope: Sc
     throw new SheafError(`too many references to tables and views: at most ${LIMITS.relations} in a statement`);
   }
   const ready = ({ relation, plan }: Source): PendingSource => ({ relation, build: () => plan });
-  if (from.kind === 'subquery')
-    return ready(queryRelation(bindQuery(from.query, surroundings, scope.parent), from.alias?.text));
+  const names = from.kind === 'table' ? undefined : from.columns?.map(({ text }) => text);
+  if (from.kind === 'subquery') {
+    const query = bindQuery(from.query, surroundings, scope.parent);
+    if (names !== undefined && names.length !== query.columns.length)
+      throw new SheafError(`table ${from.alias?.text} has ${query.columns.length} values for ${names.length} columns`);
+    return ready(queryRelation(query, from.alias?.text, names));
+  }
 
   const name = from.name.text;
   const alias = from.alias?.text ?? name;
@@ -32,7 +37,7 @@ export function bindSource(from: FromTable | FromFunction | FromQuery, scope: Sc
   const isShadowed = common !== undefined || context.catalog.findRelation(name, from.schema?.text) !== undefined;
   const definition = isShadowed ? undefined : context.tableFunction(name);
   if (definition !== undefined)
-    return bindTableFunction(definition, from.kind === 'function' ? from.args : [], alias, scope);
+    return bindTableFunction(definition, from.kind === 'function' ? from.args : [], alias, scope, names);
 
   const object = common ?? context.catalog.relation(from, surroundings.home);
   if (from.kind === 'function') throw new SheafError(`'${name}' is not a function`);

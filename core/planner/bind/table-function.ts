@@ -1,4 +1,4 @@
-import { nameKey } from '../../catalog/names.js';
+import { isSameName, nameKey } from '../../catalog/names.js';
 import type { TableFunction } from '../../functions/definition.js';
 import type { Expression } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
@@ -11,29 +11,39 @@ import type { PendingSource, Relation, Scope, ScopeColumn, Typed } from './scope
 import { asNestedValue } from './stored-json.js';
 import { scanUserTable } from './user-table.js';
 
+/** `renamed` are the names that the query gives to the function's first columns. */
 export function bindTableFunction(
   definition: TableFunction,
   args: readonly Expression[],
   alias: string,
   scope: Scope,
+  renamed: readonly string[] = [],
 ): PendingSource {
   const { parameters, json } = definition;
   if (args.length > parameters.length)
     throw new SheafError(`too many arguments on ${definition.name}() - max ${parameters.length}`);
+  if (renamed.length > definition.columns.length)
+    throw new SheafError(`table ${alias} has ${definition.columns.length} values for ${renamed.length} columns`);
+  if (new Set(renamed.map(nameKey)).size < renamed.length)
+    throw new SheafError(`duplicate column name in ${alias}(${renamed.join(', ')})`);
   const names = [...definition.columns, ...parameters];
-  const columns = [...names, 'rowid', 'stored'].map((name) => variable(`${alias}.${name}`));
+  // A new name hides any other column that has it, as in `unnest(a) AS t(position)`.
+  const shown = names.map(
+    (name, index) => renamed[index] ?? (renamed.some((each) => isSameName(each, name)) ? `${name}:1` : name),
+  );
+  const columns = [...shown, 'rowid', 'stored'].map((name) => variable(`${alias}.${name}`));
   const use = (typed: Typed): Typed => {
     relation.uses++;
     return typed;
   };
   const rowid = (): Typed => use({ expr: columns[names.length], affinity: 'integer', name: 'rowid' });
-  const scopeColumns: ScopeColumn[] = names.map((name, index) => ({
+  const scopeColumns: ScopeColumn[] = shown.map((name, index) => ({
     name,
     key: nameKey(name),
     isHidden: index >= definition.columns.length,
     value() {
       const expr = columns[index];
-      const type = name === json?.column ? columns[names.indexOf(json.typeColumn)] : undefined;
+      const type = names[index] === json?.column ? columns[names.indexOf(json.typeColumn)] : undefined;
       // It compares as a column with no declared type does, so a text column beside it converts nothing.
       return use({
         expr,
@@ -43,7 +53,7 @@ export function bindTableFunction(
       });
     },
   }));
-  const element = scopeColumns.find(({ name }) => name === 'value');
+  const element = scopeColumns.find((_, index) => names[index] === 'value');
   const relation: Relation = {
     key: nameKey(alias),
     uses: 0,

@@ -1,5 +1,5 @@
 import { fieldsOf } from '../../catalog/field-definition.js';
-import { isRowidName, nameKey } from '../../catalog/names.js';
+import { isRowidName, isSameName, nameKey } from '../../catalog/names.js';
 import type { Column, DatabaseName, Table, View } from '../../catalog/objects.js';
 import { isYieldingRowidName, mayHaveRowidField } from '../../catalog/rowid-fields.js';
 import type { Name, ResultColumn, Target, Write } from '../../sql/syntax.js';
@@ -122,7 +122,9 @@ export function bindReturning(
   surroundings: Surroundings,
 ): WritePlan['returning'] {
   if (returning === undefined) return undefined;
-  if (returning.some((column) => column.kind === 'star' && column.table !== undefined)) {
+  const isField = ({ text }: Name): boolean =>
+    !isSameName(text, table.name) && (table.columns.isOpen || table.columns.byName.has(nameKey(text)));
+  if (returning.some((column) => column.kind === 'star' && column.table !== undefined && !isField(column.table))) {
     throw new SheafError('RETURNING may not use "TABLE.*" wildcards');
   }
   const source = new TableSource(table, table.name);

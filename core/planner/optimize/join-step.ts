@@ -47,8 +47,8 @@ const ADAPTIVE_SHARE = 0.1;
 
 /** The conditions `stored = probe` that a hash table over `plan` can answer. */
 export function hashKeys(conditions: readonly Expr[], plan: Plan): Hash['keys'] {
-  return constraintsOf(conditions, plan).flatMap(({ subject, operator, args, collation, isOnElement }) =>
-    operator === '=' && collation !== undefined && !isOnElement && isLocal(subject, plan)
+  return constraintsOf(conditions, plan).flatMap(({ subject, operator, args, collation, element }) =>
+    operator === '=' && collation !== undefined && element === undefined && isLocal(subject, plan)
       ? [{ stored: subject, probe: args[0], collation }]
       : [],
   );

@@ -73,7 +73,7 @@ export function matchTree(
 function isAbout(constraint: Constraint, term: KeyTerm, subject: Expr): boolean {
   const isRowid = subject.kind === 'variable' && subject.origin?.slot === 0 && subject.origin.source.table.hasRowid;
   const hasCollation = isRowid || (constraint.collation ?? term.collation) === term.collation;
-  return hasCollation && !constraint.isOnElement === !term.isEach && isSameExpr(subject, term.expr);
+  return hasCollation && !constraint.element === !term.isEach && isSameExpr(subject, term.expr);
 }
 
 function matchLast(
@@ -86,7 +86,7 @@ function matchLast(
   const low = candidates.find(({ operator }) => operator === '>' || operator === '>=');
   // Two conditions on an array may be met by different elements.
   const high = candidates.find(
-    ({ operator, condition }) => operator.startsWith('<') && (!term.isEach || !low || condition === low.condition),
+    ({ operator, element }) => operator.startsWith('<') && (!low || element === low.element),
   );
   if (low !== undefined || high !== undefined) {
     const bounds = [low, high].filter((bound) => bound !== undefined);

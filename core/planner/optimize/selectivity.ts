@@ -1,5 +1,8 @@
+import { EACH } from '../../values/path.js';
 import { isArray } from '../../values/value.js';
+import { pathWithin } from '../analysis.js';
 import { argsOf, type Expr, termsOf } from '../expr.js';
+import { readPathOf } from '../operators.js';
 import type { Origin, TableSource } from '../table-source.js';
 import type { SampleTest } from './sample-test.js';
 import type { Statistics } from './statistics.js';
@@ -91,10 +94,11 @@ function guess(condition: Expr, statistics: Statistics): number {
     }
     case 'any': {
       const [array, predicate] = condition.args;
-      const origin = originOf(array);
       const [test] = termsOf('and', predicate).filter(
         (term) => term.kind === 'in' || (term.kind === 'compare' && term.operator === '='),
       );
+      const path = test && pathWithin(condition.variable, argsOf(test)[0]);
+      const origin = originOf(path?.length ? readPathOf(array, [EACH, ...path]) : array);
       if (origin === undefined || test === undefined) return OTHER;
       const wanted = test.kind === 'in' ? sizeOfSet(test.args[1]) : 1;
       return Math.min(1, (2 * wanted) / statistics.sample(origin, true).distinct);

@@ -124,7 +124,7 @@ function filterTexts(
     const length = base + (marked >>> 1) - from;
     for (let each = 0; each < operands.length; each++) {
       const operand = operands[each];
-      const shared = length < operand.length ? length : operand.length;
+      const shared = Math.min(length, operand.length);
       let at = 0;
       while (at < shared && bytes[from + at] === operand[at]) at++;
       const order = at < shared ? bytes[from + at] - operand[at] : length - operand.length;
