@@ -35,6 +35,7 @@ export function checkDrizzle(application, tarball, { packages, isV1 }) {
   if (isV1) programs.push(application.write('manual.ts', manualForV1()));
   compileAndRun(application, programs);
   checkChangingPush(application, schema);
+  checkFailures(application, schema);
   application.run('node', [application.write('studio.mjs', sourceOf('drizzle-studio.js'))]);
   checkPull(application);
   checkMigrate(application, schema);
@@ -89,6 +90,20 @@ function checkChangingPush(application, schema) {
   kit(application, 'push', '--force');
   assert.equal(answerOf(application, 'app.sheaf', INDEXES), 'by_city by_tag by_title');
   assert.equal(answerOf(application, 'app.sheaf', 'SELECT count(*) FROM posts'), '8');
+}
+
+/** Without a terminal nobody can agree to lose rows. drizzle-kit 0.31 by itself exits with 0 after each of these. */
+function checkFailures(application, schema) {
+  application.write('schema.ts', changed(schema).replace('name: text()', 'required: text().notNull(), name: text()'));
+  assert.throws(() => kit(application, 'push'), /required/);
+  assert.equal(
+    answerOf(application, 'app.sheaf', "SELECT count(*) FROM sqlite_schema WHERE sql LIKE '%required%'"),
+    '0',
+  );
+
+  application.write('schema.ts', `${schema}\nthrow new Error('a broken schema');`);
+  for (const command of ['push', 'generate']) assert.throws(() => kit(application, command), /a broken schema/);
+  application.write('schema.ts', changed(schema));
 }
 
 /** The pulled schema has Sheaf's columns, and describes the database so exactly that pushing it changes nothing. */

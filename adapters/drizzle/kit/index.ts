@@ -26,6 +26,13 @@ export async function runDrizzleKit(args: readonly string[], host: Host): Promis
   await startPatched(kit.main, sources);
 }
 
+/** drizzle-kit goes on to print the error with its stack, which may point into the schema file, and to exit with 0. */
+function markFailed(): void {
+  process.once('exit', () => {
+    process.exitCode ||= 1;
+  });
+}
+
 /** What the added lines call. */
 function hooksFor({ isV1 }: Installation, host: Host): object {
   const expressions = new Set<string>();
@@ -33,6 +40,8 @@ function hooksFor({ isV1 }: Installation, host: Host): object {
     isFile: ({ driver, url }: { driver?: string; url?: string }) =>
       driver === undefined && !/^(?!file:)\w+:\/\//.test(url ?? ''),
     connect: (url: string) => connect(url.replace(/^file:/, ''), isV1, host),
+    fail: host.fail,
+    markFailed,
     isKeptType,
     hasBareDefault,
     columnSource,

@@ -1,13 +1,14 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test } from 'vitest';
 import { createDriver } from '../../../core/driver/index.js';
 import { hasBareDefault } from './bare-default.js';
 import { connect } from './connection.js';
 import { restoreIndexExpressions } from './index-expressions.js';
 import { findDrizzleKit } from './installation.js';
-import { patchedSources } from './patches.js';
+import { FOR_SWALLOWED_ERRORS, HOOKS_KEY, patchedSources } from './patches.js';
 
 async function connectTo(script: string) {
   const driver = createDriver(':memory:');
@@ -25,6 +26,30 @@ test('a missing drizzle-kit, and one that the patches do not fit, are named', ()
   expect(() => patchedSources({ folder, main, version: '2.0.0', isV1: true })).toThrow(
     'drizzle-kit 2.0.0 cannot be made to open',
   );
+});
+
+test('every error that drizzle-kit would swallow is a failure, and one that it handles is not', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'sheaf-kit-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const main = join(folder, 'bin.cjs');
+  writeFileSync(
+    main,
+    `try { throw 'push'; } catch (e4) { console.error(e4); }
+     try { throw 'handled'; } catch (e4) { console.error(e4); console.log('goes on'); }
+     try { throw 'logged'; } catch (e4) { console.log(e4); }
+     try { throw 'studio'; } catch (e4) { console.error(e4); process.exit(0); }
+     try { throw 'task'; } catch (err2) { terminal.reject(err2); process.exit(1); }`,
+  );
+  const sources = patchedSources({ folder, main, version: '0.31.0', isV1: false }, FOR_SWALLOWED_ERRORS);
+  const events: string[] = [];
+  const record = (event: string) => events.push(event);
+  runInNewContext(String(sources.get(main)), {
+    [Symbol.for(HOOKS_KEY)]: { markFailed: () => record('failed:'), fail: (error) => record(`reported: ${error}`) },
+    console: { error: record, log: record },
+    process: { exit() {} },
+    terminal: { reject() {} },
+  });
+  expect(events.join(' ')).toBe('failed: push handled goes on failed: logged failed: studio reported: task');
 });
 
 test("an index's paths and expressions are read as they were written", async () => {

@@ -7,7 +7,7 @@ import type { Installation } from './installation.js';
 export const HOOKS_KEY = 'sheafdb.drizzle-kit';
 const SHEAF = `globalThis[Symbol.for('${HOOKS_KEY}')]`;
 
-/** Source to insert after the text that `after` matches. It may use the pattern's groups, as `$1`. */
+/** Source to insert after the text that `after` matches, or after each match of a global pattern. It may use the pattern's groups, as `$1`. */
 interface Patch {
   readonly purpose: string;
   readonly after: RegExp;
@@ -33,7 +33,22 @@ const FOR_BOTH: readonly Patch[] = [
   },
 ];
 
+/** Version 0.31 prints most errors and then exits with 0. After those of a task with a spinner, it prints nothing. */
+export const FOR_SWALLOWED_ERRORS: readonly Patch[] = [
+  {
+    purpose: 'exit with 1 after an error',
+    after: /catch \((\w+)\) \{(?=\s*console\.(?:error|log)\(\1\);\s*(?:process\.exit\(0\);\s*)?\})/g,
+    insert: `${SHEAF}.markFailed();`,
+  },
+  {
+    purpose: 'say why a task failed',
+    after: /catch \((\w+)\) \{\s*terminal\.reject\(\1\);(?=\s*process\.exit\(1\);)/g,
+    insert: `${SHEAF}.fail($1);`,
+  },
+];
+
 const FOR_0_31: readonly Patch[] = [
+  ...FOR_SWALLOWED_ERRORS,
   {
     purpose: "write Sheaf's columns in a pulled schema",
     after:
@@ -78,11 +93,14 @@ const FOR_1_0: readonly Patch[] = [
 ];
 
 /** The new source of each file that needs a patch. */
-export function patchedSources(kit: Installation): Map<string, string> {
+export function patchedSources(
+  kit: Installation,
+  patches: readonly Patch[] = [...FOR_BOTH, ...(kit.isV1 ? FOR_1_0 : FOR_0_31)],
+): Map<string, string> {
   const sources = new Map(programFiles(kit).map((file) => [file, readFileSync(file, 'utf8')]));
   const patched = new Map<string, string>();
-  for (const { purpose, after, insert } of [...FOR_BOTH, ...(kit.isV1 ? FOR_1_0 : FOR_0_31)]) {
-    const files = [...sources].filter(([, source]) => after.test(source));
+  for (const { purpose, after, insert } of patches) {
+    const files = [...sources].filter(([, source]) => source.search(after) >= 0);
     if (files.length !== 1) {
       const advice = 'Sheaf works with drizzle-kit 0.31 and 1.0.0-rc.6';
       throw new SheafError(`drizzle-kit ${kit.version} cannot be made to ${purpose}. ${advice}`, 'SQLITE_MISUSE');
