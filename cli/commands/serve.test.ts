@@ -1,6 +1,6 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
@@ -58,6 +58,36 @@ test('a user is managed from the command line, under a running server', async ()
   expect(await list()).toMatchObject([{ name: 'ada', email: 'ada@example.com', archived: true }]);
   await sheaf(['user', 'remove', folder, 'ada']);
   expect(await list()).toEqual([]);
+});
+
+test("a user's data is exported and emptied while their server runs", async () => {
+  const root = scratchFolder();
+  const folder = join(root, 'users');
+  const login = { name: 'ada', password: 'a long password' };
+  await sheaf(['user', 'add', folder, login.name], login.password);
+  const server = await serving(['--users', folder]);
+  const driver = connect(server, { token: (await post(server, '/login', login)).json.token });
+  await driver.exec("CREATE TABLE notes; INSERT INTO notes VALUES {tags: ['a']}");
+  const user = (verb: string, ...files: string[]) =>
+    sheaf(['user', verb, folder, 'ada', ...files.map((file) => join(root, file))]);
+
+  const [printed, ...written] = await Promise.all([
+    user('export'),
+    user('export', 'ada.sheaf'),
+    user('export', 'ada.sql'),
+    user('export', 'ada.csv'),
+  ]);
+  expect(written).toMatchObject([
+    { code: 0 },
+    { code: 0 },
+    { code: 1, stderr: expect.stringContaining('only one table') },
+  ]);
+  expect(await user('empty')).toEqual({ code: 0, stdout: '', stderr: '' });
+  await expect(driver.query('SELECT * FROM notes')).rejects.toThrow('no such table: notes');
+  expect(readFileSync(join(root, 'ada.sql'), 'utf8')).toBe(printed.stdout);
+  expect(await sheaf(['dump', join(root, 'ada.sheaf')])).toEqual(printed);
+  await driver.exec(printed.stdout);
+  expect((await driver.query('SELECT * FROM notes')).rows).toEqual([{ tags: ['a'] }]);
 });
 
 test('kv and find read and write a file', async () => {

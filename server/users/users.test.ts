@@ -125,3 +125,67 @@ test("a user's database is opened again after it has been idle", async () => {
   await sleep(150);
   expect((await driver.query('SELECT n FROM t')).rows).toEqual([{ n: 1 }]);
 });
+
+const EVERYTHING = `
+  CREATE SEQUENCE tickets;
+  CREATE TABLE parents (id INTEGER PRIMARY KEY AUTOINCREMENT, ticket DEFAULT (nextval('tickets')), name UNIQUE);
+  CREATE TABLE "odd ""name" (parent REFERENCES parents ON DELETE RESTRICT, ...);
+  CREATE INDEX by_city ON "odd ""name" (address.city);
+  CREATE VIEW names AS SELECT name FROM parents;
+  CREATE TRIGGER kept BEFORE DELETE ON parents BEGIN SELECT raise(ABORT, 'kept'); END;
+  CREATE TRIGGER added INSTEAD OF INSERT ON names BEGIN INSERT INTO parents (name) VALUES (new.name); END;
+  INSERT INTO names VALUES ('Ada');
+  INSERT INTO "odd ""name" VALUES {parent: 1, address: {city: 'Lyon'}};
+  ANALYZE;
+  PRAGMA user_version = 7;
+  PRAGMA application_id = 8;`;
+
+test("emptying drops all of one user's data, and their token and connections go on working", async () => {
+  const { users, server, tokenOf } = await withUsers(['ada', 'bob']);
+  const [ada, bob] = [
+    connect(server, { token: await tokenOf('ada') }),
+    connect(server, { token: await tokenOf('bob') }),
+  ];
+  for (const driver of [ada, bob]) await driver.exec(EVERYTHING);
+  using direct = new Database(String(users.get('ada')?.database));
+  direct.kv.set('theme', 'dark');
+  direct.collection('notes').set('a', { text: 'private' });
+  const reader = await ada.connect();
+  await reader.begin({ readOnly: true });
+  await reader.query('SELECT * FROM names');
+
+  await users.empty('ADA');
+  expect((await reader.query('SELECT * FROM names')).rows).toEqual([{ name: 'Ada' }]);
+  await reader.close();
+  expect((await ada.query('SELECT name FROM sqlite_schema')).rows).toEqual([{ name: 'sqlite_sequence' }]);
+  expect([...direct.pragma('user_version'), ...direct.pragma('application_id')]).toEqual([
+    { user_version: 0 },
+    { application_id: 0 },
+  ]);
+  expect([direct.kv.has('theme'), direct.collections()]).toEqual([false, []]);
+  expect((await bob.query('SELECT * FROM names')).rows).toEqual([{ name: 'Ada' }]);
+  await ada.exec(EVERYTHING);
+  expect((await ada.query('SELECT id, ticket FROM parents')).rows).toEqual([{ id: 1, ticket: 1 }]);
+  await expect(users.empty('eve')).rejects.toThrow('no such user: eve');
+});
+
+test('emptying waits for an open transaction, and an export has only what was committed', async () => {
+  const { root, users, server, tokenOf } = await withUsers(['ada']);
+  const ada = await connect(server, { token: await tokenOf('ada') }).connect();
+  await ada.exec('CREATE TABLE t (n); INSERT INTO t VALUES (1); BEGIN; INSERT INTO t VALUES (2); CREATE TABLE late');
+  const emptied = users.empty('ada');
+  await users.export('ada', join(root, 'ada.sheaf'));
+  await ada.commit();
+  await emptied;
+  expect((await ada.query('SELECT name FROM sqlite_schema')).rows).toEqual([]);
+  using copy = new Database(join(root, 'ada.sheaf'));
+  expect(copy.prepare('SELECT n FROM t').pluck().all()).toEqual([1]);
+});
+
+test("an export never replaces a user's database or the accounts", async () => {
+  const { root, folder, users } = await withUsers(['ada', 'bob']);
+  for (const file of [String(users.get('bob')?.database), join(folder, 'accounts', 'data.sheaf')])
+    await expect(users.export('ada', file)).rejects.toThrow("is among the users' own files");
+  await expect(users.export('eve', join(root, 'eve.sheaf'))).rejects.toThrow('no such user: eve');
+  expect(existsSync(join(root, 'eve.sheaf'))).toBe(false);
+});

@@ -7,10 +7,11 @@
  * An id is random, so that no name is ever part of a path, and a name that is used again gets nothing of its past.
  */
 import { randomBytes, randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, rmSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { existsSync, mkdirSync, realpathSync, rmSync } from 'node:fs';
+import { dirname, join, relative, resolve, sep } from 'node:path';
 import { Database, SheafError } from '../../core/index.js';
 import { digestOf } from '../gate.js';
+import { emptyDatabase } from './empty-database.js';
 import { hashPassword, isPasswordOf } from './passwords.js';
 
 const SCHEMA = `
@@ -137,6 +138,35 @@ export class Users implements Disposable {
     this.#accounts.prepare('UPDATE users SET archived = FALSE WHERE id = ?').run(this.#require(name).id);
   }
 
+  /**
+   * Copies the latest commit of their database to a file, as `Database.backup` does, while they go on using it.
+   *
+   * @example
+   * await users.export('ada', 'ada.sheaf');
+   */
+  async export(name: string, file: string): Promise<void> {
+    const path = this.#pathOf(this.#require(name).id);
+    if (typeof file === 'string' && this.#holds(file))
+      throw new SheafError(`${file} is among the users' own files: name one outside them`, 'SQLITE_MISUSE');
+    const database = new Database(path, { readonly: true });
+    try {
+      await database.backup(file);
+    } finally {
+      database.close();
+    }
+  }
+
+  /**
+   * Drops all that is in their database, in one transaction, which waits for one that they have open. Their account and
+   * their tokens stay.
+   *
+   * @example
+   * await users.empty('ada');
+   */
+  async empty(name: string): Promise<void> {
+    await emptyDatabase(this.#pathOf(this.#require(name).id));
+  }
+
   /** Deletes the user, their tokens and their database. */
   remove(name: string): void {
     const { id } = this.#require(name);
@@ -206,6 +236,14 @@ export class Users implements Disposable {
 
   #pathOf(id: string): string {
     return join(this.#folder, 'databases', id, 'data.sheaf');
+  }
+
+  /** Whether writing there could replace the accounts, or somebody's database. */
+  #holds(file: string): boolean {
+    const existing = [file, dirname(file)].find((path) => existsSync(path));
+    if (existing === undefined) return false;
+    const [first] = relative(realpathSync(this.#folder), realpathSync(existing)).split(sep);
+    return first === 'accounts' || first === 'databases';
   }
 
   #describe({ id, name, email, created, archived }: Row): User {
