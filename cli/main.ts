@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import type { Command } from 'commander';
 import { CommandError, reportFailure } from './failure.js';
+import { TOKEN_ADVICE } from './server-address.js';
 
 /** Each is a file that exports `command`. Only the one that is asked for is loaded. */
 const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = {
@@ -20,12 +21,20 @@ const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = 
   user: () => import('./commands/user.js'),
 };
 
+/** The usual error for an unknown flag would print its value. */
+function refuseTokenFlag(args: readonly string[]): void {
+  const flags = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
+  if (flags.some((flag) => /^--(?:auth-?)?token(?:=|$)/i.test(flag)))
+    throw new CommandError(`no flag takes a token: ${TOKEN_ADVICE}`);
+}
+
 async function main(args: readonly string[]): Promise<void> {
   const { command: program } = await import('./commands/shell.js');
   const wantsHelp = args[0] === 'help' || args.includes('--help') || args.includes('-h');
   const word = args.find((arg) => !arg.startsWith('-')) ?? '';
   const names = Object.hasOwn(COMMANDS, word) ? [word] : wantsHelp ? Object.keys(COMMANDS) : [];
   if (!wantsHelp && names.length > 0 && word !== args[0]) throw new CommandError(`flags come after the word ${word}`);
+  if (word !== 'drizzle-kit') refuseTokenFlag(args);
   for (const name of names) program.addCommand((await COMMANDS[name]()).command);
   const { version } = createRequire(import.meta.url)('../../package.json');
   await program.version(version).enablePositionalOptions().helpCommand(wantsHelp).parseAsync(args, { from: 'user' });

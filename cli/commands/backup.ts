@@ -1,10 +1,10 @@
 import { Command } from 'commander';
-import { withConnection } from '../connect.js';
+import { localDatabase, withConnection } from '../connect.js';
 
 export const command = new Command('backup')
   .description('copy the latest commit to a file, while others go on reading and writing')
   .argument('<database>')
   .argument('<file>')
   .action(async (path: string, file: string) => {
-    await withConnection(path, { readonly: true }, (_, database) => database.backup(file));
+    await withConnection(path, { readonly: true }, (_, target) => localDatabase(target).backup(file));
   });

@@ -4,10 +4,11 @@ import { CommandError } from '../failure.js';
 import { counted } from '../names.js';
 import { visible } from '../output/terminal-text.js';
 import { brokenForeignKeys } from '../schema.js';
+import { FILE_OR_URL } from '../server-address.js';
 
 export const command = new Command('check')
   .description('verify every block, index, constraint and foreign key')
-  .argument('<database>')
+  .argument('<database>', FILE_OR_URL)
   .action((path: string) =>
     withSnapshot(path, async (snapshot) => {
       const { rows } = await snapshot.query<[string]>('PRAGMA integrity_check', [], { rowMode: 'array' });

@@ -6,6 +6,7 @@ import { importFile } from '../import/import-file.js';
 import { createWhole } from '../import/new-database.js';
 import { Source } from '../input/source.js';
 import { visible } from '../output/terminal-text.js';
+import { FILE_OR_URL } from '../server-address.js';
 
 /** Rows that are written once gain nothing from a large cache. */
 const MEMORY = { cacheBytes: 64 * 2 ** 20, workBytes: 64 * 2 ** 20 };
@@ -21,7 +22,7 @@ function interruption(): AbortSignal {
 
 export const command = addImportFlags(new Command('import'))
   .description('load a CSV, TSV, JSON, JSON Lines, SQL or SQLite file, whole or not at all')
-  .argument('<database>', 'a file, which is created if need be')
+  .argument('<database>', `${FILE_OR_URL}. A file is created if need be`)
   .argument('<file>', 'what to load, or - for standard input')
   .action(async (path: string, file: string, flags: ImportFlags) => {
     const summary = await Source.use(file, flags.encoding, (source) => {

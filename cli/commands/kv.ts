@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import type { Database, DatabaseOptions, Key } from '../../core/index.js';
-import { withConnection } from '../connect.js';
+import { localDatabase, withConnection } from '../connect.js';
 import { CommandError } from '../failure.js';
 import { withOutput } from '../output/output.js';
 import { visible, visibleLines } from '../output/terminal-text.js';
@@ -28,7 +28,7 @@ function keyOf(text: string, { integer }: Flags): Key {
 }
 
 function using<Result>(path: string, options: DatabaseOptions, work: (database: Database) => Result): Promise<Result> {
-  return withConnection(path, options, async (_, database) => work(database));
+  return withConnection(path, options, async (_, target) => work(localDatabase(target)));
 }
 
 function missing(key: string): CommandError {
@@ -87,9 +87,9 @@ command
   .argument('<database>')
   .option('--json', 'print each as JSON, which tells 1 from "1"')
   .action((path: string, { json }: Flags) =>
-    withConnection(path, { readonly: true }, (_, { kv }) =>
+    withConnection(path, { readonly: true }, (_, target) =>
       withOutput(undefined, path, async (output) => {
-        for (const key of kv.keys())
+        for (const key of localDatabase(target).kv.keys())
           await output.write(`${visible(json && typeof key === 'string' ? JSON.stringify(key) : String(key))}\n`);
       }),
     ),

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { type ServeOptions, serve } from '../../server/index.js';
 import { CommandError, note, reportFailure } from '../failure.js';
+import { refuseUrl } from '../server-address.js';
 import { wholeNumber } from '../whole-number.js';
 
 interface Flags {
@@ -55,6 +56,7 @@ export const command = new Command('serve')
   .action(async (database: string | undefined, flags: Flags) => {
     const { users, host, port, statementTimeout, transactionTimeout } = flags;
     if ((database === undefined) === (users === undefined)) throw new CommandError('name either a database or --users');
+    refuseUrl(database ?? users, 'serve takes a path, and not a URL: --host and --port say where it listens');
     const token = users === undefined ? process.env.SHEAF_TOKEN : undefined;
     if (token === undefined && process.env.SHEAF_TOKEN !== undefined) note('with --users, SHEAF_TOKEN is not used');
     const sizes = { bodyBytes: flags.maxBody, resultBytes: flags.maxResult, streams: flags.maxStreams };

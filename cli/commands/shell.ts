@@ -1,10 +1,11 @@
 import { Command } from 'commander';
 import { addFormatFlags } from '../output/formats.js';
+import { FILE_OR_URL } from '../server-address.js';
 import type { ShellFlags } from '../shell/start.js';
 
 export const command = addFormatFlags(new Command('sheaf'))
   .description('Run SQL on a Sheaf database: from an argument, from standard input, or at a prompt.')
-  .argument('[database]', 'a file, which is created if need be', ':memory:')
+  .argument('[database]', `${FILE_OR_URL}. A file is created if need be`, ':memory:')
   .argument('[sql]', 'statements, or a dot command')
   .option('--readonly', 'refuse every write')
   .action(runShell);

@@ -1,13 +1,14 @@
 import { link, lstat, open, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { CommandError, messageOf } from '../failure.js';
+import { isUrl } from '../server-address.js';
 
 /**
  * Gives `fill` the path to open. A database that does not exist yet is filled under another name and gets its own only
  * once that has succeeded. Removing it after a failure instead could lose what another process had written meanwhile.
  */
 export async function createWhole<Result>(path: string, fill: (path: string) => Promise<Result>): Promise<Result> {
-  if (path === ':memory:' || path === '' || (await exists(path))) return fill(path);
+  if (path === ':memory:' || path === '' || isUrl(path) || (await exists(path))) return fill(path);
   const draft = `${path}.${process.pid}.partial`;
   try {
     const result = await fill(draft);

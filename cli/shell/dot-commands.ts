@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { localDatabase } from '../connect.js';
 import { dump } from '../dump/sheaf.js';
 import { CommandError } from '../failure.js';
 import { addImportFlags, type ImportFlags } from '../import/flags.js';
@@ -51,9 +52,9 @@ export const DOT_COMMANDS: Readonly<Record<string, DotCommand>> = {
   save: {
     usage: '<file>',
     help: 'copy the database to a file',
-    run({ connection, database }, [file]) {
+    run({ connection, target }, [file]) {
       if (connection.inTransaction) throw new CommandError('commit or roll back the open transaction first');
-      return database.backup(file);
+      return localDatabase(target).backup(file);
     },
   },
   schema: {

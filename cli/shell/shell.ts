@@ -1,5 +1,5 @@
 import type { Connection } from '../../core/driver/index.js';
-import type { Database } from '../../core/index.js';
+import type { Target } from '../connect.js';
 import { CommandError } from '../failure.js';
 import { readScript, type Step, stepFailure } from '../input/script.js';
 import { chosenFormat, type Format, type FormatFlags, writeResult } from '../output/formats.js';
@@ -23,7 +23,7 @@ export class Shell {
 
   constructor(
     readonly connection: Connection,
-    readonly database: Database,
+    readonly target: Target,
     flags: FormatFlags,
   ) {
     this.#flags = flags;
@@ -54,7 +54,7 @@ export class Shell {
   }
 
   async #runStatement(sql: string): Promise<void> {
-    await noteUnknownFields(this.database, this.connection, sql);
+    await noteUnknownFields(this.target, this.connection, sql);
     const start = performance.now();
     const result = new Result(this.connection, sql, [], this.signal);
     if (this.format === 'table' && ANALYZES_PLAN.test(sql)) await writePlanTree(result, this.output);

@@ -16,8 +16,8 @@ export async function startShell(path: string, sql: string | undefined, flags: S
   if (sql === undefined && LOOKS_LIKE_SQL.test(path) && !existsSync(path)) {
     throw new CommandError('the database comes before the SQL: sheaf :memory: "SELECT 1"');
   }
-  await withConnection(path, { readonly: flags.readonly }, async (connection, database) => {
-    const shell = new Shell(connection, database, flags);
+  await withConnection(path, { readonly: flags.readonly }, async (connection, target) => {
+    const shell = new Shell(connection, target, flags);
     if (sql !== undefined) await shell.runScript([sql], '<sql>');
     else if (process.stdin.isTTY) await (await import('./terminal.js')).converse(shell);
     else await shell.runScript(decode(process.stdin, STANDARD_INPUT), STANDARD_INPUT);

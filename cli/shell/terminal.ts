@@ -8,8 +8,8 @@ import type { Shell } from './shell.js';
 
 /** The shell at a terminal: it prompts, survives errors, and lets Ctrl-C cancel one step. */
 export async function converse(shell: Shell): Promise<void> {
-  const { database, connection } = shell;
-  const place = database.memory ? 'a database in memory (.save keeps it)' : visible(database.name);
+  const { target, connection } = shell;
+  const place = target.isInMemory ? 'a database in memory (.save keeps it)' : visible(target.name);
   console.log(paint('dim', `Sheaf, on ${place}. End statements with ";". Enter .help for help.`));
 
   const history = new History();
@@ -22,7 +22,14 @@ export async function converse(shell: Shell): Promise<void> {
     output: process.stdout,
     history: recalled,
     historySize: HISTORY_SIZE,
-    completer: (line: string) => complete(connection, line),
+    // On a server, this may be the call that learns that the transaction has expired.
+    completer: (line: string) =>
+      complete(connection, line).catch((error): [string[], string] => {
+        console.log();
+        reportFailure(error);
+        prompt();
+        return [[], line];
+      }),
   });
   const prompt = (): void => {
     if (!reader.isWaiting) {
