@@ -65,6 +65,7 @@ test('the routes of the server', async () => {
     [open, 'POST /v3/cursor', 400],
     [open, 'POST /sheaf/v1/call', 400],
     [open, 'POST /sheaf/v1/interrupt', 400],
+    [open, 'POST /sheaf/v1/backup', 400],
     [open, 'POST /login', 404],
     [withUsers, 'POST /login', 400],
   ] as const;

@@ -10,7 +10,7 @@ describe.each(BACKEND_NAMES)('%s', (backend) => {
 
   describe.each(ADAPTER_NAMES)('%s', async (through) => {
     const stride = backend === 'memory' || through === 'driver' ? 1 : SAMPLE_STRIDE;
-    const tests = await sampledTests({ open, supports: CAPABILITIES, through }, stride);
+    const tests = await sampledTests({ open, supports: CAPABILITIES, collections: true, through }, stride);
     // On the server a tool runs only the cases whose timing the network changes. `sheaf conformance` runs the rest too.
     const isToolOnServer = backend === 'remote' && through !== 'driver';
     const chosen = tests.filter(({ feature }) => !isToolOnServer || feature === 'Connections');

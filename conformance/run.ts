@@ -32,7 +32,7 @@ export async function runConformance({
     const supply = supplyOf(backend);
     try {
       for (const adapter of adapters) {
-        const options = { open: supply.open, supports: CAPABILITIES, through: adapter };
+        const options = { open: supply.open, supports: CAPABILITIES, collections: true, through: adapter };
         const isRepeat = backend !== backends[0] && adapter !== 'driver';
         const tests = await (files.length > 0
           ? sampledTests({ ...options, files }, 1)

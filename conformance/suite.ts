@@ -4,6 +4,7 @@ import { type Adapter, type AdapterName, BARE_DRIVER, loadAdapter } from './adap
 import { type CaseFile, readCaseFiles, shippedCases } from './case-files.js';
 import { readAnnotated } from './formats/annotated.js';
 import { runSqllogictest } from './formats/sqllogictest.js';
+import { DOCUMENT_SCENARIOS } from './scenarios/driver-documents.js';
 import type { Capability, Scenario } from './scenarios/scenario.js';
 import { runSqlCase } from './sql-case.js';
 
@@ -12,6 +13,8 @@ export interface SuiteOptions {
   open(): Driver | Promise<Driver>;
   /** What the back end has beyond SQLite's SQL. Tests that need more are skipped. */
   readonly supports?: readonly Capability[];
+  /** Whether `open` gives a `DocumentDriver`, whose collections, key-value store and backups are then tested too. */
+  readonly collections?: boolean;
   /** The way in: one of Sheaf's, or your own. The default is the bare driver. */
   readonly through?: AdapterName | Adapter;
   /** Annotated SQL files, sqllogictest files, or folders of them, in place of the shipped suite. */
@@ -53,6 +56,7 @@ export async function sampledTests(options: SuiteOptions, stride: number): Promi
       scenariosIn(file, adapter, options).filter((_, position) => position % stride === 0),
     ),
     ...((files === undefined && adapter?.scenarios) || []),
+    ...(files === undefined && adapter === BARE_DRIVER && options.collections ? DOCUMENT_SCENARIOS : []),
   ];
   return scenarios.map((scenario) => {
     const lacking = scenario.needs?.find((capability) => !supports.includes(capability));

@@ -23,6 +23,7 @@ const ADAPTERS = ['knex', 'kysely', 'drizzle'].map((tool) => `adapters/${tool}/i
 // The private files that are shared, because to export them would be a promise to users.
 const DRIZZLE_KIT = 'adapters/drizzle/kit/index.js';
 const REMOTE_PROTOCOL = 'core/driver/remote/protocol.js';
+const OPERATOR = 'core/driver/documents/operator.js';
 const STATEMENT_SPLITTER = 'core/sql/split.js';
 const ROW_SIZE = 'core/values/size.js';
 const REALM = 'core/values/realm.js';
@@ -31,7 +32,7 @@ const KEYWORDS = 'core/sql/keywords.js';
 /** What each part outside `core/` may import, beside its own files. */
 const ENTRY_POINTS = {
   adapters: [DRIVER, REALM],
-  server: [ENGINE, DRIVER, REMOTE_PROTOCOL, STATEMENT_SPLITTER, ROW_SIZE],
+  server: [ENGINE, DRIVER, REMOTE_PROTOCOL, OPERATOR, STATEMENT_SPLITTER, ROW_SIZE],
   conformance: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js', STATEMENT_SPLITTER, REALM],
   cli: [ENGINE, DRIVER, 'server/index.js', 'conformance/index.js', DRIZZLE_KIT, STATEMENT_SPLITTER, KEYWORDS],
   bench: [ENGINE, DRIVER, ...ADAPTERS, 'server/index.js'],

@@ -1,4 +1,5 @@
 /** The server's half of the protocol that the driver's remote back end speaks. */
+import { OPERATE, operatorOf } from '../core/driver/documents/operator.js';
 import type { QueryOptions } from '../core/driver/index.js';
 import {
   type Answer,
@@ -50,7 +51,18 @@ function readSettings(settings: Fields): StreamSettings {
 }
 
 function readCall(call: Fields): Call {
-  const type = call.oneOf('type', ['query', 'begin', 'exec', 'describe', 'open', 'read', 'leave', 'ping', 'close']);
+  const type = call.oneOf('type', [
+    'query',
+    'begin',
+    'exec',
+    'describe',
+    'open',
+    'read',
+    'leave',
+    'ping',
+    'close',
+    'operate',
+  ]);
   switch (type) {
     case 'ping':
     case 'close':
@@ -63,6 +75,14 @@ function readCall(call: Fields): Call {
     case 'read':
     case 'leave':
       return { type, cursor: call.required('cursor', 'number') };
+    case 'operate':
+      return {
+        type,
+        method: call.required('method', 'string'),
+        collection: call.optional('collection', 'string'),
+        index: call.optional('index', 'string'),
+        args: call.list('args'),
+      };
     case 'query':
     case 'open':
       return {
@@ -95,6 +115,10 @@ async function perform(stream: Stream, call: Call): Promise<unknown> {
     case 'query': {
       const result = await stream.query(call.sql, ...argumentsOf(call));
       return { ...result, rows: encodeValue(result.rows), lastInsertRowid: encodeValue(result.lastInsertRowid) };
+    }
+    case 'operate': {
+      const operation = { ...call, args: call.args.map((value) => decodeValue(value)) };
+      return encodeValue(await stream.run('', async (signal) => operatorOf(connection)[OPERATE](operation, signal)));
     }
     case 'open':
       return readCursor(stream, openCursor(stream, call), call.sql);

@@ -1,5 +1,5 @@
-import type { IncomingMessage } from 'node:http';
-import { CALL_PATH, INTERRUPT_PATH } from '../core/driver/remote/protocol.js';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { BACKUP_PATH, CALL_PATH, INTERRUPT_PATH } from '../core/driver/remote/protocol.js';
 import { answerCall } from './driver-calls.js';
 import { Fields } from './fields.js';
 import type { Gate } from './gate.js';
@@ -11,13 +11,17 @@ import type { ServedDatabase } from './served-database.js';
 /** Anyone may try to log in, so that body has a small limit of its own. */
 const LOGIN_BYTES = 16 * 1024;
 
-type Route = (database: ServedDatabase, body: Fields, signal: AbortSignal) => Promise<string>;
+/** JSON, or for a body that is too large to hold, a function that writes the whole response. */
+type Reply = string | ((response: ServerResponse) => Promise<void>);
+
+type Route = (database: ServedDatabase, body: Fields, signal: AbortSignal) => Promise<Reply>;
 
 const POSTS: ReadonlyMap<string, Route> = new Map<string, Route>([
   ['/v2/pipeline', answerPipeline],
   ['/v3/pipeline', answerPipeline],
   ['/v3/cursor', answerCursor],
   [`/${CALL_PATH}`, async (...request) => JSON.stringify(await answerCall(...request))],
+  [`/${BACKUP_PATH}`, async (database, _, signal) => (response) => database.sendBackup(response, signal)],
   [
     `/${INTERRUPT_PATH}`,
     async (database, body) => {
@@ -33,7 +37,7 @@ export async function answer(
   gate: Gate,
   limits: Limits,
   signal: AbortSignal,
-): Promise<string> {
+): Promise<Reply> {
   const { method, headers, url = '' } = request;
   const [path] = url.split('?');
   if (method === 'GET' && path === '/health') return '{}';

@@ -128,11 +128,13 @@ class HttpServer implements Server {
     };
     try {
       if (this.#closing !== undefined) throw new HttpError(503, 'CLOSING', 'the server is closing');
-      send(200, await answer(request, this.#gate, this.#limits, signal));
+      const reply = await answer(request, this.#gate, this.#limits, signal);
+      if (typeof reply === 'string') send(200, reply);
+      else await reply(response);
     } catch (error) {
       const { status, code, message, headers } =
         error instanceof HttpError ? error : new HttpError(500, 'INTERNAL', 'the server failed: see its log');
-      send(status, JSON.stringify({ message, code }), headers);
+      if (!response.headersSent) send(status, JSON.stringify({ message, code }), headers);
       if (status === 500) this.#onError(error);
     }
   }

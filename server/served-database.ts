@@ -1,13 +1,18 @@
 import { randomUUID } from 'node:crypto';
+import type { ServerResponse } from 'node:http';
 import { createDriver, type Driver } from '../core/driver/index.js';
 import { STREAM_EXPIRED, type StreamSettings } from '../core/driver/remote/protocol.js';
 import type { Database } from '../core/index.js';
+import { sendBackup } from './backup.js';
 import { HttpError } from './http-error.js';
 import type { Limits } from './limits.js';
 import { Stream } from './stream.js';
 
 /** Hrana's clients open a stream for each statement. A driver that is used again still has its plans. */
 const MAX_SPARE_DRIVERS = 64;
+
+/** Each backup under way takes the database's size in the temporary folder. */
+const MAX_BACKUPS = 2;
 
 export interface Visit {
   /** Absent to open a stream. */
@@ -38,6 +43,7 @@ export class ServedDatabase {
   readonly #reusable = new WeakSet<Driver>();
   readonly #endings = new Set<Promise<void>>();
   #streamCount = 0;
+  #backupCount = 0;
   #isDraining = false;
 
   constructor(database: Database, limits: Limits) {
@@ -46,7 +52,7 @@ export class ServedDatabase {
   }
 
   get isIdle(): boolean {
-    return this.#streamCount === 0;
+    return this.#streamCount === 0 && this.#backupCount === 0;
   }
 
   /** Runs a request on its stream. The answer gets the next baton, which is null if the stream has closed. */
@@ -69,6 +75,19 @@ export class ServedDatabase {
       signal.removeEventListener('abort', abandon);
       if (baton !== undefined) this.#busy.delete(baton);
       if (next === null) await this.#end(stream);
+    }
+  }
+
+  async sendBackup(response: ServerResponse, signal: AbortSignal): Promise<void> {
+    if (this.#backupCount >= MAX_BACKUPS) {
+      const message = `the server allows a database ${MAX_BACKUPS} backups at a time`;
+      throw new HttpError(503, 'TOO_MANY_BACKUPS', message, { 'retry-after': '1' });
+    }
+    this.#backupCount++;
+    try {
+      await sendBackup(this.#database, response, this.#limits.statementTimeout, signal);
+    } finally {
+      this.#backupCount--;
     }
   }
 

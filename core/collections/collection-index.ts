@@ -91,6 +91,11 @@ export function createIndex(
   });
 }
 
+export function dropIndex(table: CollectionTable<unknown>, name: string): void {
+  const index = findIndex(table, name);
+  if (index !== undefined) table.host.prepare(`DROP INDEX IF EXISTS main.${quoteName(index.storedName)}`).run([]);
+}
+
 /**
  * Finds documents by what an index holds. On an index of several paths, a value or a bound is an array, which may stop
  * short of the last paths. Entries come in the order of the index, and then of their keys.
@@ -123,6 +128,17 @@ export class CollectionIndex<T> {
   }
 
   /**
+   * Every entry that has the first path, in the order of the index.
+   *
+   * @example
+   * const oldest = users.index('age').all({ reverse: true }).first();
+   */
+  all(options: Pick<RangeOptions, 'reverse'> = {}): Range<Entry<T>> {
+    checkOptions(options, ['reverse'], 'CollectionIndex.all');
+    return this.between(undefined, undefined, { reverse: options.reverse });
+  }
+
+  /**
    * The entries from one value to another. A document that lacks the first path is in no range. On an index of
    * elements, a document comes once for each different element in the range.
    */
@@ -142,9 +158,7 @@ export class CollectionIndex<T> {
   }
 
   drop(): void {
-    const index = findIndex(this.#table, this.name);
-    if (index !== undefined)
-      this.#table.host.prepare(`DROP INDEX IF EXISTS main.${quoteName(index.storedName)}`).run([]);
+    dropIndex(this.#table, this.name);
   }
 
   #stored(): StoredIndex {

@@ -93,7 +93,7 @@ export class CollectionTable<T> {
   }
 }
 
-function entryOf<T>({ _key, _version, ...value }: Row<T>): Entry<T> {
+export function entryOf<T>({ _key, _version, ...value }: Row<T>): Entry<T> {
   // Only the caller knows what the documents hold, as with a statement's rows.
   return { key: _key, value: value as T, version: _version };
 }

@@ -37,15 +37,17 @@ export class Collection<T extends object = Record<string, unknown>> {
   readonly #versionSql: string;
   #upsert: { readonly table: Table; readonly sql: string } | undefined;
 
-  /** @internal */
+  /** @internal A lazy collection leaves the creation of its table to the first write. */
   constructor(
     host: Host,
     readonly name: string,
+    { isLazy = false } = {},
   ) {
     checkName('a collection', name);
     this.#table = new CollectionTable(host, name);
     this.#getSql = `SELECT * FROM ${this.#table.sql} WHERE _key = ?`;
     this.#versionSql = `SELECT _version FROM ${this.#table.sql} WHERE _key = ?`;
+    if (isLazy) return;
     try {
       this.#table.findOrCreate();
     } catch (error) {
@@ -213,7 +215,7 @@ function storable(document: object, { columns }: Table): object {
   return Object.fromEntries(Object.entries(document).filter(([name]) => !columns.byName.get(nameKey(name))?.generated));
 }
 
-function checkedDocument(given: object): object {
+export function checkedDocument(given: object): object {
   const { toJSON } = Object(given);
   const value = typeof toJSON === 'function' && !isDate(given) ? toJSON.call(given) : given;
   const type = Object.prototype.toString.call(value).slice(8, -1);

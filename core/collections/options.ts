@@ -1,5 +1,6 @@
 import { SheafError } from '../values/error.js';
 import { warnOfIgnoredOptions } from '../values/ignored-options.js';
+import type { RangeOptions } from './collection-table.js';
 
 export const RANGE_OPTIONS: readonly string[] = ['excludeLow', 'excludeHigh', 'reverse'];
 
@@ -16,6 +17,13 @@ export function checkOptions(options: unknown, used: readonly string[], method: 
     warned.add(`${method} ${name}`);
     warnOfIgnoredOptions({ [name]: true }, used, method);
   }
+}
+
+/** Warns as `checkOptions` does, and leaves those options out. */
+export function usedRangeOptions(options: RangeOptions, method: string): RangeOptions {
+  checkOptions(options, RANGE_OPTIONS, method);
+  const { excludeLow, excludeHigh, reverse } = options;
+  return { excludeLow, excludeHigh, reverse };
 }
 
 /** Also refuses what looks like a condition, without which the write would replace what the caller meant to keep. */

@@ -80,7 +80,7 @@ export class Range<Item> implements Iterable<Item> {
   }
 }
 
-function checkCount(method: string, count: number): void {
+export function checkCount(method: string, count: number): void {
   if (count >= 0 && (Number.isInteger(count) || count === Infinity)) return;
   throw new SheafError(`${method} needs a whole number from 0 up, not ${String(count)}`, 'SQLITE_MISUSE');
 }
@@ -88,6 +88,6 @@ function checkCount(method: string, count: number): void {
 /** Without `customInspect`, a Buffer shows all its bytes. */
 const IN_FULL = { depth: null, maxArrayLength: null, maxStringLength: null, sorted: true, customInspect: false };
 
-function contentOf(value: unknown): string {
+export function contentOf(value: unknown): string {
   return inspect(value, IN_FULL);
 }

@@ -2,9 +2,10 @@ import { isReadOnly } from '../database/options.js';
 import { quoteName } from '../sql/quote.js';
 import { SheafError } from '../values/error.js';
 import { eitherSignal, throwIfAborted, untilAborted } from './abort.js';
-import type { Connection, TransactionOptions } from './api.js';
+import type { TransactionOptions } from './api.js';
 import { andFinally, andThen, promised } from './awaitable.js';
 import type { Awaitable } from './backend.js';
+import type { DocumentConnection } from './documents/api.js';
 import { Handle } from './handle.js';
 import { closedError, type PhysicalConnection } from './physical-connection.js';
 import type { Pool } from './pool.js';
@@ -12,10 +13,10 @@ import type { Pool } from './pool.js';
 /** How a handle came by its connection: from `connect`, from `borrow`, or as the argument of a transaction's work. */
 type Tenure = 'own' | 'borrowed' | 'scope';
 
-type Work<T> = (connection: Connection) => T | PromiseLike<T>;
+type Work<T> = (connection: ConnectionHandle) => T | PromiseLike<T>;
 
 /** One holder's use of a physical connection. Once closed it is dead, so it can never disturb the next holder. */
-export class ConnectionHandle extends Handle implements Connection {
+export class ConnectionHandle extends Handle implements DocumentConnection {
   readonly #physical: PhysicalConnection;
   readonly #tenure: Tenure;
   /** Whether the open transaction, if there is one, came from `begin` or `transaction` on this handle. */

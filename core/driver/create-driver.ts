@@ -3,6 +3,7 @@ import { warnOfIgnoredOptions } from '../database/options.js';
 import { SheafError } from '../values/error.js';
 import type { Driver } from './api.js';
 import type { Backend } from './backend.js';
+import type { DocumentDriver } from './documents/api.js';
 import { PooledDriver } from './driver.js';
 import { EmbeddedBackend } from './embedded/backend.js';
 import { type DriverOptions, EMBEDDED_OPTIONS, REMOTE_OPTIONS } from './options.js';
@@ -19,7 +20,10 @@ export type DriverSource = string | Database | Backend;
  * const { rows } = await driver.query('SELECT * FROM users WHERE id = ?', [1]);
  * await driver.close();
  */
-export function createDriver(source: DriverSource, options: DriverOptions = {}): Driver {
+export function createDriver(source: DriverSource, options?: DriverOptions): DocumentDriver;
+/** As a type, such as `ReturnType<typeof createDriver>`, it promises only a `Driver`, which your own can stand in for. */
+export function createDriver(source: DriverSource, options?: DriverOptions): Driver;
+export function createDriver(source: DriverSource, options: DriverOptions = {}): DocumentDriver {
   return new PooledDriver(backendFor(source, options));
 }
 

@@ -1,13 +1,17 @@
-import type { Connection, Driver, TransactionOptions } from './api.js';
+import type { BackupOptions, BackupProgress } from '../database/database.js';
+import { SheafError } from '../values/error.js';
+import type { AbortOptions, TransactionOptions } from './api.js';
 import { andFinally, promised } from './awaitable.js';
 import type { Awaitable, Backend } from './backend.js';
 import { ConnectionHandle } from './connection.js';
+import type { DocumentDriver } from './documents/api.js';
+import { BACK_UP } from './documents/operator.js';
 import { Handle } from './handle.js';
 import type { PhysicalConnection } from './physical-connection.js';
 import { Pool } from './pool.js';
 
 /** The pooled handle: each statement takes a connection, and gives it back unless it leaves a transaction open. */
-export class PooledDriver extends Handle implements Driver {
+export class PooledDriver extends Handle implements DocumentDriver {
   constructor(backend: Backend) {
     super(new Pool(backend));
   }
@@ -35,22 +39,39 @@ export class PooledDriver extends Handle implements Driver {
     if (!connection.isClosed) await connection.run(() => connection.temp.refresh());
   }
 
-  connect(): Promise<Connection> {
+  connect(): Promise<ConnectionHandle> {
     return promised(() => new ConnectionHandle(this.pool, this.pool.take(false), 'own'));
   }
 
-  borrow(): Promise<Connection> {
+  borrow(): Promise<ConnectionHandle> {
     return promised(() => this.#borrow());
   }
 
-  #borrow(): Connection {
+  #borrow(): ConnectionHandle {
     return new ConnectionHandle(this.pool, this.pool.share(), 'borrowed');
   }
 
-  async transaction<T>(work: (connection: Connection) => T | PromiseLike<T>, options?: TransactionOptions): Promise<T> {
+  async transaction<T>(
+    work: (connection: ConnectionHandle) => T | PromiseLike<T>,
+    options?: TransactionOptions,
+  ): Promise<T> {
     const connection = this.#borrow();
     try {
       return await connection.transaction(work, options);
+    } finally {
+      await connection.close();
+    }
+  }
+
+  /** It takes a connection of its own, so that an open transaction does not wait for it, and `close` does. */
+  async backup(filename: string, options: BackupOptions & AbortOptions = {}): Promise<BackupProgress> {
+    if (typeof filename !== 'string') {
+      const given = filename === null ? 'null' : typeof filename;
+      throw new SheafError(`the file name must be a string, not ${given}`, 'SQLITE_MISUSE');
+    }
+    const connection = new ConnectionHandle(this.pool, this.pool.take(false), 'own');
+    try {
+      return await connection[BACK_UP](filename, options);
     } finally {
       await connection.close();
     }

@@ -1,3 +1,4 @@
+import type { BackupOptions, BackupProgress } from '../database/database.js';
 import { SheafError } from '../values/error.js';
 import { eitherSignal, throwIfAborted } from './abort.js';
 import type {
@@ -12,6 +13,10 @@ import type {
 } from './api.js';
 import { andFinally, promised } from './awaitable.js';
 import type { Awaitable } from './backend.js';
+import { AsyncCollection } from './documents/async-collection.js';
+import { AsyncKeyValueStore } from './documents/async-key-value-store.js';
+import { Channel, type DocumentHandle } from './documents/channel.js';
+import { BACK_UP, OPERATE, type Operation, operatorOf } from './documents/operator.js';
 import type { PhysicalConnection } from './physical-connection.js';
 import { type Pool, tempOutOfReach } from './pool.js';
 import { mayBePragma } from './pragma-text.js';
@@ -35,9 +40,10 @@ interface Text {
 }
 
 /** Runs statements. A driver and a connection differ in which physical connection each statement gets. */
-export abstract class Handle {
+export abstract class Handle implements DocumentHandle {
   /** Aborts all that is done through this handle. */
   protected readonly signal: AbortSignal | undefined;
+  #kv: AsyncKeyValueStore | undefined;
 
   constructor(
     protected readonly pool: Pool,
@@ -45,6 +51,8 @@ export abstract class Handle {
   ) {
     this.signal = signal;
   }
+
+  abstract transaction<T>(work: (connection: DocumentHandle) => Promise<T>): Promise<T>;
 
   protected abstract take(): PhysicalConnection;
 
@@ -126,6 +134,28 @@ export abstract class Handle {
       describedText(sql, false),
     );
     return new PreparedStatement(this, sql, description);
+  }
+
+  get kv(): AsyncKeyValueStore {
+    this.#kv ??= new AsyncKeyValueStore(this);
+    return this.#kv;
+  }
+
+  collection<T extends object = Record<string, unknown>>(name: string): AsyncCollection<T> {
+    return new AsyncCollection(this, name);
+  }
+
+  collections(): Promise<string[]> {
+    return new Channel(this).call('collections');
+  }
+
+  [OPERATE](operation: Operation, given: AbortSignal | undefined): Promise<unknown> {
+    const signal = eitherSignal(this.signal, given);
+    return this.run(({ backend }) => operatorOf(backend)[OPERATE](operation, signal), signal);
+  }
+
+  [BACK_UP](path: string, options: BackupOptions & AbortOptions): Promise<BackupProgress> {
+    return this.run(({ backend }) => operatorOf(backend)[BACK_UP](path, options), options.signal);
   }
 }
 

@@ -29,6 +29,11 @@ export {
   subscripts,
   type ValueAt,
 } from './document-path.js';
+export type { DocumentConnection, DocumentDriver, DocumentStore } from './documents/api.js';
+export type { AsyncCollection } from './documents/async-collection.js';
+export type { AsyncCollectionIndex } from './documents/async-collection-index.js';
+export type { AsyncKeyValueStore } from './documents/async-key-value-store.js';
+export type { AsyncRange } from './documents/async-range.js';
 export { type SuspendedForeignKeys, suspendForeignKeys } from './foreign-keys.js';
 export { literal } from './literal.js';
 export type { DriverOptions } from './options.js';

@@ -1,5 +1,8 @@
+import type { BackupOptions, BackupProgress } from '../database/database.js';
 import type { AbortOptions, Connection, Driver, RowStream, TransactionOptions } from './api.js';
 import type { Backend, BackendConnection, BackendCursor, BackendStatement } from './backend.js';
+import type { DocumentDriver } from './documents/api.js';
+import { BACK_UP, OPERATE, type Operation, type Operator, operatorOf } from './documents/operator.js';
 import { PooledDriver } from './driver.js';
 
 type SetUp = (connection: Connection) => unknown;
@@ -11,12 +14,15 @@ type SetUp = (connection: Connection) => unknown;
  * @example
  * const pool = withSetUp(driver, (connection) => connection.exec('CREATE TEMP TABLE scratch (n)'));
  */
+export function withSetUp(driver: DocumentDriver, setUp: SetUp): DocumentDriver;
+/** The same on a driver of your own, which need have no collections. */
+export function withSetUp(driver: Driver, setUp: SetUp): Driver;
 export function withSetUp(driver: Driver, setUp: SetUp): Driver {
   const backend: Backend = { connect: () => new SetUpConnection(driver, setUp), close() {} };
   return new PooledDriver(backend);
 }
 
-class SetUpConnection implements BackendConnection {
+class SetUpConnection implements BackendConnection, Operator {
   readonly #driver: Driver;
   readonly #setUp: SetUp;
   #connection: Connection | undefined;
@@ -61,6 +67,14 @@ class SetUpConnection implements BackendConnection {
 
   begin(options: TransactionOptions): Promise<void> {
     return this.#with((connection) => connection.begin(options));
+  }
+
+  [OPERATE](operation: Operation, signal: AbortSignal | undefined): Promise<unknown> {
+    return this.#with(async (connection) => operatorOf(connection)[OPERATE](operation, signal));
+  }
+
+  [BACK_UP](path: string, options: BackupOptions & AbortOptions): Promise<BackupProgress> {
+    return this.#with((connection) => operatorOf(connection)[BACK_UP](path, options));
   }
 
   async close(): Promise<void> {

@@ -17,6 +17,7 @@ import { badOption } from './statement.js';
 export class EmbeddedBackend implements Backend, ConnectionDefaults {
   readonly types: Types;
   readonly safeIntegers: boolean;
+  readonly database: Database;
   /** The `Database`'s own session, whose functions all the others follow. */
   readonly #model: Session;
   readonly #shared: SharedStore;
@@ -32,6 +33,7 @@ export class EmbeddedBackend implements Backend, ConnectionDefaults {
     this.safeIntegers = options.safeIntegers ?? false;
     this.#definitions = definitionsOf(options, this.types);
     const database = typeof source === 'string' ? new Database(source, databaseOptionsIn(options)) : source;
+    this.database = database;
     this.#model = sessionOf(database);
     this.#shared = this.#model.shared.retain();
     this.#settings = overridden(this.#model.settings, options);

@@ -1,12 +1,17 @@
+import { collectionHost } from '../../database/collection-host.js';
+import type { BackupOptions, BackupProgress, Database } from '../../database/database.js';
 import type { Session } from '../../database/session.js';
 import type { FunctionRegistry } from '../../functions/registry.js';
 import { readScript } from '../../sql/templates.js';
+import { backUp, type CopyProgress } from '../../storage/copy.js';
 import type { Types } from '../../values/javascript.js';
 import { nextTurn } from '../../values/real-time.js';
 import { throwIfAborted } from '../abort.js';
 import type { AbortOptions, TransactionOptions } from '../api.js';
 import { isPending } from '../awaitable.js';
 import type { Awaitable, BackendConnection } from '../backend.js';
+import { runOperation } from '../documents/operations.js';
+import { BACK_UP, OPERATE, type Operation, type Operator } from '../documents/operator.js';
 import { Runner } from './runner.js';
 import { EmbeddedStatement, type StatementHost } from './statement.js';
 
@@ -14,11 +19,13 @@ import { EmbeddedStatement, type StatementHost } from './statement.js';
 export interface ConnectionDefaults {
   readonly types: Types;
   readonly safeIntegers: boolean;
+  /** What the driver was opened on. It may have been closed since. */
+  readonly database: Database;
   functions(): FunctionRegistry;
 }
 
 /** A session, as the driver's back end. */
-export class EmbeddedConnection implements BackendConnection, StatementHost {
+export class EmbeddedConnection implements BackendConnection, Operator, StatementHost {
   readonly runner: Runner;
   readonly types: Types;
   readonly safeIntegers: boolean;
@@ -57,6 +64,19 @@ export class EmbeddedConnection implements BackendConnection, StatementHost {
 
   begin({ readOnly, signal }: TransactionOptions): Awaitable<void> {
     return this.prepare(readOnly ? 'BEGIN READ ONLY' : 'BEGIN IMMEDIATE').run(signal);
+  }
+
+  [OPERATE](operation: Operation, signal: AbortSignal | undefined): Awaitable<unknown> {
+    const host = collectionHost(this.#defaults.database, this.session());
+    return this.runner.statement(() => runOperation(host, operation), signal);
+  }
+
+  async [BACK_UP](path: string, { progress, signal }: BackupOptions & AbortOptions): Promise<BackupProgress> {
+    const report: CopyProgress = (totalPages, remainingPages) => {
+      throwIfAborted(signal);
+      progress?.({ totalPages, remainingPages });
+    };
+    return { totalPages: await backUp(this.#session.store, path, report), remainingPages: 0 };
   }
 
   close(): void {

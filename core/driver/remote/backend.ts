@@ -1,7 +1,9 @@
 import { URL } from 'node:url';
+import type { BackupOptions, BackupProgress } from '../../database/database.js';
 import { SheafError } from '../../values/error.js';
 import type { AbortOptions, Params, QueryOptions, TransactionOptions } from '../api.js';
 import type { Backend, BackendConnection, BackendStatement } from '../backend.js';
+import { BACK_UP, OPERATE, type Operation, type Operator } from '../documents/operator.js';
 import type { DriverOptions } from '../options.js';
 import type { Endpoint } from './endpoint.js';
 import type { RemoteStream } from './stream.js';
@@ -25,11 +27,10 @@ export class RemoteBackend implements Backend {
   }
 
   connect(): BackendConnection {
-    return new RemoteConnection(async () => {
+    return new RemoteConnection(() => {
       this.#endpoint ??= import('./endpoint.js').then(({ Endpoint }) => new Endpoint(this.#url, this.#options));
-      const [endpoint, { RemoteStream }] = await Promise.all([this.#endpoint, import('./stream.js')]);
-      return new RemoteStream(endpoint, this.#options);
-    });
+      return this.#endpoint;
+    }, this.#options);
   }
 
   async close(): Promise<void> {
@@ -37,12 +38,19 @@ export class RemoteBackend implements Backend {
   }
 }
 
-class RemoteConnection implements BackendConnection {
-  readonly #load: () => Promise<RemoteStream>;
+class RemoteConnection implements BackendConnection, Operator {
+  readonly #endpoint: () => Promise<Endpoint>;
+  readonly #options: DriverOptions;
   #stream: RemoteStream | undefined;
 
-  constructor(load: () => Promise<RemoteStream>) {
-    this.#load = load;
+  constructor(endpoint: () => Promise<Endpoint>, options: DriverOptions) {
+    this.#endpoint = endpoint;
+    this.#options = options;
+  }
+
+  async #load(): Promise<RemoteStream> {
+    const [endpoint, { RemoteStream }] = await Promise.all([this.#endpoint(), import('./stream.js')]);
+    return new RemoteStream(endpoint, this.#options);
   }
 
   get inTransaction(): boolean {
@@ -72,6 +80,15 @@ class RemoteConnection implements BackendConnection {
 
   begin({ readOnly, signal }: TransactionOptions): Promise<void> {
     return this.#with((stream) => stream.call({ type: 'begin', readOnly }, signal));
+  }
+
+  [OPERATE](operation: Operation, signal: AbortSignal | undefined): Promise<unknown> {
+    return this.#with((stream) => stream.operate(operation, signal));
+  }
+
+  async [BACK_UP](path: string, options: BackupOptions & AbortOptions): Promise<BackupProgress> {
+    const [endpoint, { downloadBackup }] = await Promise.all([this.#endpoint(), import('./backup.js')]);
+    return downloadBackup(endpoint, path, options);
   }
 
   async close(): Promise<void> {

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { URL } from 'node:url';
 import { type ErrorCode, SheafError } from '../../values/error.js';
 import type { DriverOptions } from '../options.js';
-import { STREAM_EXPIRED } from './protocol.js';
+import { DIGEST_HEADER, STREAM_EXPIRED } from './protocol.js';
 
 /** Shorter than the server's own, so that a request is never sent on a socket that the server is closing. */
 const IDLE_SOCKET_MILLISECONDS = 30_000;
@@ -48,22 +48,39 @@ export class Endpoint {
 
   /** After any error but a `Refusal`, nobody knows whether the request ran. */
   async post<Answer>(path: string, message: object): Promise<Answer> {
-    const [status, body] = await this.#exchange(path, JSON.stringify(message)).catch((cause: Error) => {
-      throw new SheafError(`no answer from ${this.#base.origin}: ${cause.message}`, 'SQLITE_IOERR', { cause });
-    });
-    const json = parsed(body);
-    if (status === 200 && json?.baton !== undefined) return json;
-    if (status in CODES && typeof json?.message === 'string') throw new Refusal(json.message, status, json.code);
-    throw new SheafError(`${this.#base.origin} did not answer as a Sheaf server does (HTTP ${status})`, 'SQLITE_IOERR');
+    const response = await this.#request(path, JSON.stringify(message));
+    const json = parsed(await text(response).catch(this.#noAnswer));
+    if (response.statusCode === 200 && json?.baton !== undefined) return json;
+    throw this.#failure(response, json);
   }
 
-  async #exchange(path: string, body: string): Promise<[status: number, body: string]> {
+  /** A response whose body is a file, and has not been read yet. */
+  async download(path: string, signal: AbortSignal | undefined): Promise<http.IncomingMessage> {
+    const response = await this.#request(path, '{}', signal);
+    if (response.statusCode === 200 && DIGEST_HEADER in response.headers) return response;
+    const json = parsed(await text(response).catch(this.#noAnswer));
+    if (json?.code !== 'NOT_FOUND') throw this.#failure(response, json);
+    throw new SheafError(`${this.#base.href} has no ${path}: check the URL, or upgrade the server`, 'SQLITE_IOERR');
+  }
+
+  #request(path: string, body: string, signal?: AbortSignal): Promise<http.IncomingMessage> {
     const headers = { ...this.#headers, 'content-length': Buffer.byteLength(body) };
-    const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
-      const options = { method: 'POST', agent: this.#agent, headers };
+    return new Promise<http.IncomingMessage>((resolve, reject) => {
+      const options = { method: 'POST', agent: this.#agent, headers, signal };
       this.#transport.request(new URL(path, this.#base), options, resolve).on('error', reject).end(body);
-    });
-    return [response.statusCode ?? 0, await text(response)];
+    }).catch(this.#noAnswer);
+  }
+
+  readonly #noAnswer = (cause: Error): never => {
+    throw new SheafError(`no answer from ${this.#base.origin}: ${cause.message}`, 'SQLITE_IOERR', { cause });
+  };
+
+  #failure({ statusCode: status = 0 }: http.IncomingMessage, json: ReturnType<typeof parsed>): SheafError {
+    if (status in CODES && typeof json?.message === 'string') return new Refusal(json.message, status, json.code);
+    return new SheafError(
+      `${this.#base.origin} did not answer as a Sheaf server does (HTTP ${status})`,
+      'SQLITE_IOERR',
+    );
   }
 
   close(): void {

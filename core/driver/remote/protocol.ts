@@ -4,6 +4,7 @@
  *
  *     POST sheaf/v1/call        { baton, settings, call }  ->  { baton, inTransaction, hasState, result | error }
  *     POST sheaf/v1/interrupt   { baton }                  stops the call that presented this baton
+ *     POST sheaf/v1/backup      {}                         ->  the bytes of a database file, with their digest in a header
  *
  * A value is JSON. What JSON lacks is `{ "$": [tag, content] }`, and so is an object that has a field named `$`.
  */
@@ -12,10 +13,16 @@ import { type ErrorCode, SheafError } from '../../values/error.js';
 import { fromJavaScript, isPlainObject } from '../../values/javascript.js';
 import { LIMITS } from '../../values/limits.js';
 import type { Column, Params, QueryOptions, Result, StatementDescription } from '../api.js';
+import type { Operation } from '../documents/operator.js';
 import type { DriverOptions } from '../options.js';
 
 export const CALL_PATH = 'sheaf/v1/call';
 export const INTERRUPT_PATH = 'sheaf/v1/interrupt';
+export const BACKUP_PATH = 'sheaf/v1/backup';
+
+/** The headers of a backup: its SHA-256 in hexadecimal, and its number of blocks. */
+export const DIGEST_HEADER = 'sheaf-sha256';
+export const PAGES_HEADER = 'sheaf-pages';
 
 /** The code of the refusal of a baton that the server does not know. Nothing of such a request has run. */
 export const STREAM_EXPIRED = 'STREAM_EXPIRED';
@@ -34,6 +41,7 @@ export type Call =
   | { readonly type: 'begin'; readonly readOnly?: boolean }
   | { readonly type: 'exec' | 'describe'; readonly sql: string }
   | ({ readonly type: 'query' | 'open' } & StatementCall)
+  | ({ readonly type: 'operate' } & Operation)
   | { readonly type: 'read' | 'leave'; readonly cursor: number };
 
 /** Some of a cursor's rows. The server has closed it if these are the last, or if the call fails. */
@@ -54,6 +62,7 @@ export interface Results {
   query: Result<unknown>;
   open: Rows;
   read: Rows;
+  operate: unknown;
 }
 
 export type WireError = Pick<SheafError, 'message' | 'table' | 'columns' | 'constraint' | 'line' | 'column'> & {

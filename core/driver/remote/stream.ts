@@ -4,6 +4,7 @@ import { startTimer, type Timer } from '../../values/real-time.js';
 import { interrupted, onAbort, throwIfAborted } from '../abort.js';
 import type { Params, QueryOptions, Result } from '../api.js';
 import type { BackendCursor } from '../backend.js';
+import type { Operation } from '../documents/operator.js';
 import type { DriverOptions } from '../options.js';
 import { type Endpoint, Refusal } from './endpoint.js';
 import {
@@ -85,6 +86,10 @@ export class RemoteStream {
         }
       },
     };
+  }
+
+  async operate(operation: Operation, signal: AbortSignal | undefined): Promise<unknown> {
+    return decodeValue(await this.call({ type: 'operate', ...operation, args: encodeParams(operation.args) }, signal));
   }
 
   /** A server that cannot be reached closes the stream by itself, in time. */
