@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { Database } from '../core/index.js';
 import { serve } from '../server/index.js';
@@ -116,6 +116,9 @@ test('a missing or wrong token, a bad URL and an absent server are named, and no
     [['http://'], TOKEN, 'is not a URL such as'],
     [['dump', url, `--token=${TOKEN}`], '', 'no flag takes a token'],
     [['recover', url, 'out.sheaf'], TOKEN, 'which a server does not send'],
+    [['backup', url, 'out.sheaf'], 'wrong-secret', 'refused the token'],
+    [['backup', url, url], TOKEN, 'a backup is written to a file'],
+    [['kv', 'keys', url], '', 'needs a token'],
     [['serve', url], TOKEN, 'serve takes a path'],
     [['user', 'empty', url, 'ada'], TOKEN, 'users are managed in their folder'],
   ] as const) {
@@ -124,6 +127,38 @@ test('a missing or wrong token, a bad URL and an absent server are named, and no
     expect(outcome.stderr).not.toContain('secret');
   }
   expect(readdirSync(folder)).toEqual(before);
+});
+
+test('so does kv', { timeout: 60_000 }, async () => {
+  const both = await twins('kv');
+  const json = '{"big":9007199254740993,"list":[true,1.5,null]}';
+  for (const [args, status, stdout] of [
+    [['set', 'DB', '1', '007'], 0, ''],
+    [['set', 'DB', '1', json, '--json', '-i'], 0, ''],
+    [['set', 'DB', '2', '{', '--json'], 1, ''],
+    [['get', 'DB', '1', '-i'], 0, `${json}\n`],
+    [['keys', 'DB', '--json'], 0, '1\n"1"\n'],
+    [['delete', 'DB', '1'], 0, ''],
+    [['has', 'DB', '1'], 1, 'false\n'],
+    [['get', 'DB', '1'], 1, ''],
+  ] as const) {
+    expect(await both(['kv', ...args])).toMatchObject({ status, stdout });
+  }
+});
+
+test("backup and .save copy a server's database to a file here", { timeout: 60_000 }, async () => {
+  const { url } = await start({ database: path('original.sheaf'), token: TOKEN });
+  await sheaf([url], { input: SCRIPT });
+  const outcomes = await Promise.all([sheaf(['backup', url, 'copy.sheaf']), sheaf([url, '.save saved.sheaf'])]);
+  for (const outcome of outcomes) expect(outcome).toEqual({ status: 0, stdout: '', stderr: '' });
+  const [original, ...copies] = await Promise.all(
+    ['original', 'copy', 'saved'].map((name) => sheaf(['dump', `${name}.sheaf`])),
+  );
+  expect(original.stdout).toContain('Lyon');
+  expect(copies).toEqual([original, original]);
+  write('notes.txt', 'not a database');
+  expect((await sheaf(['backup', url, 'notes.txt'])).status).toBe(1);
+  expect(readFileSync(path('notes.txt'), 'utf8')).toBe('not a database');
 });
 
 test('the search for misspelt fields does not hide the loss of a transaction', async () => {

@@ -1,4 +1,4 @@
-import { type Connection, createDriver, type Driver } from '../core/driver/index.js';
+import { type Connection, createDriver, type DocumentDriver } from '../core/driver/index.js';
 import { Database, type DatabaseOptions, SheafError } from '../core/index.js';
 import { CommandError } from './failure.js';
 import { SchemaCopy } from './schema-copy.js';
@@ -9,11 +9,9 @@ export interface Target {
   /** Its path or its URL. */
   readonly name: string;
   readonly isInMemory: boolean;
-  readonly driver: Driver;
+  readonly driver: DocumentDriver;
   /** The undeclared fields that a statement reads, less any that a committed row is known to have. */
   suspectFields(sql: string): Promise<{ table: string; field: string }[]>;
-  /** Absent on a server. */
-  readonly database?: Database;
 }
 
 type Work<Result> = (connection: Connection, target: Target) => Promise<Result>;
@@ -35,7 +33,7 @@ async function withFile<Result>(path: string, options: DatabaseOptions, work: Wo
   const driver = createDriver(database);
   try {
     const suspectFields = async (sql: string) => database.prepare(sql).unknownFields();
-    const target = { name: database.name, isInMemory: database.memory, driver, suspectFields, database };
+    const target = { name: database.name, isInMemory: database.memory, driver, suspectFields };
     return await work(await driver.connect(), target);
   } finally {
     await driver.close();
@@ -77,10 +75,4 @@ function explained(error: unknown, url: string, hasToken: boolean): unknown {
   const reasons: Error[] = cause instanceof AggregateError ? cause.errors : [cause];
   const reason = reasons.map(({ message }) => message.trim()).join(', ');
   return new CommandError(`cannot reach ${url}: ${reason}`, { cause: error });
-}
-
-/** For what a server does not offer. */
-export function localDatabase({ database }: Target): Database {
-  if (database === undefined) throw new CommandError("this needs the database's file, and not a server's URL");
-  return database;
 }

@@ -1,10 +1,12 @@
 import { Command } from 'commander';
-import { localDatabase, withConnection } from '../connect.js';
+import { withConnection } from '../connect.js';
+import { FILE_OR_URL, refuseUrl } from '../server-address.js';
 
 export const command = new Command('backup')
   .description('copy the latest commit to a file, while others go on reading and writing')
-  .argument('<database>')
+  .argument('<database>', FILE_OR_URL)
   .argument('<file>')
   .action(async (path: string, file: string) => {
-    await withConnection(path, { readonly: true }, (_, target) => localDatabase(target).backup(file));
+    refuseUrl(file, 'a backup is written to a file. To fill a server, pipe sheaf dump to sheaf import <url> -');
+    await withConnection(path, { readonly: true }, (_, { driver }) => driver.backup(file));
   });

@@ -1,9 +1,11 @@
 import { Command } from 'commander';
-import type { Database, DatabaseOptions, Key } from '../../core/index.js';
-import { localDatabase, withConnection } from '../connect.js';
+import type { DocumentDriver, Queryable } from '../../core/driver/index.js';
+import type { DatabaseOptions, Key } from '../../core/index.js';
+import { withConnection } from '../connect.js';
 import { CommandError } from '../failure.js';
 import { withOutput } from '../output/output.js';
 import { visible, visibleLines } from '../output/terminal-text.js';
+import { FILE_OR_URL } from '../server-address.js';
 
 interface Flags {
   readonly integer?: boolean;
@@ -16,7 +18,7 @@ function keyed(name: string, description: string): Command {
   return command
     .command(name)
     .description(description)
-    .argument('<database>')
+    .argument('<database>', FILE_OR_URL)
     .argument('<key>')
     .option('-i, --integer', 'the key is an integer, and not text');
 }
@@ -27,8 +29,12 @@ function keyOf(text: string, { integer }: Flags): Key {
   return BigInt(text);
 }
 
-function using<Result>(path: string, options: DatabaseOptions, work: (database: Database) => Result): Promise<Result> {
-  return withConnection(path, options, async (_, target) => work(localDatabase(target)));
+function using<Result>(
+  path: string,
+  options: DatabaseOptions,
+  work: (driver: DocumentDriver) => Promise<Result>,
+): Promise<Result> {
+  return withConnection(path, options, (_, { driver }) => work(driver));
 }
 
 function missing(key: string): CommandError {
@@ -43,12 +49,13 @@ function print(text: string): void {
 keyed('get', 'print a value: text as it is, and anything else as JSON')
   .option('--json', 'print text as JSON too')
   .action(async (path: string, key: string, flags: Flags) => {
-    const text = await using(path, { readonly: true }, (database) => {
-      const value = database.kv.get(keyOf(key, flags));
+    const text = await using(path, { readonly: true }, async (driver) => {
+      const value = await driver.kv.get(keyOf(key, flags));
       if (value === undefined) throw missing(key);
       if (typeof value === 'string' && !flags.json) return value;
       // Inside an array every type has a JSON form, and no integer is rounded.
-      return String(database.prepare('SELECT json(ARRAY[?])').pluck().get([value])).slice(1, -1);
+      const { rows } = await driver.query<{ json: string }>('SELECT json(ARRAY[?]) AS json', [value]);
+      return rows[0].json.slice(1, -1);
     });
     print(text);
   });
@@ -58,15 +65,15 @@ keyed('set', 'store text, or with --json any JSON value')
   .option('--json', 'the value is JSON')
   .action(async (path: string, text: string, value: string, flags: Flags) => {
     const key = keyOf(text, flags);
-    await using(path, {}, (database) => database.kv.set(key, flags.json ? parseJson(database, value) : value));
+    await using(path, {}, async (driver) => driver.kv.set(key, flags.json ? await parseJson(driver, value) : value));
   });
 
 /** The engine reads it, because `JSON.parse` would round a large integer. */
-function parseJson(database: Database, text: string): unknown {
-  const sql = `SELECT CAST('[' || ?1 || ']' AS ARRAY) WHERE json_valid(?1)`;
-  const values = database.prepare<unknown[]>(sql).pluck().get([text]);
-  if (values === undefined) throw new CommandError('the value is not JSON');
-  return values[0];
+async function parseJson(source: Queryable, text: string): Promise<unknown> {
+  const sql = `SELECT CAST('[' || ?1 || ']' AS ARRAY) AS list WHERE json_valid(?1)`;
+  const { rows } = await source.query<{ list: unknown[] }>(sql, [text]);
+  if (rows.length === 0) throw new CommandError('the value is not JSON');
+  return rows[0].list[0];
 }
 
 keyed('has', 'print whether there is such a key, and exit with 1 if not').action(
@@ -84,12 +91,12 @@ keyed('delete', 'remove a key').action(async (path: string, key: string, flags: 
 command
   .command('keys')
   .description('print the keys, one on each line')
-  .argument('<database>')
+  .argument('<database>', FILE_OR_URL)
   .option('--json', 'print each as JSON, which tells 1 from "1"')
   .action((path: string, { json }: Flags) =>
-    withConnection(path, { readonly: true }, (_, target) =>
+    using(path, { readonly: true }, ({ kv }) =>
       withOutput(undefined, path, async (output) => {
-        for (const key of localDatabase(target).kv.keys())
+        for await (const key of kv.keys())
           await output.write(`${visible(json && typeof key === 'string' ? JSON.stringify(key) : String(key))}\n`);
       }),
     ),

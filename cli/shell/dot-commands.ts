@@ -1,5 +1,4 @@
 import { Command } from 'commander';
-import { localDatabase } from '../connect.js';
 import { dump } from '../dump/sheaf.js';
 import { CommandError } from '../failure.js';
 import { addImportFlags, type ImportFlags } from '../import/flags.js';
@@ -52,9 +51,9 @@ export const DOT_COMMANDS: Readonly<Record<string, DotCommand>> = {
   save: {
     usage: '<file>',
     help: 'copy the database to a file',
-    run({ connection, target }, [file]) {
+    run({ connection, target, signal }, [file]) {
       if (connection.inTransaction) throw new CommandError('commit or roll back the open transaction first');
-      return localDatabase(target).backup(file);
+      return target.driver.backup(file, { signal });
     },
   },
   schema: {
