@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, test, vi } from 'vitest';
@@ -185,4 +185,15 @@ test('recover saves a database whose log is missing', () => {
   });
   expect(sheaf(['recover', 'alone.sheaf', 'saved.sheaf']).stdout).toMatch(/is missing.*\n.*and 0 records of the log/);
   expect(sheaf(['check', 'saved.sheaf']).stdout).toBe('ok\n');
+});
+
+const project = workspace();
+
+test("import does not read a SQLite file with Sheaf's own drop-in", () => {
+  const shim = project.path('node_modules/better-sqlite3');
+  mkdirSync(shim, { recursive: true });
+  const dropIn = resolve(MAIN, '../../adapters/better-sqlite3/index.cjs');
+  writeFileSync(resolve(shim, 'index.js'), `module.exports = require(${JSON.stringify(dropIn)});`);
+  new Sqlite(project.path('old.db')).exec('CREATE TABLE t (n); INSERT INTO t VALUES (1)').close();
+  expect(project.sheaf(['import', 'new.sheaf', 'old.db']).stdout).toBe('Imported 1 row and 1 new table\n');
 });

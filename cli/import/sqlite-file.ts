@@ -132,10 +132,20 @@ function open(path: string, isWritable: boolean): Handle {
   if (builtIn?.StatementSync.prototype.iterate)
     return new builtIn.DatabaseSync(path, { readOnly: !isWritable, defensive: !isWritable });
   // The user's project may have it, also when the command comes from npx's cache.
-  const BetterSqlite = load('better-sqlite3', resolve('package.json')) ?? load('better-sqlite3', import.meta.url);
-  if (BetterSqlite !== undefined) return new BetterSqlite(path, { readonly: !isWritable, fileMustExist: true });
+  let library = 'better-sqlite3 (npm install better-sqlite3)';
+  for (const from of [resolve('package.json'), import.meta.url]) {
+    const BetterSqlite = load('better-sqlite3', from);
+    if (BetterSqlite === undefined) continue;
+    try {
+      return new BetterSqlite(path, { readonly: !isWritable, fileMustExist: true });
+    } catch (error) {
+      // A project may have put Sheaf's drop-in under that name, whose advice would be to run this import.
+      if (!messageOf(error).includes("not a database of Sheaf's")) throw error;
+      library = "the real better-sqlite3, for which this project has Sheaf's drop-in";
+    }
+  }
   throw new CommandError(
-    `reading ${path} needs Node 22.13 or later, or better-sqlite3 (npm install better-sqlite3). ` +
+    `reading ${path} needs Node 22.13 or later, or ${library}. ` +
       'Or pipe a dump: sqlite3 <file> .dump | sheaf import <database> -',
   );
 }
