@@ -1,11 +1,11 @@
 import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Database } from '../core/index.js';
 import { serve } from '../server/index.js';
 import { start } from '../server/server.fixture.js';
 import { MAIN, workspace } from './command.fixture.js';
-import { withConnection } from './connect.js';
+import { withConnection, withSnapshot } from './connect.js';
 import { noteUnknownFields } from './unknown-fields.js';
 
 const { folder, path, write } = workspace();
@@ -159,6 +159,25 @@ test("backup and .save copy a server's database to a file here", { timeout: 60_0
   write('notes.txt', 'not a database');
   expect((await sheaf(['backup', url, 'notes.txt'])).status).toBe(1);
   expect(readFileSync(path('notes.txt'), 'utf8')).toBe('not a database');
+});
+
+test("a snapshot outlasts the server's limit on idle transactions while its reader is busy", async () => {
+  using database = new Database(':memory:');
+  const { url } = await start({ database });
+  vi.stubEnv('SHEAF_TOKEN', '');
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const count = await withSnapshot(url, async (snapshot) => {
+    const query = vi.spyOn(snapshot, 'query');
+    await snapshot.query('SELECT * FROM sqlite_schema');
+    database.exec('CREATE TABLE later');
+    for (let second = 0; second < 30; second++) {
+      vi.advanceTimersByTime(1000);
+      await query.mock.results.at(-1)?.value;
+    }
+    return (await snapshot.query('SELECT * FROM sqlite_schema')).rows.length;
+  });
+  expect(count).toBe(0);
 });
 
 test('the search for misspelt fields does not hide the loss of a transaction', async () => {

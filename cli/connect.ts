@@ -14,6 +14,8 @@ export interface Target {
   suspectFields(sql: string): Promise<{ table: string; field: string }[]>;
 }
 
+const KEEP_ALIVE_MILLISECONDS = 1000;
+
 type Work<Result> = (connection: Connection, target: Target) => Promise<Result>;
 
 /** Opens a path or a server's URL for as long as `work` takes. A transaction that it leaves open is rolled back. */
@@ -24,8 +26,29 @@ export function withConnection<Result>(place: string, options: DatabaseOptions, 
 /** Gives `work` one unchanging view of a database that must exist. Writers are not held up. */
 export function withSnapshot<Result>(place: string, work: Work<Result>): Promise<Result> {
   return withConnection(place, { readonly: true }, (connection, target) =>
-    connection.transaction((snapshot) => work(snapshot, target), { readOnly: true }),
+    connection.transaction(
+      (snapshot) => (isUrl(place) ? keepingAlive(snapshot, () => work(snapshot, target)) : work(snapshot, target)),
+      { readOnly: true },
+    ),
   );
+}
+
+/** A server ends a transaction that seems abandoned, as one does while the reader of a pipe is busy. */
+async function keepingAlive<Result>(snapshot: Connection, work: () => Promise<Result>): Promise<Result> {
+  let failure: unknown;
+  const timer = setInterval(() => {
+    snapshot.query('SELECT 1').catch((error) => {
+      failure ??= error;
+    });
+  }, KEEP_ALIVE_MILLISECONDS);
+  try {
+    return await work();
+  } catch (error) {
+    // The first call to fail has the cause. Later ones say only that the transaction has ended.
+    throw failure ?? error;
+  } finally {
+    clearInterval(timer);
+  }
 }
 
 async function withFile<Result>(path: string, options: DatabaseOptions, work: Work<Result>): Promise<Result> {
