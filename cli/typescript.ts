@@ -1,6 +1,7 @@
 import { type Connection, quoteName, SheafError } from '../core/driver/index.js';
 import { type Family, familyOf } from './declared-type.js';
 import { note } from './failure.js';
+import { type Declaration, elementDeclaration } from './list-type.js';
 import { distinctNames, REST } from './names.js';
 import { isDocument } from './output/value-text.js';
 import { type Column, getTable, readSchema, type Table, tablesWithSqliteTypes } from './schema.js';
@@ -36,7 +37,7 @@ class Shape {
   types(indent: string): string[] {
     const types = [...this.scalars].filter((type) => type !== 'null').sort();
     const element = this.elements && unionOf(this.elements.types(indent));
-    if (element !== undefined) types.push(/^\w+$/.test(element) ? `${element}[]` : `Array<${element}>`);
+    if (element !== undefined) types.push(arrayOf(element));
     if (this.documents > 0) {
       const isMap = this.fields.size === 0 || this.fields.size > MOST_FIELDS;
       types.push(isMap ? 'Record<string, unknown>' : `{\n${this.members(`${indent}  `)}${indent}}`);
@@ -55,6 +56,10 @@ class Shape {
 
 function unionOf(types: readonly string[]): string {
   return types.some((type) => type !== 'null') ? [...new Set(types)].join(' | ') : 'unknown';
+}
+
+function arrayOf(element: string): string {
+  return /^\w+(?:\[\])*$/.test(element) ? `${element}[]` : `Array<${element}>`;
 }
 
 function keyOf(name: string): string {
@@ -82,13 +87,37 @@ const UNCONVERTED: Readonly<Partial<Record<Family, Family>>> = {
   document: 'text',
 };
 
+/** The type of a place inside a typed list. What has been seen there fills in whatever the declaration leaves open. */
+function declaredTypeOf({ type, element, fields, isOpen }: Declaration, shape: Shape, indent: string): string[] {
+  if (element !== undefined) return [typedListOf(element, shape, indent)];
+  if (fields === undefined) return scalarOrSeen(familyOf(type), shape, indent);
+  const inner = `${indent}  `;
+  const members = [...fields].map(([name, field]) => {
+    const types = declaredTypeOf(field, shape.fields.get(name) ?? new Shape(), inner);
+    return `${inner}${keyOf(name)}${field.isNotNull ? `: ${unionOf(types)}` : `?: ${unionOf([...types, 'null'])}`};\n`;
+  });
+  return [`{\n${members.join('')}${isOpen ? `${inner}[field: string]: unknown;\n` : ''}${indent}}`];
+}
+
+/** An element may be NULL unless it is declared NOT NULL, but the type says so only if one is. */
+function typedListOf(element: Declaration, { elements = new Shape() }: Shape, indent: string): string {
+  const types = declaredTypeOf(element, elements, indent);
+  return arrayOf(unionOf(elements.scalars.has('null') ? [...types, 'null'] : types));
+}
+
+function scalarOrSeen(family: Family, shape: Shape, indent: string): string[] {
+  const declared = DECLARED[family];
+  const types = [...(declared ? [declared] : []), ...shape.types(indent).filter((type) => type !== 'null')];
+  if (types.length === 0 && family === 'array') types.push('unknown[]');
+  if (types.length === 0 && family === 'document') types.push('Record<string, unknown>');
+  return types;
+}
+
 function typeOf(column: Column, table: Table, shape: Shape, hasSqliteTypes: boolean): string {
   const named = familyOf(column.type);
   const family = (hasSqliteTypes ? UNCONVERTED[named] : undefined) ?? named;
-  const declared = DECLARED[family];
-  const types = [...(declared ? [declared] : []), ...shape.types('  ').filter((type) => type !== 'null')];
-  if (types.length === 0 && family === 'array') types.push('unknown[]');
-  if (types.length === 0 && family === 'document') types.push('Record<string, unknown>');
+  const element = elementDeclaration(column.type);
+  const types = element && family === 'array' ? [typedListOf(element, shape, '  ')] : scalarOrSeen(family, shape, '  ');
   const isRequired = column.isNotNull || column.keyPosition > 0 || column === table.rowidColumn;
   return unionOf(isRequired && !shape.scalars.has('null') ? types : [...types, 'null']);
 }

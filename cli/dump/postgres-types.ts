@@ -56,6 +56,8 @@ export function holds(type: string, kind: string): boolean {
 /** `lose` is told of whatever does not survive. */
 export function postgresLiteral(value: unknown, type: string, lose: (what: string) => void): string {
   if (value === null) return 'NULL';
+  if (type.endsWith('[]') && Array.isArray(value))
+    return `ARRAY[${value.map((element) => postgresLiteral(element, type.slice(0, -2), lose)).join(', ')}]::${type}`;
   if (type === 'bytea' && Buffer.isBuffer(value)) return `'\\x${value.toString('hex')}'`;
   if (type !== 'jsonb' && (value === Infinity || value === -Infinity)) return `'${value}'`;
   if (type === 'bigint' || type === 'numeric' || type === 'double precision' || type === 'boolean') {

@@ -1,5 +1,6 @@
 import { type Connection, quoteName, quoteString } from '../../core/driver/index.js';
 import { note } from '../failure.js';
+import { elementDeclaration } from '../list-type.js';
 import { distinctNames, REST } from '../names.js';
 import type { Output } from '../output/output.js';
 import { visible } from '../output/terminal-text.js';
@@ -24,6 +25,7 @@ const UNTRANSLATED: readonly (readonly [RegExp, string])[] = [
   [/\bINITIALLY\s+DEFERRED\b/i, 'deferring of foreign keys'],
   [/\bON\s+CONFLICT\b/i, 'ON CONFLICT clauses'],
   [/[(,]\s*(?!(?:CHECK|UNIQUE)\b)(?:\w+|"")\s*\(\s*(?:\w+\s+\w|""|\.\.\.)/i, 'rules for nested fields'],
+  [/\bARRAY\s*<(?:\s*(?:DOCUMENT\s*)?\(|[^>]*\bNOT\s+NULL\b)/i, 'rules for the elements of lists'],
 ];
 const QUOTED_OR_COMMENT = /'[^']*'|"[^"]*"|`[^`]*`|--.*|\/\*[\s\S]*?\*\//g;
 
@@ -68,9 +70,12 @@ async function describe(snapshot: Connection, { name, sql }: SchemaObject, lose:
   const lists = sources.map((column) => `group_concat(DISTINCT ${kindOf(quoteName(column.name))})`);
   const survey = `SELECT ${lists.join(', ')} FROM ${quoteName(name)}`;
   const [found] = (await snapshot.query<(string | null)[]>(survey, [], { rowMode: 'array' })).rows;
+  const arrayTypes: (string | undefined)[] = [];
+  for (const [index, column] of sources.entries())
+    arrayTypes.push((found[index] ?? 'array') === 'array' ? await arrayTypeOf(snapshot, name, column) : undefined);
   const targets = sources.map((column, index) => {
     const kinds = found[index]?.split(',') ?? [];
-    const exact = postgresType(column.type, kinds);
+    const exact = arrayTypes[index] ?? postgresType(column.type, kinds);
     const type = exact ?? (kinds.includes('array') || kinds.includes('document') ? 'jsonb' : 'text');
     if (exact === undefined) lose(`${name}.${column.name} mixes ${kinds.sort().join(', ')}, so it becomes ${type}`);
     return { source: column.name, name: names[index], type };
@@ -81,6 +86,24 @@ async function describe(snapshot: Connection, { name, sql }: SchemaObject, lose:
     lose(`the name ${long} is cut to 63 bytes`);
   }
   return { ...table, targets, keys: new Set() };
+}
+
+/** PostgreSQL's array type for a typed list of scalars. Its arrays cannot be ragged, so a list of lists has none. */
+async function arrayTypeOf(
+  snapshot: Connection,
+  table: string,
+  column: Pick<Column, 'name' | 'type'>,
+): Promise<string | undefined> {
+  const element = elementDeclaration(column.type);
+  if (element === undefined) return undefined;
+  const { rows } = await snapshot.query<{ kind: string | null }>(
+    `SELECT DISTINCT ${kindOf('e.value')} AS kind FROM ${quoteName(table)} AS t, unnest(t.${quoteName(column.name)}) AS e`,
+  );
+  const type = postgresType(
+    element.type,
+    rows.flatMap(({ kind }) => kind ?? []),
+  );
+  return type === undefined || type === 'jsonb' ? undefined : `${type}[]`;
 }
 
 async function createStatement(snapshot: Connection, table: PostgresTable, lose: Lose): Promise<string> {
@@ -127,7 +150,8 @@ async function defaultOf(snapshot: Connection, column: Column, type: string): Pr
   });
   const [[value, kind]] = rows;
   const isNumber = kind === 'integer' && type === 'double precision';
-  const suits = kind === null || type === 'text' || isNumber || holds(type, kind);
+  const suits =
+    kind === null || type === 'text' || isNumber || holds(type, kind) || (kind === 'array' && type.endsWith('[]'));
   return suits ? postgresLiteral(value, type, () => undefined) : undefined;
 }
 
