@@ -84,3 +84,12 @@ test('the same SQL still makes a table of timestamps on other connections', () =
     { name: 't' },
   ]);
 });
+
+test("columns() gives SQLite's standard types in capitals, and others as they were written", () => {
+  const db = new Database().exec('CREATE TABLE t (a integer, b text, c int, d varchar(3), e Numeric, f)');
+  const types = db
+    .prepare('SELECT * FROM t')
+    .columns()
+    .map(({ type }) => type);
+  expect(types).toEqual(['INTEGER', 'TEXT', 'INT', 'varchar(3)', 'Numeric', null]);
+});

@@ -16,6 +16,9 @@ function isReadOnly({ program, control }: Prepared, source: string): boolean {
   return program.columns !== undefined || parseStatement(source).statement.kind === 'pragma';
 }
 
+/** SQLite keeps these types as a code, and so reports them in capitals. Any other keeps its spelling. */
+const STANDARD_TYPE = /^(?:any|blob|int|integer|real|text)$/i;
+
 /** What `console.log` shows of a statement: the values of its getters. */
 const Inspection = class Statement {};
 
@@ -122,7 +125,11 @@ export class Statement<Row> implements PreparedStatement<unknown[], Row> {
     this.#requireReader('columns');
     const state = this.#state;
     state.requireReady();
-    return describeColumns(state.execute(() => state.session.check(this.#runner.prepared)));
+    const columns = describeColumns(state.execute(() => state.session.check(this.#runner.prepared)));
+    return columns.map((column) => ({
+      ...column,
+      type: column.type?.replace(STANDARD_TYPE, (type) => type.toUpperCase()) ?? null,
+    }));
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): object {
