@@ -46,7 +46,8 @@ function isAllowed(file, target) {
   const [part, folder] = file.split('/');
   const [targetPart, targetFolder] = target.split('/');
   if (part !== 'core') {
-    const isOwn = part === targetPart && (part !== 'adapters' || folder === targetFolder);
+    const isForAllAdapters = dirname(target) === 'adapters';
+    const isOwn = part === targetPart && (part !== 'adapters' || folder === targetFolder || isForAllAdapters);
     return isOwn || ENTRY_POINTS[part].includes(target);
   }
   if (targetPart !== 'core' || !PIPELINE.includes(targetFolder)) return false;

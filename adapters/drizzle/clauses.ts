@@ -6,10 +6,10 @@ import { Extension } from './render.js';
 const DEFAULT = new Extension('default', 'null');
 
 /** Where a row leaves out a column whose default only the database knows, Drizzle would write NULL. */
-export function withDefaults(config: SQLiteInsertConfig): SQLiteInsertConfig {
+export function withDefaults(config: SQLiteInsertConfig, isLeftToDrizzle = hasKnownDefault): SQLiteInsertConfig {
   if (!Array.isArray(config.values)) return config;
   const columns = Object.entries<Column>(getTableColumns(config.table)).filter(
-    ([, column]) => !hasKnownDefault(column),
+    ([, column]) => !isLeftToDrizzle(column),
   );
   const values = config.values.map((row) => {
     let filled = row;

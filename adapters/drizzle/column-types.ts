@@ -4,6 +4,16 @@ import { type Column, getTableColumns, type Table } from 'drizzle-orm';
 /** The types that Sheaf has beyond SQLite's. */
 export type SheafType = 'document' | 'array' | 'boolean' | 'timestamp';
 
+/** What the elements of a typed list are read as, by their declared type. */
+export interface ElementTypes {
+  text: string;
+  integer: number;
+  real: number;
+  boolean: boolean;
+  timestamp: Date;
+  blob: Buffer;
+}
+
 /** Each also reads the value as SQLite holds it, for back ends and columns that lack the type. */
 export const DECODERS: Readonly<Record<SheafType, (value: unknown) => unknown>> = {
   document: parseIfText,
@@ -32,9 +42,10 @@ export function typeOf(column: Column & { readonly sheafType?: SheafType }): She
  * `document` and `array` make a table strict, and there `numeric` converts nothing: the text that Drizzle sends for
  * such a column would sort and compare as text. `json` holds the same values and leaves the table flexible.
  */
-export function declaredType(type: SheafType, table: Table): string {
+export function declaredType(type: SheafType, table: Table, elementType?: string): string {
   if (type !== 'document' && type !== 'array') return type;
-  return Object.values<Column>(getTableColumns(table)).some(isNumeric) ? 'json' : type;
+  if (Object.values<Column>(getTableColumns(table)).some(isNumeric)) return 'json';
+  return elementType === undefined ? type : `array<${elementType}>`;
 }
 
 function isNumeric(column: Column): boolean {

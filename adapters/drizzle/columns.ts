@@ -5,7 +5,7 @@ import {
   SQLiteCustomColumn,
   SQLiteCustomColumnBuilder,
 } from 'drizzle-orm/sqlite-core';
-import { DECODERS, declaredType, type SheafType } from './column-types.js';
+import { DECODERS, declaredType, type ElementTypes, type SheafType } from './column-types.js';
 
 type Config<T> = ConvertCustomConfig<string, { data: T; driverData: unknown }>;
 export type TypedColumnBuilder<T> = SQLiteCustomColumnBuilder<Config<T>>;
@@ -23,9 +23,10 @@ class TypedColumn extends SQLiteCustomColumn<ColumnBaseConfig<'custom', 'SQLiteC
   static override readonly [entityKind]: string = 'SheafTypedColumn';
 
   declare readonly sheafType: SheafType;
+  declare readonly elementType: string | undefined;
 
   override getSQLType(): string {
-    return declaredType(this.sheafType, this.table);
+    return declaredType(this.sheafType, this.table, this.elementType);
   }
 }
 
@@ -33,16 +34,19 @@ class Builder<T> extends SQLiteCustomColumnBuilder<Config<T>> {
   static override readonly [entityKind]: string = 'SheafTypedColumnBuilder';
 
   readonly #type: SheafType;
+  readonly #elementType: string | undefined;
 
-  constructor(name: string, type: SheafType) {
+  constructor(name: string, type: SheafType, elementType?: string) {
     super(name, undefined, { dataType: () => type, fromDriver: DECODERS[type] });
     this.#type = type;
+    this.#elementType = elementType;
   }
 
   /** Drizzle calls this as it makes the table. */
   build(table: AnySQLiteTable): TypedColumn {
     return Object.assign(new TypedColumn(table, this.config), {
       sheafType: this.#type,
+      elementType: this.#elementType,
       dataType: DATA_TYPES[this.#type],
     });
   }
@@ -68,6 +72,21 @@ export function array<T = unknown>(name?: string): TypedColumnBuilder<T[]> & OfE
 export function array<T = unknown>(name?: string): TypedColumnBuilder<T[]>;
 export function array<T>(name = ''): TypedColumnBuilder<T[]> {
   return new Builder<T[]>(name, 'array');
+}
+
+/**
+ * A column of arrays whose elements the database converts and checks. `type` is SQL, as in `array<text>`.
+ *
+ * @example
+ * sqliteTable('orders', { tags: arrayOf('text'), lines: arrayOf<{ sku: string }>('document(sku text not null)') });
+ */
+export function arrayOf<Type extends keyof ElementTypes>(
+  type: Type,
+  name?: string,
+): TypedColumnBuilder<ElementTypes[Type][]> & OfElements<ElementTypes[Type]>;
+export function arrayOf<T = unknown>(type: string, name?: string): TypedColumnBuilder<T[]> & OfElements<T>;
+export function arrayOf<T>(type: string, name = ''): TypedColumnBuilder<T[]> {
+  return new Builder<T[]>(name, 'array', type);
 }
 
 /**

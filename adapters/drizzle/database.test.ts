@@ -2,6 +2,7 @@ import { sql } from 'drizzle-orm';
 import { NoopCache } from 'drizzle-orm/cache/core';
 import { expect, test } from 'vitest';
 import { createDriver } from '../../core/driver/index.js';
+import { Database } from '../../core/index.js';
 import { drizzle } from './index.js';
 
 test('takes its database among its settings', async () => {
@@ -27,4 +28,9 @@ test.each([[{ filename: 'app.sheaf' }], [{ connection: { url: 'app.sheaf' } }], 
 
 test('refuses a cache', () => {
   expect(() => drizzle(':memory:', { cache: new NoopCache() })).toThrow("does not take Drizzle's cache");
+});
+
+test('refuses a database in place of a driver, and names createDriver', () => {
+  for (const source of [new Database(), { client: new Database() }])
+    expect(() => drizzle(source)).toThrow('createDriver(database)');
 });

@@ -5,8 +5,11 @@ import {
   type SQLiteDialectConfig,
   type SQLiteInsertConfig,
   type SQLiteSelectConfig,
+  type SQLiteTable,
+  type SQLiteUpdateConfig,
 } from 'drizzle-orm/sqlite-core';
 import { withDefaults, withLimit } from './clauses.js';
+import { editedUpdate, withEdits, withMerges } from './edited-clauses.js';
 import { RelationalBuilder, type RelationalConfig, type RelationalQuery } from './relational-query.js';
 import { type RenderSettings, render } from './render.js';
 
@@ -42,7 +45,15 @@ export class SheafDialect extends SQLiteAsyncDialect {
   }
 
   override buildInsertQuery(config: SQLiteInsertConfig): SQL {
-    return super.buildInsertQuery(withDefaults(config));
+    return super.buildInsertQuery(withMerges(withDefaults(config)));
+  }
+
+  override buildUpdateSet(table: SQLiteTable, set: SQLiteUpdateConfig['set']): SQL {
+    return withEdits(super.buildUpdateSet(table, set), set);
+  }
+
+  override buildUpdateQuery(config: SQLiteUpdateConfig): SQL {
+    return editedUpdate(super.buildUpdateQuery(config));
   }
 
   override buildRelationalQuery(config: RelationalConfig): RelationalQuery {

@@ -1,7 +1,8 @@
-import { type Column, type GetColumnData, isSQLWrapper, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { type Column, type GetColumnData, isSQLWrapper, type SQL, type SQLWrapper, sql, type Table } from 'drizzle-orm';
 import { type ElementOf, type PathIn, type PathStep, subscripts, type ValueAt } from '../../core/driver/index.js';
+import type { CheckedPath, IfPathIn, PartOf, ValuesAt } from '../path-types.js';
 
-type DataOf<Source> = Source extends Column ? GetColumnData<Source> : Source extends SQL<infer T> ? T : never;
+export type DataOf<Source> = Source extends Column ? GetColumnData<Source> : Source extends SQL<infer T> ? T : never;
 
 /**
  * A field or element inside a document or array. It serves in queries and in indexes.
@@ -12,7 +13,13 @@ type DataOf<Source> = Source extends Column ? GetColumnData<Source> : Source ext
 export function path<Source extends Column | SQL, const Path extends PathStep[]>(
   column: Source,
   ...steps: Path & PathIn<DataOf<Source>>
-): SQL<ValueAt<DataOf<Source>, Path>> {
+): SQL<ValueAt<DataOf<Source>, Path>>;
+/** For a path that leads nowhere, this form's error names the wrong step. */
+export function path<Source extends Column | SQL, const Path extends PathStep[]>(
+  column: Source,
+  ...steps: CheckedPath<DataOf<Source>, Path>
+): SQL<ValueAt<DataOf<Source>, Path>>;
+export function path(column: Column | SQL, ...steps: PathStep[]): SQL {
   return sql`${column}${sql.raw(subscripts(steps))}`;
 }
 
@@ -26,7 +33,7 @@ export function contains<Source extends Column | SQL>(
   array: Source,
   value: ElementOf<DataOf<Source>> | SQLWrapper,
 ): SQL<boolean> {
-  return sql`(${isSQLWrapper(value) ? value : sql.param(value)} = any(${array}))`;
+  return sql`(${expressionOf(value)} = any(${array}))`;
 }
 
 /**
@@ -35,6 +42,38 @@ export function contains<Source extends Column | SQL>(
  * @example
  * sqliteTable('posts', { tags: array<string>() }, (table) => [index('posts_by_tag').on(elements(table.tags))]);
  */
-export function elements(array: Column | SQL, ...steps: PathStep[]): SQL {
+export function elements<Source extends Column | SQL, const Path extends PathStep[]>(
+  array: Source,
+  ...steps: Path
+): IfPathIn<ElementOf<DataOf<Source>>, Path, SQL<ValuesAt<DataOf<Source>, Path>>>;
+export function elements(array: Column | SQL, ...steps: PathStep[]): SQL;
+export function elements(array: Column | SQL, ...steps: PathStep[]): unknown {
   return sql`${array}${sql.raw(`[*]${subscripts(steps)}`)}`;
+}
+
+/**
+ * Whether a document or array has these fields or elements, at every depth. It is `@>`, typed to take a part of the value.
+ *
+ * @example
+ * db.select().from(orders).where(matches(orders.lines, [{ sku: 'a' }]));
+ */
+export function matches<Source extends Column | SQL>(
+  whole: Source,
+  part: PartOf<DataOf<Source>> | SQLWrapper,
+): SQL<boolean> {
+  return sql`(${whole} @> ${expressionOf(part)})`;
+}
+
+/**
+ * A table's row as one document. It has the database's names and values, which no column of the schema file converts.
+ *
+ * @example
+ * db.select({ order: rowDocument(orders) }).from(orders);
+ */
+export function rowDocument(table: Table): SQL<Record<string, unknown>> {
+  return sql`document(${table}.*)`;
+}
+
+export function expressionOf(value: unknown): SQL {
+  return sql`${isSQLWrapper(value) ? value : sql.param(value)}`;
 }

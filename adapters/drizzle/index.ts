@@ -1,8 +1,11 @@
 import './iterator.js';
 
-export { array, boolean, document, timestamp } from './columns.js';
+export type { Edits } from '../edits.js';
+export { array, arrayOf, boolean, document, timestamp } from './columns.js';
 export { drizzle, SheafDatabase, type SheafDrizzleConfig } from './database.js';
-export { contains, elements, path } from './documents.js';
+export { contains, elements, matches, path, rowDocument } from './documents.js';
+export { assign, forEach, mergeRow, unset } from './edits.js';
+export { every, mapElements, some, unnest } from './iteration.js';
 export { migrate } from './migrate.js';
 export type { RunResult } from './runner.js';
 export { withGenerators } from './seed.js';

@@ -5,6 +5,7 @@ import {
   SheafError,
   warnOfIgnoredOptions,
 } from '../../core/driver/index.js';
+import { HOW_TO_MAKE_A_DRIVER, isDriver } from '../given-driver.js';
 
 /** Drizzle's one-argument form, in which the database stands among the settings. */
 export type SourceInConfig =
@@ -38,11 +39,7 @@ function driverFor(source: string | Driver, config: object, drizzleKeys: readonl
   return source;
 }
 
-function isDriver(source: unknown): source is Driver {
-  return typeof source === 'object' && source !== null && 'borrow' in source;
-}
-
 function notASource(): SheafError {
   const forms = '{ client: driver }, { connection: file } or { connection: { source: file } }';
-  return new SheafError(`drizzle() takes a file name, a driver, ${forms}`, 'SQLITE_MISUSE');
+  return new SheafError(`drizzle() takes a file name, a driver, ${forms}: ${HOW_TO_MAKE_A_DRIVER}`, 'SQLITE_MISUSE');
 }

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import knex from 'knex';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { Database } from '../../core/index.js';
 import { contains, path, SheafClient } from './index.js';
 
 function open(config) {
@@ -95,4 +96,10 @@ it('names the statement and the function that awaited it in the stack trace of a
   const stackOf = (failing) => failing.catch((error) => error.stack);
   expect(await stackOf(readMissingTable())).toMatch(/select \* from `missing`.*readMissingTable/s);
   expect(await stackOf(insertDuplicate())).toContain('insertDuplicate');
+});
+
+it('refuses a database in place of a driver, and names createDriver', async () => {
+  await expect(open({ connection: { driver: new Database() } }).raw('select 1')).rejects.toThrow(
+    'createDriver(database)',
+  );
 });

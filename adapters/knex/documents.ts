@@ -8,7 +8,7 @@ import { OPEN_TABLES } from './table-compiler.js';
 export type Operand = string | Knex.Raw;
 
 /** A fragment takes on the client of the query that it joins, so this one needs no connection. */
-const client = new SheafClient({ client: SheafClient });
+export const client = new SheafClient({ client: SheafClient });
 
 /**
  * A part of a document: a text step is a field, and a number an element. Steps are taken as they are, dots and all,
@@ -43,6 +43,26 @@ export function elements<T = unknown>(array: Operand, ...steps: readonly PathSte
  */
 export function contains(array: Operand, value: Knex.Value): Knex.Raw<boolean> {
   return client.raw('? = any(??)', [value, array]);
+}
+
+/**
+ * Whether a document or array has these fields or elements, at every depth. Unlike `whereJsonSupersetOf`, it uses indexes.
+ *
+ * @example
+ * await db('orders').where(matches('lines', [{ sku: 'a' }]));
+ */
+export function matches(whole: Operand, part: Knex.Value | object): Knex.Raw<boolean> {
+  return client.raw('(?? @> ?)', [whole, part]);
+}
+
+/**
+ * A table's row as one document.
+ *
+ * @example
+ * await db('orders').select({ order: rowDocument('orders') });
+ */
+export function rowDocument<Row = Record<string, unknown>>(table: string): Knex.Raw<Row> {
+  return client.raw('document(??.*)', [table]);
 }
 
 /**

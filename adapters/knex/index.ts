@@ -1,8 +1,12 @@
 import type { Knex } from 'knex';
 import { SheafClient as Client } from './client.js';
 
+export type { Edits } from '../edits.js';
 export type { SheafConnectionConfig } from './config.js';
-export { contains, elements, type Operand, openTable, path } from './documents.js';
+export { contains, elements, matches, type Operand, openTable, path, rowDocument } from './documents.js';
+export { forEach, mergeRow, unset } from './edits.js';
+export { type ElementCondition, every, mapElements, some, unnest } from './iteration.js';
+export type { PathUpdate } from './path-update.js';
 
 // It has Knex's own type, so that the members through which Knex calls it are no promise to users.
 /**

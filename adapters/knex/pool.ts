@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import type { Knex } from 'knex';
 import { createDriver, type Driver, SheafError, warnOfIgnoredOptions, withSetUp } from '../../core/driver/index.js';
+import { requireDriver } from '../given-driver.js';
 import type { SheafConnectionConfig } from './config.js';
 import { KnexConnection } from './connection.js';
 
@@ -79,6 +80,7 @@ export class DriverPool {
       throw new SheafError("Knex's `connection` needs either a `filename` or a `driver`", 'SQLITE_MISUSE');
     }
     if ('driver' in settings) {
+      requireDriver(settings.driver, "Knex's `connection.driver`");
       warnOfIgnoredOptions(settings, ['driver'], "Knex's connection with a driver");
       return settings.driver;
     }

@@ -1,5 +1,6 @@
 import { isDate } from 'node:util/types';
 import type { Knex } from 'knex';
+import { type EditKind, editKindOf, misplacedMerge, misplacedUnset } from '../edits.js';
 import { hasPaths, withPathsNested } from './inserted-paths.js';
 import { type Containment, containment } from './json-containment.js';
 import { isLockRow } from './migration-tables.js';
@@ -15,6 +16,11 @@ import {
 
 /** The name under which a plucked path is selected beside other columns. */
 const PLUCKED = 'plucked';
+
+/** The SQL of the edits of one kind among an update's columns. */
+function editsIn(columns: object, kind: EditKind): Knex.Raw[] {
+  return Object.entries(columns).flatMap(([key, value]) => (isRaw(value) && editKindOf(key) === kind ? [value] : []));
+}
 
 export class SheafQueryCompiler extends SqliteQueryCompiler {
   /** Rows are one VALUES list, and every form takes ON CONFLICT and RETURNING. */
@@ -69,6 +75,12 @@ export class SheafQueryCompiler extends SqliteQueryCompiler {
     const { insert, onConflict, ignore, merge } = this.single;
     if (onConflict && ignore) return this._ignore(onConflict);
     if (!onConflict || !merge) return '';
+    const updates = merge.updates ?? {};
+    if (editsIn(updates, 'unset').length > 0) throw misplacedUnset();
+    if (editsIn(updates, 'merge').length > 0) {
+      if (Object.keys(updates).length > 1 || this.where()) throw misplacedMerge();
+      return ` on conflict ${this._onConflictClause(onConflict)} do merge`;
+    }
     const update = this._merge(merge.updates, onConflict, insert);
     const where = this.where();
     return where ? `${update} ${where}` : update;
@@ -86,9 +98,34 @@ export class SheafQueryCompiler extends SqliteQueryCompiler {
     return ` on conflict ${this._onConflictClause(target)} do update set ${assignments.join(', ')}`;
   }
 
-  override _prepUpdate(columns: object = {}): string[] {
+  /** An update that only removes has no SET. Names are quoted, so nothing else reads `set unset`. */
+  override update(): string | Query {
+    const query = super.update();
+    const head = `update ${this.tableName}`;
+    const corrected = (sql: string): string => sql.replace(`${head} set unset `, () => `${head} unset `);
+    return typeof query === 'string' ? corrected(query) : { ...query, sql: corrected(query.sql) };
+  }
+
+  /** Knex joins the items with commas, so UNSET and its list are part of the last. */
+  override _prepUpdate(given: object = {}): string[] {
+    if (editsIn(given, 'merge').length > 0) throw misplacedMerge();
+    const [changes, removals] = [editsIn(given, 'set'), editsIn(given, 'unset')];
+    if (changes.length + removals.length + (this.single.assignments?.length ?? 0) === 0)
+      return super._prepUpdate(given);
+    const columns = Object.entries(given).filter(([, value]) => !changes.includes(value) && !removals.includes(value));
+    const items = [...this.#assignments(Object.fromEntries(columns)), ...changes.map((change) => this.#bind(change))];
+    if (removals.length === 0) return items;
+    const unset = `unset ${removals.map((removal) => this.#bind(removal)).join(', ')}`;
+    return [items.length === 0 ? unset : `${items.join(', ')} ${unset}`];
+  }
+
+  /** The conditions of a builder as one expression, for the helpers that test elements. */
+  condition(): string {
+    return `(${this.where()?.replace(/^where /, '') || 'true'})`;
+  }
+
+  #assignments(columns: object): string[] {
     const { assignments = [], counter = {} } = this.single;
-    if (assignments.length === 0) return super._prepUpdate(columns);
     const hasOthers = Object.keys(counter).length > 0 || Object.values(columns).some((value) => value !== undefined);
     return [
       ...(hasOthers ? super._prepUpdate(columns) : []),

@@ -111,6 +111,7 @@ interface DialectQueryCompiler {
   whereIn(condition: Condition): string;
   aggregateRaw(aggregate: Aggregate): string;
   where(): string | undefined;
+  update(): string | Query;
   del(): string | Query;
   _prepInsert(rows: object): string | InsertedRows;
   _onConflictClause(target: Terms | true): string;

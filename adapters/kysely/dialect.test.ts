@@ -6,6 +6,7 @@ import { promisify } from 'node:util';
 import { CompiledQuery, Kysely, sql } from 'kysely';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { createDriver } from '../../core/driver/index.js';
+import { Database } from '../../core/index.js';
 import { SheafConnection } from './connection.js';
 import { SheafDialect } from './index.js';
 
@@ -116,4 +117,8 @@ test("an error's stack trace names the function that awaited the query", async (
   expect(await stackOf(insertDuplicate())).toContain('insertDuplicate');
   expect(await stackOf(streamMissingTable())).toContain('streamMissingTable');
   await db.destroy();
+});
+
+test('refuses a database in place of a driver, and names createDriver', () => {
+  expect(() => new SheafDialect({ driver: new Database() })).toThrow('createDriver(database)');
 });

@@ -9,6 +9,7 @@ import {
   SqliteIntrospector,
 } from 'kysely';
 import { type Driver, type DriverOptions, SheafError, warnOfIgnoredOptions } from '../../core/driver/index.js';
+import { requireDriver } from '../given-driver.js';
 import { SheafConnection } from './connection.js';
 import { SheafDriver } from './driver.js';
 import { DriverHolder } from './driver-holder.js';
@@ -34,7 +35,10 @@ export class SheafDialect implements Dialect {
     if ((config?.filename === undefined) === (config?.driver === undefined)) {
       throw new SheafError('SheafDialect takes either a filename or a driver', 'SQLITE_MISUSE');
     }
-    if (config.driver !== undefined) warnOfIgnoredOptions(config, ['driver'], 'SheafDialect with a driver');
+    if (config.driver !== undefined) {
+      requireDriver(config.driver, "SheafDialect's `driver`");
+      warnOfIgnoredOptions(config, ['driver'], 'SheafDialect with a driver');
+    }
     this.#config = { ...config };
     this.#inMemory =
       config.filename === ':memory:' || config.filename === '' ? new DriverHolder(this.#config) : undefined;

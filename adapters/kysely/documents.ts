@@ -1,5 +1,6 @@
 import { type Expression, isExpression, type RawBuilder, type SqlBool, sql } from 'kysely';
 import { type ElementOf, type PathIn, type PathStep, subscripts, type ValueAt } from '../../core/driver/index.js';
+import type { CheckedPath, IfPathIn, PartOf, ValuesAt } from '../path-types.js';
 
 /**
  * A field or element inside a document or array. It serves in queries, as the target of `set`, and in indexes.
@@ -10,7 +11,13 @@ import { type ElementOf, type PathIn, type PathStep, subscripts, type ValueAt } 
 export function path<T, const Path extends PathStep[]>(
   column: Expression<T>,
   ...steps: Path & PathIn<T>
-): RawBuilder<ValueAt<T, Path>> {
+): RawBuilder<ValueAt<T, Path>>;
+/** For a path that leads nowhere, this form's error names the wrong step. */
+export function path<T, const Path extends PathStep[]>(
+  column: Expression<T>,
+  ...steps: CheckedPath<T, Path>
+): RawBuilder<ValueAt<T, Path>>;
+export function path(column: Expression<unknown>, ...steps: PathStep[]): RawBuilder<unknown> {
   return sql`${column}${sql.raw(subscripts(steps))}`;
 }
 
@@ -24,7 +31,7 @@ export function contains<T>(
   array: Expression<T>,
   value: NoInfer<ElementOf<T> | Expression<ElementOf<T> | null>>,
 ): RawBuilder<SqlBool> {
-  return sql`(${isExpression(value) ? value : sql.val(value)} = any(${array}))`;
+  return sql`(${expressionOf(value)} = any(${array}))`;
 }
 
 /**
@@ -33,6 +40,39 @@ export function contains<T>(
  * @example
  * db.schema.createIndex('posts_by_tag').on('posts').expression(elements('tags'));
  */
-export function elements(array: string | Expression<unknown>, ...steps: PathStep[]): RawBuilder<unknown> {
+export function elements<T, const Path extends PathStep[]>(
+  array: Expression<T>,
+  ...steps: Path
+): IfPathIn<ElementOf<T>, Path, RawBuilder<ValuesAt<T, Path>>>;
+/** A column that is given by its name has no type, so the steps are not checked. */
+export function elements(array: string | Expression<unknown>, ...steps: PathStep[]): RawBuilder<unknown>;
+export function elements(array: string | Expression<unknown>, ...steps: PathStep[]): unknown {
   return sql`${typeof array === 'string' ? sql.id(array) : array}${sql.raw(`[*]${subscripts(steps)}`)}`;
+}
+
+/**
+ * Whether a document or array has these fields or elements, at every depth. It is `@>`, typed to take a part of the value.
+ *
+ * @example
+ * db.selectFrom('orders').selectAll().where((eb) => matches(eb.ref('lines'), [{ sku: 'a' }]));
+ */
+export function matches<T>(
+  whole: Expression<T>,
+  part: NoInfer<PartOf<T> | Expression<PartOf<T>>>,
+): RawBuilder<SqlBool> {
+  return sql`(${whole} @> ${expressionOf(part)})`;
+}
+
+/**
+ * A table's row as one document.
+ *
+ * @example
+ * db.selectFrom('orders').select((eb) => rowDocument(eb.table('orders')).as('order'));
+ */
+export function rowDocument<Row>(table: Expression<Row>): RawBuilder<Row> {
+  return sql`document(${table}.*)`;
+}
+
+export function expressionOf(value: unknown): Expression<unknown> {
+  return isExpression(value) ? value : sql.val(value);
 }

@@ -5,12 +5,30 @@ import {
   type ColumnUpdateNode,
   IdentifierNode,
   type OffsetNode,
+  type OnConflictNode,
+  type OperationNode,
+  RawNode,
   type ReferenceNode,
   SelectQueryNode,
   SqliteQueryCompiler,
+  UpdateQueryNode,
 } from 'kysely';
 import { literal, splitSubscripts } from '../../core/driver/index.js';
+import { type EditKind, editKindOf, misplacedMerge, misplacedUnset } from '../edits.js';
 import { arrayOperand } from './array-operand.js';
+
+function kindOf({ column, value }: ColumnUpdateNode): EditKind | undefined {
+  return ColumnNode.is(column) && RawNode.is(value) ? editKindOf(column.column.name) : undefined;
+}
+
+function isRemoval(update: ColumnUpdateNode): boolean {
+  return kindOf(update) === 'unset';
+}
+
+/** The keyword and its items, or nothing if there are none. */
+function clause(keyword: string, items: readonly OperationNode[]): RawNode {
+  return RawNode.create([...items.map((_, index) => (index === 0 ? ` ${keyword} ` : ', ')), ''], items);
+}
 
 export class SheafQueryCompiler extends SqliteQueryCompiler {
   protected override visitBinaryOperation(node: BinaryOperationNode): void {
@@ -18,11 +36,43 @@ export class SheafQueryCompiler extends SqliteQueryCompiler {
     super.visitBinaryOperation(rightOperand === undefined ? node : { ...node, rightOperand });
   }
 
+  /** Kysely has no place for UNSET, so both it and SET are written as if they were part of the table. */
+  protected override visitUpdateQuery(node: UpdateQueryNode): void {
+    const { table, updates = [] } = node;
+    if (updates.some((update) => kindOf(update) === 'merge')) throw misplacedMerge();
+    const removals = updates.filter(isRemoval);
+    if (table === undefined || removals.length === 0) {
+      super.visitUpdateQuery(node);
+      return;
+    }
+    const assignments = updates.filter((update) => !isRemoval(update));
+    const head = RawNode.createWithChildren([table, clause('set', assignments), clause('unset', removals)]);
+    super.visitUpdateQuery({ ...node, table: head, updates: undefined });
+  }
+
+  /** Kysely writes SET even with nothing after it. An update that removes has had its own from `visitUpdateQuery`. */
+  protected override append(text: string): void {
+    const node = text === 'set ' ? this.nodeStack.at(-1) : undefined;
+    if (node && UpdateQueryNode.is(node) && node.table && node.updates?.some(isRemoval)) return;
+    super.append(text);
+  }
+
+  protected override visitOnConflict(node: OnConflictNode): void {
+    const kinds = node.updates?.map(kindOf) ?? [];
+    if (kinds.includes('unset')) throw misplacedUnset();
+    const isMerge = kinds.includes('merge');
+    if (isMerge && (kinds.length > 1 || node.updateWhere !== undefined)) throw misplacedMerge();
+    super.visitOnConflict(isMerge ? { ...node, updates: undefined } : node);
+    if (isMerge) this.append(' do merge');
+  }
+
   /** Kysely reads `set('cust.name', …)` as a path, but the key of `set({ 'cust.name': … })` as one name. */
   protected override visitColumnUpdate(node: ColumnUpdateNode): void {
-    if (ColumnNode.is(node.column)) this.#appendPath(node.column.column.name.split('.'));
-    else this.visitNode(node.column);
-    this.append(' = ');
+    if (kindOf(node) === undefined) {
+      if (ColumnNode.is(node.column)) this.#appendPath(node.column.column.name.split('.'));
+      else this.visitNode(node.column);
+      this.append(' = ');
+    }
     this.visitNode(node.value);
   }
 

@@ -1,5 +1,6 @@
 import { bankScenarios } from './bank.js';
 import { KNEX_DOCUMENTS, KNEX_TYPES } from './knex-documents.js';
+import { KNEX_ELEMENTS } from './knex-elements.js';
 import { KNEX_MIGRATIONS } from './knex-migrations.js';
 import { KNEX_PATHS } from './knex-paths.js';
 import { KNEX_STREAMS, KNEX_WRITES } from './knex-queries.js';
@@ -19,5 +20,5 @@ export const KNEX_SCENARIOS: readonly Scenario[] = [
   ...throughKnex('Schema', KNEX_SCHEMA),
   ...throughKnex('Migrations', KNEX_MIGRATIONS),
   ...throughKnex('Types', KNEX_TYPES),
-  ...throughKnex('Documents', [...KNEX_DOCUMENTS, ...KNEX_PATHS, ...KNEX_VALUES]),
+  ...throughKnex('Documents', [...KNEX_DOCUMENTS, ...KNEX_PATHS, ...KNEX_VALUES, ...KNEX_ELEMENTS]),
 ];

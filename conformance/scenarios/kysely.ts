@@ -1,6 +1,7 @@
 import { bankScenarios } from './bank.js';
 import { KYSELY_ARRAYS } from './kysely-arrays.js';
 import { KYSELY_DOCUMENTS, KYSELY_TYPES } from './kysely-documents.js';
+import { KYSELY_ELEMENTS } from './kysely-elements.js';
 import { KYSELY_MIGRATIONS, KYSELY_SCHEMA } from './kysely-migrations.js';
 import { KYSELY_STREAMS, KYSELY_WRITES } from './kysely-queries.js';
 import { throughKysely, withKyselyTeller } from './kysely-scenario.js';
@@ -17,5 +18,5 @@ export const KYSELY_SCENARIOS: readonly Scenario[] = [
   ...throughKysely('Schema', KYSELY_SCHEMA),
   ...throughKysely('Migrations', KYSELY_MIGRATIONS),
   ...throughKysely('Types', KYSELY_TYPES),
-  ...throughKysely('Documents', [...KYSELY_DOCUMENTS, ...KYSELY_ARRAYS]),
+  ...throughKysely('Documents', [...KYSELY_DOCUMENTS, ...KYSELY_ARRAYS, ...KYSELY_ELEMENTS]),
 ];

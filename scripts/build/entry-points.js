@@ -15,8 +15,8 @@ const PUBLISHED = Object.values(manifest.exports).flatMap((entry) => (entry.defa
 
 export const COMMAND = nameOf(manifest.bin.sheaf);
 
-/** Whether a file belongs to the adapter of a query builder. */
-export const isForPeer = (file) => /^adapters\/(knex|kysely|drizzle)\//.test(file);
+/** Whether a file belongs to the adapter of a query builder, or is one that those adapters share. */
+export const isForPeer = (file) => /^adapters\/(?:(?:knex|kysely|drizzle)\/|[^/]+$)/.test(file);
 
 /**
  * These are built for each module system, since a query builder may have a copy for each, and its adapter must use the

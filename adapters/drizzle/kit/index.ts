@@ -15,7 +15,7 @@ import { restoreIndexExpressions } from './index-expressions.js';
 import { adapterFor, findDrizzleKit, type Installation } from './installation.js';
 import { startPatched } from './loader.js';
 import { HOOKS_KEY, patchedSources } from './patches.js';
-import { columnSource, expressionSource, importsFor, isKeptType } from './pulled-schema.js';
+import { columnSource, expressionSource, importsFor, isKeptType, keptType } from './pulled-schema.js';
 
 /** Starts drizzle-kit with these arguments. It then owns the process, and ends it. */
 export async function runDrizzleKit(args: readonly string[], host: Host): Promise<void> {
@@ -43,6 +43,7 @@ function hooksFor({ isV1 }: Installation, host: Host): object {
     fail: host.fail,
     markFailed,
     isKeptType,
+    keptType,
     hasBareDefault,
     columnSource,
     importsFor: (source: string) => importsFor(source, adapterFor(isV1)),

@@ -9,6 +9,7 @@ import { connect } from './connection.js';
 import { restoreIndexExpressions } from './index-expressions.js';
 import { findDrizzleKit } from './installation.js';
 import { FOR_SWALLOWED_ERRORS, HOOKS_KEY, patchedSources } from './patches.js';
+import { columnSource, keptType } from './pulled-schema.js';
 
 async function connectTo(script: string) {
   const driver = createDriver(':memory:');
@@ -88,4 +89,11 @@ test('a push that rebuilds a parent keeps its children and views, and one that f
   await expect(db.batch(['DROP INDEX `twice`;', 'DELETE FROM p'])).rejects.toThrow(/reported: .*FOREIGN KEY/);
   expect(await db.query('SELECT * FROM v')).toEqual([{ id: 1 }]);
   expect(await db.query("SELECT name FROM sqlite_schema WHERE type = 'index'")).toEqual([{ name: 'twice' }]);
+});
+
+test('a typed list is pulled with the case of its fields', () => {
+  const type = keptType("ARRAY<DOCUMENT(unitName TEXT DEFAULT 'Kg')>");
+  expect(columnSource(type, '"order_lines"')).toBe(
+    `sheaf.arrayOf("DOCUMENT(unitName TEXT DEFAULT 'Kg')", "order_lines")`,
+  );
 });

@@ -23,7 +23,7 @@ const FOR_BOTH: readonly Patch[] = [
   {
     purpose: "read Sheaf's types as they are declared, and not as numeric",
     after: /function (?:mapSqlToSqliteType|sqlTypeFrom)\((\w+)\) \{/,
-    insert: `if (${SHEAF}.isKeptType($1)) return $1.toLowerCase();`,
+    insert: `if (${SHEAF}.isKeptType($1)) return ${SHEAF}.keptType($1);`,
   },
   {
     purpose: "import Sheaf's columns in a pulled schema",

@@ -3,17 +3,30 @@
 /** Each has a column of the same name in the adapter. */
 const SHEAF_TYPES = new Set(['document', 'array', 'boolean', 'timestamp']);
 
+const TYPED_LIST = /^array\s*<(.*)>$/is;
+
 /** The adapter declares a document or an array as `json` in a table that must stay flexible. */
 export function isKeptType(declared: string): boolean {
   const type = declared.toLowerCase();
-  return SHEAF_TYPES.has(type) || type === 'json';
+  return SHEAF_TYPES.has(type) || type === 'json' || TYPED_LIST.test(type);
+}
+
+/** The case of a typed list is kept, since it may hold the names and the defaults of fields. */
+export function keptType(declared: string): string {
+  const [, elementType] = TYPED_LIST.exec(declared) ?? [];
+  return elementType === undefined ? declared.toLowerCase() : `array<${elementType}>`;
 }
 
 /** `name` is the column's argument as source, or empty. `fallback` is its default, as drizzle-kit read it from the database. */
 export function columnSource(type: string, name: string, fallback?: string | number | boolean | null): string {
-  const builder = SHEAF_TYPES.has(type) ? `sheaf.${type}` : `sqlite.customType({ dataType: () => '${type}' })`;
-  if (fallback === undefined || fallback === null) return `${builder}(${name})`;
-  return `${builder}(${name}).default(${defaultSource(type, fallback)})`;
+  const builder = builderSource(type, name);
+  return fallback === undefined || fallback === null ? builder : `${builder}.default(${defaultSource(type, fallback)})`;
+}
+
+function builderSource(type: string, name: string): string {
+  const [, elementType] = TYPED_LIST.exec(type) ?? [];
+  if (elementType !== undefined) return `sheaf.arrayOf(${JSON.stringify(elementType)}${name && `, ${name}`})`;
+  return SHEAF_TYPES.has(type) ? `sheaf.${type}(${name})` : `sqlite.customType({ dataType: () => '${type}' })(${name})`;
 }
 
 function defaultSource(type: string, fallback: string | number | boolean): string {

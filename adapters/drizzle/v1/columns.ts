@@ -7,7 +7,7 @@ import {
   SQLiteCustomColumnBuilder,
 } from 'drizzle-orm/sqlite-core';
 import { quoteString } from '../../../core/driver/index.js';
-import { DECODERS, declaredType, type SheafType } from '../column-types.js';
+import { DECODERS, declaredType, type ElementTypes, type SheafType } from '../column-types.js';
 
 export type TypedColumnBuilder<Type extends ColumnType, T> = SQLiteColumnBuilder<{
   dataType: Type;
@@ -23,9 +23,10 @@ class TypedColumn extends SQLiteCustomColumn<ColumnBaseConfig<'custom'>> {
   static override readonly [entityKind]: string = 'SheafTypedColumn';
 
   declare readonly sheafType: SheafType;
+  declare readonly elementType: string | undefined;
 
   override getSQLType(): string {
-    return declaredType(this.sheafType, getColumnTable(this));
+    return declaredType(this.sheafType, getColumnTable(this), this.elementType);
   }
 }
 
@@ -33,17 +34,19 @@ class Builder extends SQLiteCustomColumnBuilder<{ dataType: 'custom'; data: unkn
   static override readonly [entityKind]: string = 'SheafTypedColumnBuilder';
 
   readonly #type: SheafType;
+  readonly #elementType: string | undefined;
 
-  constructor(name: string, type: SheafType) {
+  constructor(name: string, type: SheafType, elementType?: string) {
     super(name, undefined, { dataType: () => type, fromDriver: DECODERS[type] });
     this.#type = type;
+    this.#elementType = elementType;
   }
 
   /** Drizzle calls this as it makes the table. */
   build(table: AnySQLiteTable): TypedColumn {
     // Drizzle leaves a builder's settings out of its types.
     const column = new TypedColumn(table, Reflect.get<object, string>(this, 'config'));
-    Object.assign(column, { sheafType: this.#type, dataType: DATA_TYPES[this.#type] });
+    Object.assign(column, { sheafType: this.#type, elementType: this.#elementType, dataType: DATA_TYPES[this.#type] });
     const value = column.default;
     if (value === undefined || value === null || is(value, SQL)) return column;
     // drizzle-kit cannot write these values, so it gets SQL. An insert still gets the value, with all its types.
@@ -61,9 +64,13 @@ function defaultText(value: unknown): string {
 }
 
 /** Drizzle's builder for custom columns is typed `custom`, and the columns that this one builds have the narrower type. */
-function builderOf<Type extends ColumnType, T>(name: string, type: SheafType): TypedColumnBuilder<Type, T>;
-function builderOf(name: string, type: SheafType): SQLiteColumnBuilder {
-  return new Builder(name, type);
+function builderOf<Type extends ColumnType, T>(
+  name: string,
+  type: SheafType,
+  elementType?: string,
+): TypedColumnBuilder<Type, T>;
+function builderOf(name: string, type: SheafType, elementType?: string): SQLiteColumnBuilder {
+  return new Builder(name, type, elementType);
 }
 
 /**
@@ -84,6 +91,21 @@ export function document<T extends object = Record<string, unknown>>(name = ''):
  */
 export function array<T = unknown>(name = ''): TypedColumnBuilder<'array', T[]> {
   return builderOf(name, 'array');
+}
+
+/**
+ * A column of arrays whose elements the database converts and checks. `type` is SQL, as in `array<text>`.
+ *
+ * @example
+ * sqliteTable('orders', { tags: arrayOf('text'), lines: arrayOf<{ sku: string }>('document(sku text not null)') });
+ */
+export function arrayOf<Type extends keyof ElementTypes>(
+  type: Type,
+  name?: string,
+): TypedColumnBuilder<'array', ElementTypes[Type][]>;
+export function arrayOf<T = unknown>(type: string, name?: string): TypedColumnBuilder<'array', T[]>;
+export function arrayOf<T>(type: string, name = ''): TypedColumnBuilder<'array', T[]> {
+  return builderOf(name, 'array', type);
 }
 
 /**

@@ -6,10 +6,14 @@ import { defineRelations, eq, sql } from 'drizzle-orm';
 import { blob, integer, sqliteTable, text } from 'drizzle-orm/sqlite-core';
 import { refineSqliteCodecs } from 'drizzle-orm-v1/sqlite-core/codecs';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { DRIZZLE_ELEMENTS } from '../../../conformance/scenarios/drizzle-elements.js';
+import { createDriver } from '../../../core/driver/index.js';
 import { array, document, drizzle, migrate, path, timestamp } from './index.js';
 
 vi.mock('drizzle-orm', () => import('drizzle-orm-v1'));
 vi.mock('drizzle-orm/sqlite-core', () => import('drizzle-orm-v1/sqlite-core'));
+// So that the scenarios of the helpers, which are written for 0.45, run on this adapter.
+vi.mock('../index.js', () => import('./index.js'));
 vi.mock('drizzle-orm/migrator', () => import('drizzle-orm-v1/migrator'));
 
 const users = sqliteTable('users', { id: integer().primaryKey(), name: text(), seen: integer({ mode: 'timestamp' }) });
@@ -108,4 +112,9 @@ test('migrate upgrades the log of Drizzle 0.45, and runs the rest or nothing', a
   write('20250103000000_last', 'INSERT INTO users (id) VALUES (3)');
   for (const _ of [1, 2]) await migrate(db, { migrationsFolder });
   expect([await db.$count(users), await db.$count(sql`__drizzle_migrations`)]).toEqual([3, 3]);
+});
+
+test.each(DRIZZLE_ELEMENTS)('$name', async ({ run }) => {
+  await using driver = createDriver(':memory:');
+  await run(drizzle(driver), driver);
 });

@@ -14,8 +14,11 @@ import {
   type SQLiteDialectConfig,
   type SQLiteInsertConfig,
   type SQLiteSelectConfig,
+  type SQLiteTable,
+  type SQLiteUpdateConfig,
 } from 'drizzle-orm/sqlite-core';
 import { withDefaults, withLimit } from '../clauses.js';
+import { editedUpdate, withEdits, withMerges } from '../edited-clauses.js';
 import { type RenderSettings, render } from '../render.js';
 import { nestedAsArrays } from './relational-query.js';
 import { relationalRowsMapper, withSqliteValues } from './row-mapping.js';
@@ -64,7 +67,15 @@ export class SheafDialect extends SQLiteDialect {
   }
 
   override buildInsertQuery(config: SQLiteInsertConfig): SQL {
-    return super.buildInsertQuery(withDefaults(config));
+    return super.buildInsertQuery(withMerges(withDefaults(config)));
+  }
+
+  override buildUpdateSet(table: SQLiteTable, set: SQLiteUpdateConfig['set']): SQL {
+    return withEdits(super.buildUpdateSet(table, set), set);
+  }
+
+  override buildUpdateQuery(config: SQLiteUpdateConfig): SQL {
+    return editedUpdate(super.buildUpdateQuery(config));
   }
 
   override buildRelationalQuery(config: RelationalConfig): BuildRelationalQueryResult {
