@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isSameName } from '../catalog/names.js';
 import { quoteName } from '../sql/quote.js';
-import { BINARY, type Collation } from '../values/collation.js';
+import { BINARY } from '../values/collation.js';
 import { SheafError } from '../values/error.js';
 import { EACH } from '../values/path.js';
 import {
@@ -12,11 +12,12 @@ import {
   type RangeOptions,
   rowsWhere,
 } from './collection-table.js';
-import { type FieldPath, fieldPathOf, formatFieldPath, parseFieldPath, sqlOfFieldPath } from './field-path.js';
+import { fieldPathOf, formatFieldPath, parseFieldPath, sqlOfFieldPath } from './field-path.js';
 import type { Fragment } from './host.js';
 import { checkName, newIndexName, shownIndexName } from './layout.js';
 import { checkOptions, RANGE_OPTIONS } from './options.js';
 import type { Range } from './range.js';
+import type { IndexTerm, SearchIndex } from './search-indexes.js';
 
 export interface IndexOptions {
   readonly unique?: boolean;
@@ -32,7 +33,7 @@ export interface IndexDescription extends Required<IndexOptions> {
 interface StoredIndex {
   readonly storedName: string;
   readonly description: IndexDescription;
-  readonly terms: readonly { readonly path: FieldPath; readonly collation: Collation }[];
+  readonly terms: readonly IndexTerm[];
 }
 
 /** The table's indexes that are on paths alone and cover every row, whoever made them. */
@@ -58,6 +59,11 @@ function storedIndexes(table: CollectionTable<unknown>): StoredIndex[] {
 function findIndex(table: CollectionTable<unknown>, name: string): StoredIndex | undefined {
   checkName('an index', name);
   return storedIndexes(table).find(({ description }) => isSameName(description.name, name));
+}
+
+/** The table's own key, and its indexes. */
+export function searchIndexes(table: CollectionTable<unknown>): SearchIndex[] {
+  return [{ terms: [{ path: ['_key'], collation: BINARY }] }, ...storedIndexes(table)];
 }
 
 export function describeIndexes(table: CollectionTable<unknown>): IndexDescription[] {

@@ -9,6 +9,7 @@ import {
   describeIndexes,
   type IndexDescription,
   type IndexOptions,
+  searchIndexes,
 } from './collection-index.js';
 import { boundsOn, CollectionTable, type Entry, orderBy, type RangeOptions, rowsWhere } from './collection-table.js';
 import type { Fragment, Host } from './host.js';
@@ -16,7 +17,8 @@ import { checkedKey, type Key } from './key.js';
 import { checkName, RESERVED_COLUMNS } from './layout.js';
 import { checkOptions, checkWriteOptions, RANGE_OPTIONS } from './options.js';
 import type { Range } from './range.js';
-import { compileSearch } from './search.js';
+import { readSearch } from './search.js';
+import { narrowSearch } from './search-indexes.js';
 
 export interface WriteOptions {
   /** Writes only if the key has this version, and else throws `SHEAF_STALE_VERSION`. With 0, the key must not exist. */
@@ -136,13 +138,19 @@ export class Collection<T extends object = Record<string, unknown>> {
   }
 
   /**
-   * The entries that match a search, in the order of the keys.
+   * The entries that match a search, in the order of the keys. It uses an index that fits.
    *
    * @example
    * users.find('every name=%r% and address.zip=111%').toArray();
    */
   find(search: string): Range<Entry<T>> {
-    return this.#entries(rowsWhere(this.#table.sql, [compileSearch(search)]), {});
+    const { condition, requirement } = readSearch(search);
+    return this.#table.entries(() => {
+      const { conditions, indexedBy } = narrowSearch(requirement, searchIndexes(this.#table));
+      const source = this.#table.sql + (indexedBy === undefined ? '' : ` INDEXED BY ${quoteName(indexedBy)}`);
+      const { sql, params } = rowsWhere(source, [...conditions, condition]);
+      return { sql: `SELECT * ${sql} ORDER BY _key`, params };
+    });
   }
 
   /**

@@ -21,7 +21,7 @@ export interface Operand {
 }
 
 /** In epoch milliseconds, both ends included. */
-interface Period {
+export interface Period {
   readonly first: number;
   readonly last: number;
 }
@@ -77,7 +77,7 @@ function elementTest(operator: Operator, operand: Operand): Fragment {
 }
 
 /** Finds the values that equal the operand although their text differs from it, as 20.0 equals 20. */
-function typedEquality(operand: Operand): Fragment | undefined {
+export function typedEquality(operand: Operand): Fragment | undefined {
   if (isNull(operand)) return { sql: 'value ISNULL', params: [] };
   const period = periodOf(operand);
   if (period !== undefined) return periodTest('=', period);
@@ -112,28 +112,34 @@ function periodTest(operator: Exclude<Operator, '!='>, { first, last }: Period):
 }
 
 /** Four digits are a number to a number, and a whole year to a date. */
-function orInYear(asNumber: Fragment, operator: Exclude<Operator, '!='>, { text }: Operand): Fragment {
-  if (!/^[1-9]\d{3}$/.test(text)) return asNumber;
-  const year = Number(text);
-  const asYear = periodTest(operator, { first: Date.UTC(year, 0), last: Date.UTC(year + 1, 0) - 1 });
+function orInYear(asNumber: Fragment, operator: Exclude<Operator, '!='>, operand: Operand): Fragment {
+  const year = yearOf(operand);
+  if (year === undefined) return asNumber;
+  const asYear = periodTest(operator, year);
   return { sql: `(${asNumber.sql}) OR (${asYear.sql})`, params: [...asNumber.params, ...asYear.params] };
+}
+
+export function yearOf({ text }: Operand): Period | undefined {
+  if (!/^[1-9]\d{3}$/.test(text)) return undefined;
+  const year = Number(text);
+  return { first: Date.UTC(year, 0), last: Date.UTC(year + 1, 0) - 1 };
 }
 
 function isNull({ text, isQuoted }: Operand): boolean {
   return !isQuoted && text.toLowerCase() === 'null';
 }
 
-function numberOf({ text, isQuoted }: Operand): number | bigint | undefined {
+export function numberOf({ text, isQuoted }: Operand): number | bigint | undefined {
   const number = isQuoted || !NUMBER.test(text) ? undefined : parseNumber(text);
   return number instanceof WholeReal ? number.value : number;
 }
 
-function truthOf({ text, isQuoted }: Operand): boolean | undefined {
+export function truthOf({ text, isQuoted }: Operand): boolean | undefined {
   return isQuoted || !/^(?:true|false)$/i.test(text) ? undefined : text.toLowerCase() === 'true';
 }
 
 /** The first and last millisecond that a date or a date-time names. A date alone is the whole day, in UTC. */
-function periodOf({ text }: Operand): Period | undefined {
+export function periodOf({ text }: Operand): Period | undefined {
   const first = DATE.test(text) ? Timestamp.parseDateOrTime(text)?.milliseconds : undefined;
   if (first === undefined) return undefined;
   return { first, last: text.includes(':') ? first : first + DAY_MILLISECONDS - 1 };

@@ -14,6 +14,7 @@ import { EACH, type Step } from '../values/path.js';
 import { type FieldPath, parseFieldPath, sqlOfFieldPath } from './field-path.js';
 import type { Fragment } from './host.js';
 import { type Operand, type Operator, searchCondition } from './search-condition.js';
+import type { Requirement } from './search-indexes.js';
 
 const MAX_DEPTH = 100;
 const MAX_LENGTH = 100_000;
@@ -54,10 +55,22 @@ const OPERATORS: Readonly<Record<string, Operator>> = {
  * db.prepare(`SELECT * FROM people WHERE ${sql}`).all(params);
  */
 export function compileSearch(search: string): Fragment {
+  return readSearch(search).condition;
+}
+
+/** A search's condition, and what it requires of a document in terms that an index may serve. */
+export function readSearch(search: string): { readonly condition: Fragment; readonly requirement: Requirement } {
   if (typeof search !== 'string' || search.length > MAX_LENGTH)
     throw new SheafError(`a search must be a string of at most ${MAX_LENGTH} characters`, 'SQLITE_MISUSE');
   return new SearchCompiler(search).compile();
 }
+
+interface Part {
+  readonly sql: string;
+  readonly requirement: Requirement;
+}
+
+const UNKNOWN: Requirement = { kind: 'unknown' };
 
 class SearchCompiler {
   readonly #text: string;
@@ -68,34 +81,38 @@ class SearchCompiler {
     this.#text = text;
   }
 
-  compile(): Fragment {
-    const sql = this.#search(0);
+  compile(): { condition: Fragment; requirement: Requirement } {
+    const { sql, requirement } = this.#search(0);
     this.#expect(END, '"and", "or" or the end');
-    return { sql, params: this.#params };
+    return { condition: { sql, params: this.#params }, requirement };
   }
 
-  #search(depth: number): string {
+  #search(depth: number): Part {
     return this.#joined('or', () => this.#joined('and', () => this.#factor(depth)));
   }
 
-  #joined(keyword: string, operand: () => string): string {
+  #joined(keyword: 'and' | 'or', operand: () => Part): Part {
     const operands = [operand()];
     while (this.#acceptKeyword(keyword)) operands.push(operand());
-    return operands.length === 1 ? operands[0] : `(${operands.join(` ${keyword.toUpperCase()} `)})`;
+    if (operands.length === 1) return operands[0];
+    return {
+      sql: `(${operands.map(({ sql }) => sql).join(` ${keyword.toUpperCase()} `)})`,
+      requirement: { kind: keyword, parts: operands.map(({ requirement }) => requirement) },
+    };
   }
 
-  #factor(depth: number): string {
+  #factor(depth: number): Part {
     if (depth > MAX_DEPTH) throw new SheafError(`the search nests more than ${MAX_DEPTH} deep`, 'SQLITE_TOOBIG');
-    if (this.#acceptKeyword('not')) return `(NOT ${this.#factor(depth + 1)})`;
+    if (this.#acceptKeyword('not')) return { sql: `(NOT ${this.#factor(depth + 1).sql})`, requirement: UNKNOWN };
     if (this.#accept(OPEN) === undefined) return this.#match();
     const inner = this.#search(depth + 1);
     this.#expect(CLOSE, '"and", "or" or ")"');
     return inner;
   }
 
-  #match(): string {
+  #match(): Part {
     const quantifier = this.#acceptKeyword('every') ? 'every' : this.#acceptKeyword('no') ? 'no' : 'any';
-    const elements = elementsAt(parseFieldPath(this.#expect(PATH, 'a field')));
+    const readings = readingsOf(parseFieldPath(this.#expect(PATH, 'a field')));
     const backwards = this.#accept(BACKWARDS);
     if (backwards !== undefined) {
       throw new SheafError(
@@ -104,9 +121,10 @@ class SearchCompiler {
     }
     const operator = OPERATORS[this.#expect(OPERATOR, 'a comparison or "="')];
     const operand = operandOf(this.#expect(OPERAND, operator === '=' || operator === '!=' ? 'a pattern' : 'a value'));
-    const { sql, params } = searchCondition(quantifier, elements, operator, operand);
+    const { sql, params } = searchCondition(quantifier, elementsAt(readings), operator, operand);
     this.#params.push(...params);
-    return sql;
+    if (quantifier !== 'any' || readings.length > 1) return { sql, requirement: UNKNOWN };
+    return { sql, requirement: { kind: 'comparison', path: throughLists(readings[0]), operator, operand } };
   }
 
   #acceptKeyword(keyword: string): boolean {
@@ -135,7 +153,7 @@ class SearchCompiler {
 }
 
 /** The `0` of `items.0.qty` is a position in a list and a name in a document, so the path is read both ways. */
-function elementsAt([name, ...steps]: FieldPath): string {
+function readingsOf([name, ...steps]: FieldPath): FieldPath[] {
   let readings: FieldPath[] = [[name]];
   for (const step of steps) {
     const meanings: Step[] =
@@ -145,19 +163,23 @@ function elementsAt([name, ...steps]: FieldPath): string {
       throw new SheafError('a path of the search has too many steps of digits: write positions as items[0]');
     }
   }
-  const lists = readings.map(throughLists);
+  return readings;
+}
+
+function elementsAt(readings: readonly FieldPath[]): string {
+  const lists = readings.map(throughLists).map(sqlOfFieldPath);
   if (lists.length === 1) return lists[0];
   // The reading that has elements counts. If none has, the value itself tells an empty list from a missing one.
   return `coalesce(${[...lists.map((list) => `nullif(${list}, [])`), ...readings.map(sqlOfFieldPath)].join(', ')})`;
 }
 
 /** Any field on the way may be a list, so each is followed by `[*]`, which takes any other value as one element. */
-function throughLists(path: FieldPath): string {
+function throughLists(path: FieldPath): FieldPath {
   const steps = path.flatMap((step, i): Step[] => {
     const isSubscripted = i + 1 < path.length && typeof path[i + 1] !== 'string';
     return step === EACH || isSubscripted ? [step] : [step, EACH];
   });
-  return sqlOfFieldPath([path[0], ...steps.slice(1)]);
+  return [path[0], ...steps.slice(1)];
 }
 
 function operandOf(written: string): Operand {

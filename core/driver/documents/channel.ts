@@ -30,14 +30,17 @@ export class Channel {
   range<Row, Item>(ask: () => Promise<Fragment | undefined>, convert: (row: Row) => Item): AsyncRange<Item> {
     const { handle } = this;
     return new AsyncRange(async function* () {
-      const query = await ask();
-      if (query === undefined) return;
-      try {
-        for await (const row of handle.stream<Row>(query.sql, query.params, NATIVE)) yield convert(row);
-      } catch (error) {
-        // Another connection may have dropped the table since the query was asked for.
-        const isMissing = error instanceof SheafError && error.message.startsWith('no such table');
-        if (!isMissing || (await ask()) !== undefined) throw error;
+      for (let query = await ask(); query !== undefined; ) {
+        try {
+          for await (const row of handle.stream<Row>(query.sql, query.params, NATIVE)) yield convert(row);
+          return;
+        } catch (error) {
+          // Another connection may have dropped the table, or an index that the query names, before the stream began.
+          if (!(error instanceof SheafError && /^no such (?:table|index)/.test(error.message))) throw error;
+          const failed: string = query.sql;
+          query = await ask();
+          if (query?.sql === failed) throw error;
+        }
       }
     });
   }
