@@ -72,6 +72,18 @@ const INDEXES = [
 
 const pathOf = (term: string) => term.replace(' DESC', '');
 
+/** The forms that reach an index on the path without naming it. */
+function documentConditionsOn(path: string): fc.Arbitrary<string>[] {
+  const satisfies = (array: string, element: string) =>
+    fc
+      .tuple(fc.constantFrom('=', '>=', 'IS'), value, value)
+      .map(([op, low, high]) => `ANY e IN ${array} SATISFIES ${element} ${op} ${low} AND ${element} <= ${high} END`);
+  const present = scalar.filter((each) => each !== 'NULL' && !each.startsWith('(') && !each.startsWith('CAST'));
+  if (path === 'tags[*]') return [satisfies('tags', 'e'), present.map((each) => `tags @> ARRAY[${each}]`)];
+  if (path === 'items[*].k') return [satisfies('items', 'e.k'), present.map((each) => `items @> [{k: ${each}}]`)];
+  return path === 'd.x' ? [value.map((each) => `d @> {x: ${each}}`)] : [];
+}
+
 /** A condition that an index on the term could serve. */
 function conditionOn(term: string): fc.Arbitrary<string> {
   const path = pathOf(term);
@@ -88,6 +100,7 @@ function conditionOn(term: string): fc.Arbitrary<string> {
     list.map((items) => `${operand} IN ARRAY[${items.join(', ')}]`),
     list.map((items) => `${operand} IN (VALUES (${items.join('), (')}))`),
     pattern.map((text) => `${operand} LIKE '${text}'`),
+    ...documentConditionsOn(path),
     pattern.map((text) => `${operand} GLOB '${text.replace('%', '*')}'`),
   );
 }
@@ -116,6 +129,9 @@ function statementFor(terms: string[]): fc.Arbitrary<string> {
   const change = fc.oneof(
     value.map((each) => `SET d.x = ${each}`),
     tags.map((each) => `SET tags = ${each}, g = 2`),
+    value.map(
+      (each) => `SET i.k = ${each} FOR i IN items WHEN i.k IS NULL END UNSET e FOR e IN tags WHEN e IS NULL END`,
+    ),
     fc.constantFrom('UNSET d.x', 'UNSET tags[0], items[1]', 'SET id = id + 1000', 'SET d = {x: d.y, y: d.x}, s = at'),
   );
   const read = fc.oneof(
@@ -181,7 +197,7 @@ describe.each([
         }
         expect(indexed.pragma('integrity_check', { simple: true })).toBe('ok');
       });
-      fc.assert(property, { seed: SEED + copies + key.length, numRuns });
+      fc.assert(property, { seed: SEED + copies + key.length, numRuns: Math.ceil(numRuns) });
     },
   );
 });

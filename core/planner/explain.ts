@@ -1,6 +1,7 @@
 import { quoteString } from '../sql/quote.js';
 import { BINARY } from '../values/collation.js';
 import { describeValue, toText } from '../values/convert.js';
+import { formatPath } from '../values/path.js';
 import { isNumeric } from '../values/value.js';
 import { correlations } from './analysis.js';
 import { argsOf, type Expr, type Subquery, TRUE } from './expr.js';
@@ -178,7 +179,8 @@ function format(expr: Expr, isOperand = false): string {
     case 'variable':
       return expr.name;
     case 'call': {
-      const { name } = expr.operator;
+      const { name, path } = expr.operator;
+      if (path !== undefined) return formatPath(format(first, true), path);
       if (/^(each_)?as_/.test(name) && (first.kind === 'parameter' || first.kind === 'list')) return format(first);
       if (/^\w/.test(name)) return `${name}(${list(expr.args)})`;
       return second === undefined

@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { Database } from '../index.js';
 
 const db = new Database(':memory:');
@@ -193,6 +193,63 @@ test('EXPLAIN ANALYZE runs a query, and gives the rows of each step', () => {
     ]
   `);
   expect(steps.filter((step) => !(step.estimated_rows >= 1 && step.milliseconds >= 0))).toEqual([]);
+});
+
+describe('conditions on documents', () => {
+  const orders = new Database(':memory:');
+  const plan = (where, ...parameters) =>
+    `\n${orders
+      .prepare(`EXPLAIN SELECT id FROM o WHERE ${where}`)
+      .pluck()
+      .all(...parameters)
+      .join('\n')}\n`;
+
+  beforeAll(() => {
+    orders.exec(`
+      CREATE TABLE o (id INTEGER PRIMARY KEY, doc DOCUMENT);
+      INSERT INTO o SELECT value, {city: 'c' || (value % 700), lines: [{sku: 's' || value, n: value % 9, marks: ARRAY[value]}]}
+        FROM generate_series(1, 5000);
+      CREATE INDEX by_city ON o (doc.city);
+      CREATE INDEX by_sku ON o (doc.lines[*].sku);
+      CREATE INDEX by_mark ON o (doc.lines[*].marks[*]);
+    `);
+  });
+
+  test('an element index serves ANY … SATISFIES, at any depth', () => {
+    expect(plan("ANY l IN doc.lines SATISFIES l.n > 5 AND l.sku = 's7' END")).toMatchInlineSnapshot(`
+      "
+      SEARCH o USING INDEX by_sku (doc.lines[*].sku=?)
+      FILTER ANY l OF o.doc.lines: l.n > 5 AND l.sku = 's7'
+      "
+    `);
+    expect(plan('ANY l IN doc.lines SATISFIES ANY m IN l.marks SATISFIES m = 7 END END')).toMatchInlineSnapshot(`
+      "
+      SEARCH o USING INDEX by_mark (doc.lines[*].marks[*]=?)
+      FILTER ANY l OF o.doc.lines: ANY m OF l.marks: m = 7
+      "
+    `);
+  });
+
+  test('an index serves @> with a literal that holds parameters', () => {
+    expect(plan('doc.lines @> [{sku: ?}]', 's7')).toMatchInlineSnapshot(`
+      "
+      SEARCH o USING INDEX by_sku (doc.lines[*].sku=?)
+      FILTER as_part(array(document{sku}(array(?1))))[0].sku IN o.doc.lines[*].sku AND o.doc.lines @> as_part(array(document{sku}(array(?1))))
+      "
+    `);
+  });
+
+  test('@> with a parameter is planned again for a document with other fields', () => {
+    expect(plan('doc @> ?', { city: 'c7' })).toMatchInlineSnapshot(`
+      "
+      SEARCH o USING INDEX by_city (doc.city=?)
+      FILTER o.doc.city = ?1.city AND o.doc @> ?1
+      "
+    `);
+    const count = orders.prepare('SELECT count(*) FROM o WHERE doc @> ?').pluck();
+    const parts = [{ city: 'c7' }, { lines: [{ sku: 's7' }] }, {}, '{"city": "c0"}', { city: null }, { city: 'c8' }];
+    expect(parts.map((part) => count.get(part))).toEqual([8, 1, 5000, 7, 0, 8]);
+  });
 });
 
 test('EXPLAIN ANALYZE makes the changes of a write', () => {

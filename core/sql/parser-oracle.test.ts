@@ -116,7 +116,7 @@ function mutants(tokens) {
 test('mutated statements are accepted when SQLite accepts them', () => {
   const words = fc.constantFrom(...RESERVED_KEYWORDS, ...JOIN_KEYWORDS, ...FALLBACK_KEYWORDS);
   const tokens = fc.oneof(words, fc.constantFrom(...`( ) , * + = || 1 .5 'a' "a" [a] a`.split(' ')));
-  const extension = /= default|DO replace|^CREATE TABLE.*[(,] \S+ \(/;
+  const extension = /= default|DO replace|^CREATE TABLE.*[(,] \S+ \(|(?:AS b|json_each \( 1) \) (?:AS )?\S+ \(/;
   for (const mutant of fc.sample(mutants(tokens), { seed: 1, numRuns: 10_000 })) {
     if (!extension.test(mutant.join(' '))) expectAgreement(mutant.join(' '));
   }

@@ -39,7 +39,7 @@ function readAny(condition: Expr, isOwn: (expr: Expr) => boolean): Constraint[] 
 }
 
 /** `ANY l IN lines SATISFIES l.sku = 'a' END` says that an element of `lines[*].sku` is 'a'. */
-function onElements(condition: Quantified, isOwn: (expr: Expr) => boolean): Constraint[] {
+export function onElements(condition: Quantified, isOwn: (expr: Expr) => boolean): Constraint[] {
   const [array, predicate] = condition.args;
   const isElement = (expr: Expr): boolean => variablesOf([expr]).has(condition.variable);
   return termsOf('and', predicate)

@@ -1,9 +1,7 @@
-import { EACH } from '../../values/path.js';
 import { isArray } from '../../values/value.js';
-import { pathWithin } from '../analysis.js';
-import { argsOf, type Expr, termsOf } from '../expr.js';
-import { readPathOf } from '../operators.js';
+import { argsOf, type Expr } from '../expr.js';
 import type { Origin, TableSource } from '../table-source.js';
+import { onElements } from './constraints.js';
 import type { SampleTest } from './sample-test.js';
 import type { Statistics } from './statistics.js';
 
@@ -93,14 +91,10 @@ function guess(condition: Expr, statistics: Statistics): number {
       return Math.min(1, whole / selectivity(condition.implies ?? [], statistics));
     }
     case 'any': {
-      const [array, predicate] = condition.args;
-      const [test] = termsOf('and', predicate).filter(
-        (term) => term.kind === 'in' || (term.kind === 'compare' && term.operator === '='),
-      );
-      const path = test && pathWithin(condition.variable, argsOf(test)[0]);
-      const origin = originOf(path?.length ? readPathOf(array, [EACH, ...path]) : array);
+      const test = onElements(condition, () => false).find(({ operator }) => operator === '=' || operator === 'in');
+      const origin = test && originOf(test.subject);
       if (origin === undefined || test === undefined) return OTHER;
-      const wanted = test.kind === 'in' ? sizeOfSet(test.args[1]) : 1;
+      const wanted = test.operator === 'in' ? sizeOfSet(test.args[0]) : 1;
       return Math.min(1, (2 * wanted) / statistics.sample(origin, true).distinct);
     }
     case 'subquery':
