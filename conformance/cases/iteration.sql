@@ -62,6 +62,12 @@ SELECT ARRAY json_object('a', x) FOR x IN json('[1]') END;
 SELECT ARRAY sum(l.n) FOR l IN lines END FROM o;
 -- error: cannot range over the elements
 
+-- test: a subquery after IN must give one array
+SELECT ARRAY -x FOR x IN (SELECT array_agg(id ORDER BY id) FROM o) END;
+/* result: ([-1, -2, -3, -4]) */
+SELECT ANY x IN (SELECT id FROM o) SATISFIES x = 4 END;
+-- error: not over the rows of a subquery
+
 -- test: none of the words is reserved
 CREATE TABLE words (any, every, array, satisfies, for, merge);
 INSERT INTO words VALUES (1, 2, 3, 4, 5, 6);

@@ -38,6 +38,7 @@ function iterate(
   written: Syntax.Expression,
   scope: Scope,
 ): { readonly elements: Expr; readonly element: Variable; readonly inner: Scope } {
+  if (written.kind === 'row') throw new SheafError(`${name.text} ranges over an array: write ${name.text} IN ARRAY[…]`);
   const array = bindExpression(withoutFinalEach(resolveBracket(written, scope)), scope);
   if (array.declared?.field.type.affinity === 'text') {
     throw new SheafError(
@@ -45,9 +46,22 @@ function iterate(
       'SQLITE_MISMATCH',
     );
   }
+  if (written.kind === 'subquery' && !givesOneArray(written.query, array)) {
+    throw new SheafError(
+      `${name.text} ranges over an array, and not over the rows of a subquery: write ${name.text} IN (SELECT array_agg(…) …), or add LIMIT 1 if it selects an array`,
+    );
+  }
   const element = variable(name.text);
   const inner = scope.naming(name.text, { ...asElements(array), expr: element, parameterShape: undefined });
   return { elements: asNestedValue(array), element, inner };
+}
+
+/** A subquery in an expression gives its first row alone, which nobody means where its rows are single values. */
+function givesOneArray({ first, limit }: Syntax.Query, { affinity }: Typed): boolean {
+  if (limit !== undefined || affinity === 'json') return true;
+  const [column] = first.kind === 'select' ? first.columns : [];
+  const result = column?.kind === 'expression' && column.expression.kind === 'call' ? column.expression : undefined;
+  return result !== undefined && /^(?:array_agg|json_group_array)$/i.test(result.name.text);
 }
 
 /** An array that SQL has just built must be within the limits on size and depth. */
