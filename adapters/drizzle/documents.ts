@@ -71,7 +71,8 @@ export function matches<Source extends Column | SQL>(
  * db.select({ order: rowDocument(orders) }).from(orders);
  */
 export function rowDocument(table: Table): SQL<Record<string, unknown>> {
-  return sql`document(${table}.*)`;
+  // `path` may add a subscript, which after a parenthesis would be an alias. After `{v: …}.v` it is a subscript.
+  return sql`{v: document(${table}.*)}.v`;
 }
 
 export function expressionOf(value: unknown): SQL {

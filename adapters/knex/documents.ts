@@ -62,7 +62,8 @@ export function matches(whole: Operand, part: Knex.Value | object): Knex.Raw<boo
  * await db('orders').select({ order: rowDocument('orders') });
  */
 export function rowDocument<Row = Record<string, unknown>>(table: string): Knex.Raw<Row> {
-  return client.raw('document(??.*)', [table]);
+  // `path` may add a subscript, which after a parenthesis would be an alias. After `{v: …}.v` it is a subscript.
+  return client.raw('{v: document(??.*)}.v', [table]);
 }
 
 /**

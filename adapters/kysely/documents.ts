@@ -70,7 +70,8 @@ export function matches<T>(
  * db.selectFrom('orders').select((eb) => rowDocument(eb.table('orders')).as('order'));
  */
 export function rowDocument<Row>(table: Expression<Row>): RawBuilder<Row> {
-  return sql`document(${table}.*)`;
+  // `path` may add a subscript, which after a parenthesis would be an alias. After `{v: …}.v` it is a subscript.
+  return sql`{v: document(${table}.*)}.v`;
 }
 
 export function expressionOf(value: unknown): Expression<unknown> {

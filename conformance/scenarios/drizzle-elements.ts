@@ -68,6 +68,8 @@ export const DRIZZLE_ELEMENTS: readonly DrizzleScenario[] = [
       exactly<{ skus: string[] | null }[]>()(await db.select({ skus }).from(orders).orderBy(orders.id)),
       [{ skus: ['b'] }, { skus: [] }],
     );
+    const parts = db.select({ sku: path(skus, 0), state: path(rowDocument(orders), 'state') }).from(orders);
+    assert.deepEqual(await parts.where(eq(orders.id, 1)), [{ sku: 'b', state: 'open' }]);
     const line = unnest(orders.lines, 'line');
     const lines = await db
       .select({ id: orders.id, at: line.position, n: path(line.value, 'n') })

@@ -46,6 +46,8 @@ export const KNEX_ELEMENTS: readonly KnexScenario[] = [
     const orders = () => db('orders').orderBy('orders.id');
     const skus = mapElements('lines', 'line', 'line.sku', (line) => line.where('line.n', '>', 7));
     assert.deepEqual(await orders().select({ skus }), [{ skus: ['b'] }, { skus: [] }]);
+    const parts = { sku: path(skus, 0), state: path(rowDocument('orders'), 'state') };
+    assert.deepEqual(await orders().first(parts), { sku: 'b', state: 'open' });
     assert.deepEqual(
       await orders().crossJoin(unnest('lines', 'line')).select('line.value.*').where('line.position', 1),
       [{ sku: 'b', n: 9 }],

@@ -78,6 +78,8 @@ export const KYSELY_ELEMENTS: readonly KyselyScenario[] = [
       { skus: ['b'] },
       { skus: [] },
     ]);
+    const parts = orders.select([path(skus, 0).as('sku'), path(rowDocument(eb.table('orders')), 'state').as('state')]);
+    assert.deepEqual(await parts.executeTakeFirst(), { sku: 'b', state: 'open' });
     const found = await orders
       .crossJoin(unnest(tags, 'tag'))
       .select(['tag.value', 'tag.position'])
