@@ -1,6 +1,18 @@
-import { type Column, type GetColumnData, isSQLWrapper, type SQL, type SQLWrapper, sql, type Table } from 'drizzle-orm';
+import {
+  Column,
+  type GetColumnData,
+  is,
+  isSQLWrapper,
+  Name,
+  SQL,
+  type SQLWrapper,
+  StringChunk,
+  sql,
+  type Table,
+} from 'drizzle-orm';
 import { type ElementOf, type PathIn, type PathStep, subscripts, type ValueAt } from '../../core/driver/index.js';
 import type { CheckedPath, IfPathIn, PartOf, ValuesAt } from '../path-types.js';
+import { takesSubscript } from '../subscript-base.js';
 
 export type DataOf<Source> = Source extends Column ? GetColumnData<Source> : Source extends SQL<infer T> ? T : never;
 
@@ -20,7 +32,7 @@ export function path<Source extends Column | SQL, const Path extends PathStep[]>
   ...steps: CheckedPath<DataOf<Source>, Path>
 ): SQL<ValueAt<DataOf<Source>, Path>>;
 export function path(column: Column | SQL, ...steps: PathStep[]): SQL {
-  return sql`${column}${sql.raw(subscripts(steps))}`;
+  return sql`${asBase(column)}${sql.raw(subscripts(steps))}`;
 }
 
 /**
@@ -48,7 +60,7 @@ export function elements<Source extends Column | SQL, const Path extends PathSte
 ): IfPathIn<ElementOf<DataOf<Source>>, Path, SQL<ValuesAt<DataOf<Source>, Path>>>;
 export function elements(array: Column | SQL, ...steps: PathStep[]): SQL;
 export function elements(array: Column | SQL, ...steps: PathStep[]): unknown {
-  return sql`${array}${sql.raw(`[*]${subscripts(steps)}`)}`;
+  return sql`${asBase(array)}${sql.raw(`[*]${subscripts(steps)}`)}`;
 }
 
 /**
@@ -71,10 +83,20 @@ export function matches<Source extends Column | SQL>(
  * db.select({ order: rowDocument(orders) }).from(orders);
  */
 export function rowDocument(table: Table): SQL<Record<string, unknown>> {
-  // `path` may add a subscript, which after a parenthesis would be an alias. After `{v: …}.v` it is a subscript.
-  return sql`{v: document(${table}.*)}.v`;
+  return sql`document(${table}.*)`;
 }
 
 export function expressionOf(value: unknown): SQL {
   return sql`${isSQLWrapper(value) ? value : sql.param(value)}`;
+}
+
+/** The operand in a form that a subscript can follow. */
+function asBase(operand: Column | SQL): Column | SQL {
+  return endsInName(operand) ? operand : sql`ARRAY[${operand}][0]`;
+}
+
+function endsInName(chunk: unknown): boolean {
+  if (is(chunk, StringChunk)) return takesSubscript(chunk.value.join(''));
+  if (!is(chunk, SQL)) return is(chunk, Column) || is(chunk, Name) || is(chunk, SQL.Aliased);
+  return endsInName(chunk.queryChunks.findLast((each) => !is(each, StringChunk) || each.value.join('') !== ''));
 }

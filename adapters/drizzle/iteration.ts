@@ -54,8 +54,7 @@ export function mapElements<Source extends Column | SQL, Value>(
   return withElement<Source, SQL<Value[] | NullOf<DataOf<Source>>>>((each) => {
     const condition = when?.(each);
     const end = condition === undefined ? sql`end` : sql`when ${condition} end`;
-    // `path` may add a subscript, which after a parenthesis would be an alias. After `{v: …}.v` it is a subscript.
-    return sql`{v: array (${value(each)}) for ${each} in ${array} ${end}}.v`;
+    return sql`(array (${value(each)}) for ${each} in ${array} ${end})`;
   });
 }
 

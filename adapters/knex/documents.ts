@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import { type PathStep, subscripts } from '../../core/driver/index.js';
+import { takesSubscript } from '../subscript-base.js';
 import { SheafClient } from './client.js';
 import { PATHS } from './query-builder.js';
 import { OPEN_TABLES } from './table-compiler.js';
@@ -19,7 +20,9 @@ export const client = new SheafClient({ client: SheafClient });
  */
 export function path<T = unknown>(column: Operand, ...steps: readonly PathStep[]): Knex.Raw<T> {
   const raw =
-    steps.length === 0 ? client.raw('??', [column]) : client.raw('???', [column, client.raw(subscripts(steps))]);
+    steps.length === 0
+      ? client.raw('??', [column])
+      : client.raw('???', [asBase(column), client.raw(subscripts(steps))]);
   PATHS.add(raw);
   return raw;
 }
@@ -32,7 +35,7 @@ export function path<T = unknown>(column: Operand, ...steps: readonly PathStep[]
  * await db('posts').where(contains(elements('comments', 'author'), 'ada'));
  */
 export function elements<T = unknown>(array: Operand, ...steps: readonly PathStep[]): Knex.Raw<T[]> {
-  return path(client.raw('??[*]', [array]), ...steps);
+  return path(client.raw('??[*]', [asBase(array)]), ...steps);
 }
 
 /**
@@ -62,8 +65,7 @@ export function matches(whole: Operand, part: Knex.Value | object): Knex.Raw<boo
  * await db('orders').select({ order: rowDocument('orders') });
  */
 export function rowDocument<Row = Record<string, unknown>>(table: string): Knex.Raw<Row> {
-  // `path` may add a subscript, which after a parenthesis would be an alias. After `{v: …}.v` it is a subscript.
-  return client.raw('{v: document(??.*)}.v', [table]);
+  return client.raw('document(??.*)', [table]);
 }
 
 /**
@@ -77,4 +79,11 @@ export function rowDocument<Row = Record<string, unknown>>(table: string): Knex.
  */
 export function openTable(table: Knex.CreateTableBuilder): void {
   OPEN_TABLES.add(table);
+}
+
+/** The operand in a form that a subscript can follow. */
+function asBase(operand: Operand): Operand {
+  return typeof operand === 'string' || takesSubscript(operand.toSQL().sql)
+    ? operand
+    : client.raw('ARRAY[??][0]', [operand]);
 }

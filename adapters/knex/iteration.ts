@@ -45,8 +45,7 @@ export function mapElements<T = unknown>(
   when?: ElementCondition,
 ): Knex.Raw<T[]> {
   const end = when === undefined ? client.raw('end') : client.raw('when ? end', [conditionOf(when)]);
-  // `path` may add a subscript, which after a parenthesis would be an alias. After `{v: …}.v` it is a subscript.
-  return client.raw('{v: array (??) for ?? in ?? ?}.v', [value, name, array, end]);
+  return client.raw('(array (??) for ?? in ?? ?)', [value, name, array, end]);
 }
 
 /**

@@ -1,6 +1,7 @@
-import { type Expression, isExpression, type RawBuilder, type SqlBool, sql } from 'kysely';
+import { type Expression, isExpression, type OperationNode, type RawBuilder, RawNode, type SqlBool, sql } from 'kysely';
 import { type ElementOf, type PathIn, type PathStep, subscripts, type ValueAt } from '../../core/driver/index.js';
 import type { CheckedPath, IfPathIn, PartOf, ValuesAt } from '../path-types.js';
+import { takesSubscript } from '../subscript-base.js';
 
 /**
  * A field or element inside a document or array. It serves in queries, as the target of `set`, and in indexes.
@@ -18,7 +19,7 @@ export function path<T, const Path extends PathStep[]>(
   ...steps: CheckedPath<T, Path>
 ): RawBuilder<ValueAt<T, Path>>;
 export function path(column: Expression<unknown>, ...steps: PathStep[]): RawBuilder<unknown> {
-  return sql`${column}${sql.raw(subscripts(steps))}`;
+  return sql`${asBase(column)}${sql.raw(subscripts(steps))}`;
 }
 
 /**
@@ -47,7 +48,7 @@ export function elements<T, const Path extends PathStep[]>(
 /** A column that is given by its name has no type, so the steps are not checked. */
 export function elements(array: string | Expression<unknown>, ...steps: PathStep[]): RawBuilder<unknown>;
 export function elements(array: string | Expression<unknown>, ...steps: PathStep[]): unknown {
-  return sql`${typeof array === 'string' ? sql.id(array) : array}${sql.raw(`[*]${subscripts(steps)}`)}`;
+  return sql`${typeof array === 'string' ? sql.id(array) : asBase(array)}${sql.raw(`[*]${subscripts(steps)}`)}`;
 }
 
 /**
@@ -70,10 +71,21 @@ export function matches<T>(
  * db.selectFrom('orders').select((eb) => rowDocument(eb.table('orders')).as('order'));
  */
 export function rowDocument<Row>(table: Expression<Row>): RawBuilder<Row> {
-  // `path` may add a subscript, which after a parenthesis would be an alias. After `{v: …}.v` it is a subscript.
-  return sql`{v: document(${table}.*)}.v`;
+  return sql`document(${table}.*)`;
 }
 
 export function expressionOf(value: unknown): Expression<unknown> {
   return isExpression(value) ? value : sql.val(value);
+}
+
+/** The operand in a form that a subscript can follow. */
+function asBase(operand: Expression<unknown>): Expression<unknown> {
+  return endsInName(operand.toOperationNode()) ? operand : sql`ARRAY[${operand}][0]`;
+}
+
+function endsInName(node: OperationNode | undefined): boolean {
+  if (node === undefined) return false;
+  if (!RawNode.is(node)) return ['ReferenceNode', 'ColumnNode', 'IdentifierNode'].includes(node.kind);
+  const last = node.sqlFragments.at(-1);
+  return last ? takesSubscript(last) : endsInName(node.parameters.at(-1));
 }

@@ -47,8 +47,7 @@ export function mapElements<T, Value>(
 ): RawBuilder<Value[] | NullOf<T>> {
   return withElement<T, RawBuilder<Value[] | NullOf<T>>>((each) => {
     const end = when === undefined ? sql`end` : sql`when ${when(each)} end`;
-    // `path` may add a subscript, which after a parenthesis would be an alias. After `{v: …}.v` it is a subscript.
-    return sql`{v: array (${value(each)}) for ${each} in ${array} ${end}}.v`;
+    return sql`(array (${value(each)}) for ${each} in ${array} ${end})`;
   });
 }
 
