@@ -96,7 +96,12 @@ function asBase(operand: Column | SQL): Column | SQL {
 }
 
 function endsInName(chunk: unknown): boolean {
-  if (is(chunk, StringChunk)) return takesSubscript(chunk.value.join(''));
+  if (is(chunk, StringChunk)) return takesSubscript(textOf(chunk));
   if (!is(chunk, SQL)) return is(chunk, Column) || is(chunk, Name) || is(chunk, SQL.Aliased);
-  return endsInName(chunk.queryChunks.findLast((each) => !is(each, StringChunk) || each.value.join('') !== ''));
+  return endsInName(chunk.queryChunks.findLast((each) => !is(each, StringChunk) || textOf(each) !== ''));
+}
+
+/** Drizzle 0.45 holds a list of texts, and 1.0 holds one. */
+function textOf({ value }: StringChunk): string {
+  return [value].flat().join('');
 }

@@ -119,6 +119,32 @@ UPDATE o SET l.sku = "paid" FOR l IN lines END;
 UPDATE o SET tags[*].x = 1;
 -- error: cannot set tags\[0\].x
 
+-- test: a forgotten name of the element, or a double-quoted string, loses nothing
+UPDATE o SET l.n = n + 1 FOR l IN lines END;
+-- error: write l.n
+UPDATE o UNSET l FOR l IN lines WHEN sku IS NULL END;
+-- error: write l.sku
+UPDATE o SET l.n = 0 FOR l IN lines END WHERE l.sku = 'a';
+-- error: WHEN … END
+UPDATE o UNSET l FOR l IN lines WHEN l.sku IS NOT "a" END;
+-- error: should this be a string literal
+UPDATE o SET lines = ARRAY l FOR l IN lines WHEN l.sku = "a" END;
+-- error: should this be a string literal
+SELECT [l.sku FOR l IN lines] FROM o;
+-- error: write ARRAY l.sku FOR l IN lines END
+SELECT id FROM o WHERE o @> {id: 1};
+-- error: write document\(o.\*\)
+SELECT ARRAY l.n + cust.n FOR l IN lines END, (SELECT sum(n) FROM unnest(lines)) FROM o WHERE id = 1;
+/* result: ([2, 10], 10) */
+
+-- test: a column cannot be renamed to the name of an element that would hide it
+CREATE TABLE capped (a ARRAY, cap INTEGER, CHECK (EVERY x IN a SATISFIES x <= cap END));
+ALTER TABLE capped RENAME COLUMN cap TO x;
+-- error: names the elements of an array
+CREATE TRIGGER trim AFTER INSERT ON capped BEGIN UPDATE capped UNSET e FOR e IN a WHEN e = capped.cap END; END;
+ALTER TABLE capped RENAME TO e;
+-- error: names the elements of an array
+
 -- test: @> tests containment at every depth
 SELECT id FROM o WHERE cust @> {city: 'Lyon'};
 /* result: (1) */

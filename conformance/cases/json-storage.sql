@@ -67,3 +67,16 @@ UPDATE o SET a = json('[12345678901234567890]') RETURNING a;
 -- test: a real that was printed with more digits than it needs stays a real
 SELECT datatype(value) FROM unnest(CAST('[0.10000000000000001, -122.419415500000014, 100000000000000000000]' AS ARRAY));
 /* result: ('real') ('real') ('real') */
+
+-- test: JSONB stays a blob in a column of SQLite's, and is a document where a document is
+CREATE TABLE blobs (id INTEGER PRIMARY KEY, data JSONB);
+INSERT INTO blobs VALUES (1, jsonb('{"a": 1}')), (2, '{"a": 1}');
+UPDATE blobs SET data = jsonb_set(data, '$.a', 2);
+SELECT data, data ->> 'a' FROM blobs ORDER BY id;
+/* result: (x'4c17611332', 2) ({a: 2}, 2) */
+CREATE TABLE fields (id INTEGER PRIMARY KEY, ...);
+INSERT INTO fields VALUES {cust: {at: CAST('2024-02-29' AS TIMESTAMP)}};
+UPDATE fields SET cust = jsonb_set(jsonb_set(cust, '$.a', 1), '$.b', 2) RETURNING cust;
+/* result: ({at: timestamp '2024-02-29 00:00', a: 1, b: 2}) */
+SELECT jsonb_group_array(id), jsonb_group_object('a', id) FROM fields;
+/* result: (x'2b1331', x'4c17611331') */

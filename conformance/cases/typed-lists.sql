@@ -18,6 +18,13 @@ INSERT INTO t (tags) VALUES ('["x", 2]') RETURNING tags;
 UPDATE t SET tags[2] = 3, l.n = '5' FOR l IN lines END WHERE id = 1 RETURNING tags, lines;
 /* result: (['a', '1', '3'], [{sku: '7', n: 5}]) */
 
+-- test: the declared fields of an element are known in any case, and no others are
+INSERT INTO t VALUES {lines: [{sku: 'a', n: 3}]};
+UPDATE t SET l.N = l.N + lines[0].N FOR l IN lines END RETURNING lines[*].N, ARRAY l.SKU FOR l IN lines END;
+/* result: ([6], ['a']) */
+UPDATE t UNSET l FOR l IN lines WHEN l.skuu IS NULL END;
+-- error: no such field: l.skuu
+
 -- test: an error gives the place
 INSERT INTO t VALUES {at: ['2024-02-29', 'soon']};
 -- error: cannot store TEXT value in TIMESTAMP column t.at\[1\]

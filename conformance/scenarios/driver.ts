@@ -230,6 +230,15 @@ const VALUES: readonly Scenario[] = [
   },
   {
     feature: 'Documents',
+    name: 'binds a Float32Array as a vector',
+    needs: ['documents'],
+    async run(driver) {
+      const { rows } = await driver.query('SELECT vector_extract(?) AS v', [new Float32Array([9, 1, 2]).subarray(1)]);
+      assert.deepEqual(rows, [{ v: '[1,2]' }]);
+    },
+  },
+  {
+    feature: 'Documents',
     name: 'names the parameter that has no SQL form',
     needs: ['types', 'documents'],
     async run(driver) {

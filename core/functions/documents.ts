@@ -9,7 +9,8 @@ import { checkCombinedSize, expectDocument, expectFieldName } from './nested-arg
 
 /** The names at one call site are nearly always constants, so its documents share one list of them. */
 function documentBuilder({ argumentCount }: CallSite): (...args: Value[]) => Value {
-  if (argumentCount % 2 !== 0) throw new SheafError('document() requires an even number of arguments');
+  if (argumentCount % 2 !== 0)
+    throw new SheafError('document() requires an even number of arguments: for a whole row, write document(t.*)');
   let names: string[] = [];
   let hasRepeats = false;
   return (...args) => {

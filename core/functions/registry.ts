@@ -11,6 +11,7 @@ import { PATTERN_FUNCTIONS } from './pattern.js';
 import { PRINTF_FUNCTIONS } from './printf.js';
 import { SERIES_TABLE_FUNCTIONS } from './series.js';
 import { TEXT_FUNCTIONS } from './text.js';
+import { VECTOR_FUNCTIONS } from './vectors.js';
 import { WINDOW_FUNCTIONS } from './window.js';
 
 export const BUILT_IN_FUNCTIONS: readonly FunctionDefinition[] = [
@@ -22,6 +23,7 @@ export const BUILT_IN_FUNCTIONS: readonly FunctionDefinition[] = [
   ...DATE_TIME_FUNCTIONS,
   ...JSON_FUNCTIONS,
   ...DOCUMENT_FUNCTIONS,
+  ...VECTOR_FUNCTIONS,
   ...AGGREGATE_FUNCTIONS,
   ...WINDOW_FUNCTIONS,
 ];

@@ -7,6 +7,7 @@ import type {
   FieldList,
   From,
   Limit,
+  Name,
   OrderTerm,
   PathStep,
   Query,
@@ -98,6 +99,26 @@ export function walk(root: Statement | Expression, visitor: Visitor): void {
       if (child !== undefined) pending.push(child);
     }
   }
+}
+
+/** The names that a statement gives to the elements of arrays, anywhere in it. */
+export function elementNames(root: Statement): Name[] {
+  const names: Name[] = [];
+  const addLoops = (targets: readonly Target[]): void => {
+    for (const { loop } of targets) names.push(...(loop?.levels ?? []).map(({ variable }) => variable));
+  };
+  walk(root, {
+    expression(expression) {
+      if (expression.kind === 'satisfies' || expression.kind === 'comprehension') names.push(expression.variable);
+    },
+  });
+  for (const write of root.kind === 'create trigger' ? root.body : [root]) {
+    const updates = write.kind === 'insert' ? write.upserts.map(({ action }) => action) : [write];
+    for (const update of updates)
+      if (update.kind === 'update') addLoops(update.assignments.flatMap(({ targets }) => targets));
+    if (write.kind === 'update') addLoops(write.unset);
+  }
+  return names;
 }
 
 /** A FROM item is wrapped, because its kinds overlap with those of expressions. */

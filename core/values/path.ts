@@ -72,7 +72,8 @@ export function writePath(root: Value, path: readonly (string | number)[], value
       const [target, holder] = [path, path.slice(0, depth)].map((steps) => formatPath(label, steps));
       return new SheafError(`cannot set ${target}: ${holder} ${why}`, 'SQLITE_MISMATCH');
     };
-    if (typeof step === 'string') throw refuse(`is ${dataTypeOf(parent)}, not a document`);
+    const advice = isArray(parent) ? `. To set it in every element, write [*].${step}` : '';
+    if (typeof step === 'string') throw refuse(`is ${dataTypeOf(parent)}, not a document${advice}`);
     if (parent !== null && !isArray(parent)) throw refuse(`is ${dataTypeOf(parent)}, not an array`);
     const elements = parent ?? [];
     const position = positionIn(elements.length, step);

@@ -107,6 +107,9 @@ export function encodeValue(value: unknown, depth = 0): unknown {
   if (Array.isArray(value)) return Array.from(value, (item) => encodeValue(item, depth + 1));
   if (isDate(value)) return { $: ['date', String(value.getTime())] };
   if (isUint8Array(value)) return { $: ['blob', Buffer.from(value).toString('base64')] };
+  // The server decides whether another typed array may stand where it is, as it would in the same process.
+  if (ArrayBuffer.isView(value))
+    return { $: ['view', Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('base64')] };
   if (!isPlainObject(value)) {
     if (Object.prototype.toString.call(value) !== '[object Object]') throw new Unsendable();
     if ('toJSON' in value && typeof value.toJSON === 'function') return encodeValue(value.toJSON(), depth + 1);
@@ -129,6 +132,7 @@ export function decodeValue(json: unknown, depth = 0): unknown {
     if (tag === 'number') return Number(content);
     if (tag === 'date') return new Date(Number(content));
     if (tag === 'blob') return Buffer.from(content, 'base64');
+    if (tag === 'view') return new DataView(Uint8Array.from(Buffer.from(content, 'base64')).buffer);
     if (tag === 'undefined') return undefined;
     if (tag === 'bigint' && /^-?\d{1,400}$/.test(content)) return BigInt(content);
   }

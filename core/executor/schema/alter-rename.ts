@@ -6,7 +6,7 @@ import { defineTable } from '../../catalog/table-definition.js';
 import { parseStatement } from '../../sql/parser.js';
 import { quoteName } from '../../sql/quote.js';
 import type { Name, Span } from '../../sql/syntax.js';
-import { walk } from '../../sql/walk.js';
+import { elementNames, walk } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';
 import { Document } from '../../values/value.js';
 import type { ExecutionContext, Pausable, Run } from '../run.js';
@@ -48,6 +48,8 @@ function rewrite(
   // The schema must never be left with text that it cannot read.
   blaming(object, AFTER, () => {
     const { statement } = parseStatement(sql);
+    if (elementNames(statement).some(({ text }) => isSameName(text, to.text)))
+      throw new SheafError(`${to.text} already names the elements of an array there`);
     if (statement.kind === 'create table') defineTable(object.database, row.tree, statement);
   });
   putSchemaRow(context.transaction(object.database), { ...row, ...changes, sql });

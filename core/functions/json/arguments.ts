@@ -6,6 +6,7 @@ import { isInteger, isNested, type Value } from '../../values/value.js';
 import { textBeforeNul } from '../characters.js';
 import { type JsonArgument, JsonText } from '../definition.js';
 import { BinaryJson } from './binary.js';
+import { toBinary } from './binary-writer.js';
 import { parseJson, SyntaxFault } from './parser.js';
 import { JsonPath } from './path.js';
 import { printJson } from './printer.js';
@@ -33,6 +34,11 @@ export function readInput(argument: PresentArgument): JsonNode {
   const parsed = parseJson(toText(plain(argument)));
   if (parsed instanceof SyntaxFault) throw malformedJson();
   return parsed.root;
+}
+
+/** The result of a function that gives JSON text, as that of its twin that gives JSONB. */
+export function asBinaryResult(result: JsonArgument): JsonArgument {
+  return result instanceof JsonText ? toBinary(readInput(result)) : result;
 }
 
 /** The last input that a reader parsed. */

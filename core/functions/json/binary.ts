@@ -11,15 +11,14 @@ import {
 } from './tree.js';
 
 /*
- * JSONB, SQLite's binary JSON. Sheaf writes none, but reads the blobs that SQLite wrote, and numbers the rows of
- * `json_each` and `json_tree` by their offsets in this form.
+ * JSONB, SQLite's binary JSON. This file reads it, and `binary-writer.ts` writes it.
  *
  * An element is a header and a payload. The low four bits of its first byte are the type. The high four are the
  * payload's size if that is at most 11; 12 to 15 say that the size follows, big-endian, in 1, 2, 4 or 8 bytes.
  * A scalar's payload is its text. An array's is its elements, and an object's its labels and values in turn.
  */
 
-const TYPES = [
+export const TYPES = [
   'null',
   'true',
   'false',
@@ -102,7 +101,13 @@ export class BinaryJson {
     return type === 'object' && count % 2 !== 0 ? end : undefined;
   }
 
-  #read({ type, payload, end }: Element, depth: number): JsonNode {
+  #read(element: Element, depth: number): JsonNode {
+    const node = this.#readPayload(element, depth);
+    const headerSize = element.payload - element.start;
+    return headerSize > leastHeaderSize(element.end - element.payload) ? node.inForm({ headerSize }) : node;
+  }
+
+  #readPayload({ type, payload, end }: Element, depth: number): JsonNode {
     checkNodeCount(++this.#nodes);
     if (type !== 'array' && type !== 'object') return readScalar(type, this.#bytes.toString('utf8', payload, end));
     if (depth > MAX_DEPTH) throw nestedTooDeep();
@@ -130,7 +135,7 @@ const WORDS: ReadonlyMap<Element['type'], JsonScalar> = new Map([
 
 function readScalar(type: Element['type'], payload: string): JsonScalar {
   if (type === 'raw text') return stringOf(payload);
-  if (type === 'json5 text') return json5String(payload);
+  if (type === 'json5 text') return json5String(payload).inForm({ textType: type });
   if (type === 'plain text' || type === 'escaped text') {
     return new JsonScalar('text', payload, payload, type === 'escaped text');
   }
@@ -173,44 +178,8 @@ function payloadFault(type: Element['type'], payload: string): number | undefine
   return sound === payload.length ? undefined : sound;
 }
 
-function headerSize(payloadSize: number): number {
+/** How many bytes a header needs for a payload of this size. */
+export function leastHeaderSize(payloadSize: number): number {
   if (payloadSize <= 0xff) return payloadSize <= 11 ? 1 : 2;
   return payloadSize <= 0xffff ? 3 : 5;
-}
-
-/** For text as short as most labels and values, a loop is quicker than a call to `Buffer.byteLength`. */
-function utf8Length(text: string): number {
-  if (text.length > 32) return Buffer.byteLength(text);
-  for (let i = 0; i < text.length; i++) if (text.charCodeAt(i) > 0x7f) return Buffer.byteLength(text);
-  return text.length;
-}
-
-function payloadSize(node: JsonNode): number {
-  if (node instanceof JsonScalar) return utf8Length(node.written);
-  let size = 0;
-  for (let i = 0; i < node.items.length; i++) size += labelSize(node, i) + binarySize(node.items[i]);
-  return size;
-}
-
-/** How many bytes the node takes in JSONB. */
-function binarySize(node: JsonNode): number {
-  const size = payloadSize(node);
-  return headerSize(size) + size;
-}
-
-/** How many bytes the label before a container's item takes, which in an array is none. */
-export function labelSize({ labels }: JsonContainer, index: number): number {
-  return labels === undefined ? 0 : binarySize(labels[index]);
-}
-
-/** How far into a container each of its items starts, with its label. */
-export function itemOffsets(container: JsonContainer): number[] {
-  let size = 0;
-  const offsets = container.items.map((item, index) => {
-    const offset = size;
-    size += labelSize(container, index) + binarySize(item);
-    return offset;
-  });
-  for (let i = 0; i < offsets.length; i++) offsets[i] += headerSize(size);
-  return offsets;
 }

@@ -4,10 +4,11 @@ import { checkValueLength } from '../../values/limits.js';
 import { Timestamp } from '../../values/timestamp.js';
 import { Document, isNested, type Value } from '../../values/value.js';
 import { textBeforeNul } from '../characters.js';
-import type { AggregateFunction } from '../definition.js';
+import type { AggregateFunction, JsonFunction } from '../definition.js';
 import { type Accumulator, type FunctionDefinition, type JsonArgument, JsonText } from '../definition.js';
 import { TextBuilder } from '../text-builder.js';
-import { encode, type PresentArgument, plain } from './arguments.js';
+import { asBinaryResult, encode, type PresentArgument, plain, readInput } from './arguments.js';
+import { toBinary } from './binary-writer.js';
 import { ANY_COUNT, jsonFunction } from './define.js';
 import { escapeText } from './spelling.js';
 import { itemValue } from './values.js';
@@ -143,7 +144,42 @@ function encodeField(label: PresentArgument, value: JsonArgument): string {
   return `"${escapeText(textBeforeNul(plain(label)))}":${encode(value)}`;
 }
 
-export const BUILDING_FUNCTIONS: readonly FunctionDefinition[] = [
+/** The function that gives the same JSON as JSONB. As in SQLite, that is made from the text. */
+function binaryTwin(definition: JsonFunction | AggregateFunction): FunctionDefinition {
+  const name = definition.name.replace('json', 'jsonb');
+  const described = { name, arity: definition.arity, help: `${definition.help.replace('json', 'jsonb')}, as JSONB` };
+  if (definition.kind === 'json') {
+    const create: JsonFunction['create'] = (site) => {
+      const build = definition.create(site);
+      return (...args) => asBinaryResult(build(...args));
+    };
+    return { kind: 'json', ...described, create };
+  }
+  const Group = name === 'jsonb_group_array' ? GroupArray : GroupObject;
+  return { kind: 'aggregate', ...described, json: true, create: () => () => new BinaryGroup(new Group()) };
+}
+
+class BinaryGroup implements Accumulator<JsonArgument> {
+  readonly #text: Required<Pick<Accumulator<JsonArgument>, 'step' | 'inverse' | 'result'>>;
+
+  constructor(text: GroupArray | GroupObject) {
+    this.#text = text;
+  }
+
+  step(...args: JsonArgument[]): void {
+    this.#text.step(...args);
+  }
+
+  inverse(...args: JsonArgument[]): void {
+    this.#text.inverse(...args);
+  }
+
+  result(): Value {
+    return toBinary(readInput(this.#text.result() ?? ''));
+  }
+}
+
+const TEXT_BUILDERS: readonly (JsonFunction | AggregateFunction)[] = [
   jsonFunction('json_array', ANY_COUNT, 'json_array(value, …): a JSON array of the values', () => jsonArray),
   jsonFunction('json_object', ANY_COUNT, 'json_object(label, value, …): a JSON object of the pairs', objectBuilder),
   jsonFunction(
@@ -166,4 +202,9 @@ export const BUILDING_FUNCTIONS: readonly FunctionDefinition[] = [
     GroupObject,
     GroupObjectValue,
   ),
+];
+
+export const BUILDING_FUNCTIONS: readonly FunctionDefinition[] = [
+  ...TEXT_BUILDERS,
+  ...TEXT_BUILDERS.filter(({ name }) => name !== 'json_quote').map(binaryTwin),
 ];

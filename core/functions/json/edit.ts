@@ -7,8 +7,16 @@ import { JsonContainer, type JsonNode, JsonScalar } from './tree.js';
  */
 export type EditMode = 'insert' | 'replace' | 'set' | 'array_insert';
 
+/** What an edit does to the nodes that it puts in the place of others. Only JSONB has anything to do there. */
+export interface Layout {
+  replaced(old: JsonNode, replacement: JsonNode): JsonNode;
+  edited(old: JsonNode, container: JsonNode): JsonNode;
+}
+
+export const TEXT_LAYOUT: Layout = { replaced: (_, node) => node, edited: (_, node) => node };
+
 /** The tree with `value` at the path. Missing parents are made, if the path leads to the start of each. */
-export function put(root: JsonNode, path: JsonPath, value: JsonNode, mode: EditMode): JsonNode {
+export function put(root: JsonNode, path: JsonPath, value: JsonNode, mode: EditMode, layout: Layout): JsonNode {
   const { steps } = path;
 
   /** Gives `undefined` where the path leads nowhere. */
@@ -23,9 +31,10 @@ export function put(root: JsonNode, path: JsonPath, value: JsonNode, mode: EditM
         if (step.kind === 'field') throw pathError('not an array element', path.text);
         return node.inserting(position, value);
       }
-      if (isLast) return mode === 'insert' ? undefined : node.with(position, value);
-      const edited = putWithin(node.items[position], depth + 1);
-      return edited && node.with(position, edited);
+      if (isLast && mode === 'insert') return undefined;
+      const old = node.items[position];
+      const edited = isLast ? layout.replaced(old, value) : putWithin(old, depth + 1);
+      return edited && layout.edited(node, node.with(position, edited));
     }
 
     if (mode === 'replace') return undefined;
@@ -41,7 +50,7 @@ export function put(root: JsonNode, path: JsonPath, value: JsonNode, mode: EditM
     return putWithin(steps[depth].kind === 'field' ? JsonContainer.EMPTY_OBJECT : JsonContainer.EMPTY_ARRAY, depth);
   };
 
-  if (steps.length === 0) return mode === 'set' || mode === 'replace' ? value : root;
+  if (steps.length === 0) return mode === 'set' || mode === 'replace' ? layout.replaced(root, value) : root;
   return putWithin(root, 0) ?? root;
 }
 
@@ -50,12 +59,13 @@ export function remove(node: JsonNode, path: JsonPath, depth = 0): JsonNode {
   const position = path.positionIn(node, depth);
   if (!(node instanceof JsonContainer) || position === NOWHERE || position === node.items.length) return node;
   if (depth === path.steps.length - 1) return node.without(position);
-  return node.with(position, remove(node.items[position], path, depth + 1));
+  const edited = remove(node.items[position], path, depth + 1);
+  return edited === node.items[position] ? node : node.with(position, edited);
 }
 
 /** The merge patch of RFC 7396. Where a name repeats in the target, the patch applies to the first that is left. */
-export function mergePatch(target: JsonNode, patch: JsonNode): JsonNode {
-  if (patch instanceof JsonScalar || patch.labels === undefined) return patch;
+export function mergePatch(target: JsonNode, patch: JsonNode, layout: Layout): JsonNode {
+  if (patch instanceof JsonScalar || patch.labels === undefined) return layout.replaced(target, patch);
   const object = target.type === 'object' ? target : JsonContainer.EMPTY_OBJECT;
   const labels = [...(object.labels ?? [])];
   const items: (JsonNode | undefined)[] = [...object.items];
@@ -74,11 +84,13 @@ export function mergePatch(target: JsonNode, patch: JsonNode): JsonNode {
     const positions = positionsOf(label);
     if (positions.length === 0) positions.push(labels.push(label) - 1);
     const position = positions[positions.length - 1];
-    items[position] = change.type === 'null' ? undefined : mergePatch(items[position] ?? JsonScalar.NULL, change);
+    items[position] =
+      change.type === 'null' ? undefined : mergePatch(items[position] ?? JsonScalar.NULL, change, layout);
     if (change.type === 'null') positions.pop();
   }
-  return new JsonContainer(
+  const patched = new JsonContainer(
     items.filter((item) => item !== undefined),
     labels.filter((_, position) => items[position] !== undefined),
   );
+  return layout.edited(target, patched);
 }

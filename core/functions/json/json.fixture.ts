@@ -71,7 +71,10 @@ function mutated(texts: fc.Arbitrary<string>, noise: string[]): fc.Arbitrary<str
   });
 }
 
-const binaryJson = fc.oneof(standardJson, json5).map((text) => sqliteRows('SELECT jsonb(?)', [text])[0][0]);
+/** Where the edit puts a shorter value in the place of another, the blob has a header that is longer than it need be. */
+const binaryJson = fc
+  .tuple(fc.oneof(standardJson, json5), fc.constantFrom('$.none', '$.none', '$[0]', '$.a'))
+  .map((args) => sqliteRows("SELECT jsonb_replace(?, ?, 'x')", args)[0][0]);
 
 export const damagedBinaryJson = fc
   .tuple(binaryJson, fc.nat(), fc.oneof(fc.nat(255), fc.constantFrom(...Buffer.from('.e-0x\\"'))))

@@ -23,7 +23,20 @@ describe('agrees with SQLite', () => {
     );
   });
 
-  test.each(['json_each', 'json_tree'])('%s', (name) => {
+  const twins = Object.entries(ARGUMENTS)
+    .map(([name, arbitrary]) => [name.replace('json', 'jsonb'), arbitrary] as const)
+    .filter(([name]) => name.startsWith('jsonb') && JSON_FUNCTIONS.some((each) => each.name === name));
+
+  test.each(twins)('%s, byte for byte', (name, arbitrary) => {
+    const property = fc.property(arbitrary, (args) => {
+      const marks = args.map((argument) => (argument instanceof JsonText ? 'json(?)' : '?'));
+      const expected = outcome(() => sqliteRows(`SELECT ${name}(${marks})`, args)[0][0]);
+      expect(outcome(() => call(name, ...args))).toEqual(expected);
+    });
+    fc.assert(property, RUNS);
+  });
+
+  test.each(['json_each', 'json_tree', 'jsonb_each', 'jsonb_tree'])('%s', (name) => {
     fc.assert(
       fc.property(fc.oneof(fc.tuple(input), fc.tuple(input, path)), (args) => expectSame(bothTables(name, args))),
       RUNS,
@@ -96,13 +109,6 @@ test('half of a surrogate pair reads as the replacement character', () => {
 
 test('a damaged JSONB blob is malformed JSON', () => {
   expect(() => call('json', Buffer.from('2b1361', 'hex'))).toThrow('malformed JSON');
-});
-
-test('the binary functions name the one to use', () => {
-  expect(() => call('jsonb_set', '{}')).toThrow(
-    'jsonb_set(): the binary JSON functions are not supported; use json_set()',
-  );
-  expect(() => rows('jsonb_each', '[]')).toThrow('use json_each()');
 });
 
 test('results are held to the limit on a text', () => {

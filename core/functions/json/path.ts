@@ -146,6 +146,7 @@ function parseField(text: string): FieldStep | undefined {
   let end = 2;
   while (end < text.length && text[end] !== '"') end += text[end] === '\\' ? 2 : 1;
   if (end >= text.length) return undefined;
-  const label = json5String(text.slice(2, end));
+  const quoted = text.slice(2, end);
+  const label = quoted.includes('\\') ? json5String(quoted).inForm({ textType: 'json5 text' }) : stringOf(quoted);
   return { kind: 'field', written: text.slice(0, end + 1), name: label.content, label };
 }

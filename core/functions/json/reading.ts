@@ -6,7 +6,16 @@ import { Timestamp } from '../../values/timestamp.js';
 import { dataTypeOf, isArray, isNested, type Value } from '../../values/value.js';
 import { countCharacters, textBeforeNul } from '../characters.js';
 import { type JsonArgument, type JsonFunction, JsonText } from '../definition.js';
-import { asBinary, inputReader, type PresentArgument, pathReader, plain } from './arguments.js';
+import {
+  asBinary,
+  asBinaryResult,
+  inputReader,
+  type PresentArgument,
+  pathReader,
+  plain,
+  readInput,
+} from './arguments.js';
+import { toBinary } from './binary-writer.js';
 import { ANY_COUNT, jsonFunction } from './define.js';
 import { parseJson, SyntaxFault } from './parser.js';
 import { JsonPath } from './path.js';
@@ -51,6 +60,12 @@ function asSql(found: Found): JsonArgument {
   if (found instanceof JsonContainer || isNested(found)) return asJsonText(found);
   if (found instanceof Timestamp) return found.iso;
   return found instanceof Uint8Array ? asBuffer(found).toString('base64') : toSqlite(found);
+}
+
+/** The same, with JSONB in place of JSON text. */
+function asSqlOrBinary(found: Found): JsonArgument {
+  if (found instanceof JsonContainer) return toBinary(found);
+  return found instanceof JsonScalar ? found.toSql() : asBinaryResult(asSql(found));
 }
 
 function extractor(find: Finder, convert: (found: Found) => JsonArgument): Call {
@@ -149,6 +164,20 @@ export const READING_FUNCTIONS: readonly JsonFunction[] = [
     ANY_COUNT,
     'json_extract(json, path, …): the value at the path, or a JSON array of those at several',
     ({ argumentCount }) => (argumentCount === 2 ? extractor(finder(), asSql) : arrayExtractor(finder())),
+  ),
+  jsonFunction('jsonb', [1, 1], 'jsonb(json): the same as a blob of JSONB', () => (input) => {
+    if (input === null) return null;
+    return asBinary(input) === undefined ? toBinary(readInput(input)) : input;
+  }),
+  jsonFunction(
+    'jsonb_extract',
+    ANY_COUNT,
+    'jsonb_extract(json, path, …): like json_extract, with JSONB for JSON text',
+    ({ argumentCount }) => {
+      if (argumentCount === 2) return extractor(finder(), asSqlOrBinary);
+      const extract = arrayExtractor(finder());
+      return (...args) => asBinaryResult(extract(...args));
+    },
   ),
   jsonFunction('->', [2, 2], 'json -> path: what is at the path, name or position, as JSON', operator(asJsonText)),
   jsonFunction(

@@ -1,5 +1,6 @@
 import { checkValueLength, LIMITS } from '../../values/limits.js';
 import { replaceMatches } from '../text-builder.js';
+import type { BinaryForm } from './tree.js';
 import { JsonScalar } from './tree.js';
 
 // How text and JSON5's strings and numbers are written in standard JSON.
@@ -20,9 +21,11 @@ export function escapeText(text: string): string {
   return halves[0] + halves[1];
 }
 
+const RAW_TEXT: BinaryForm = { textType: 'raw text' };
+
 export function stringOf(content: string): JsonScalar {
   const spelling = escapeText(content);
-  return new JsonScalar('text', spelling, content, spelling.length !== content.length);
+  return new JsonScalar('text', spelling, content, spelling.length !== content.length, RAW_TEXT);
 }
 
 /** An escape, a double quote or a control character. */

@@ -3,7 +3,9 @@ import type { Value } from '../../values/value.js';
 import { Document, isArray, isNested } from '../../values/value.js';
 import type { TableFunction } from '../definition.js';
 import { pathReader, readInput } from './arguments.js';
-import { itemOffsets, labelSize } from './binary.js';
+import { itemOffsets, labelSize, toBinary } from './binary-writer.js';
+import type { Prefix } from './define.js';
+import { PREFIXES } from './define.js';
 import { printJson } from './printer.js';
 import { JsonContainer, type JsonNode } from './tree.js';
 
@@ -24,8 +26,19 @@ interface Place {
 
 const COLUMNS = ['key', 'value', 'type', 'atom', 'id', 'parent', 'fullkey', 'path'];
 
-function rowOf({ node, key, id, fullKey, path, value = null }: Place, parent: number | null): Value[] {
-  if (node instanceof JsonContainer) return [key, printJson(node), node.type, null, id, parent, fullKey, path, value];
+function rowOf({ node, key, id, fullKey, path, value = null }: Place, parent: number | null, prefix: Prefix): Value[] {
+  if (node instanceof JsonContainer)
+    return [
+      key,
+      prefix === 'json' ? printJson(node) : toBinary(node),
+      node.type,
+      null,
+      id,
+      parent,
+      fullKey,
+      path,
+      value,
+    ];
   const atom = node.toSql();
   return [key, atom, node.type, atom, id, parent, fullKey, path];
 }
@@ -91,19 +104,19 @@ function startKey({ fullKey, path }: Place): Value {
   return rest.startsWith('."') ? rest.slice(2, -1).toWellFormed() : rest.slice(1);
 }
 
-function* eachRows(args: readonly (Value | undefined)[]): Iterable<Value[]> {
+function* eachRows(args: readonly (Value | undefined)[], prefix: Prefix): Iterable<Value[]> {
   const start = findStart(args);
   if (start === undefined) return;
   if (!(start.node instanceof JsonContainer)) {
-    yield rowOf({ ...start, path: start.fullKey }, null);
+    yield rowOf({ ...start, path: start.fullKey }, null, prefix);
     return;
   }
   const placeAt = placesWithin(start.node, start);
-  for (let position = 0; position < start.node.items.length; position++) yield rowOf(placeAt(position), null);
+  for (let position = 0; position < start.node.items.length; position++) yield rowOf(placeAt(position), null, prefix);
 }
 
 /** Walks with a stack of its own, so that a row does not pass through a generator for each level above it. */
-function* treeRows(args: readonly (Value | undefined)[]): Iterable<Value[]> {
+function* treeRows(args: readonly (Value | undefined)[], prefix: Prefix): Iterable<Value[]> {
   const start = findStart(args);
   if (start === undefined) return;
   const levels: { readonly id: number; readonly size: number; placeAt(position: number): Place; next: number }[] = [];
@@ -112,7 +125,7 @@ function* treeRows(args: readonly (Value | undefined)[]): Iterable<Value[]> {
     if (node instanceof JsonContainer) {
       levels.push({ id, size: node.items.length, placeAt: placesWithin(node, place), next: 0 });
     }
-    return rowOf(place, parent);
+    return rowOf(place, parent, prefix);
   };
   yield visit({ ...start, key: startKey(start) }, null);
   for (let level = levels.at(-1); level !== undefined; level = levels.at(-1)) {
@@ -126,7 +139,13 @@ function walk(name: string, help: string, rows: TableFunction['rows']): TableFun
   return { name, help, columns: COLUMNS, parameters: ['json', 'root'], json, firstRowid: 0, rows };
 }
 
-export const WALKING_FUNCTIONS: readonly TableFunction[] = [
-  walk('json_each', 'json_each(json, root?): a row for each item of an array or object', eachRows),
-  walk('json_tree', 'json_tree(json, root?): a row for the value and for each one inside it, at any depth', treeRows),
-];
+export const WALKING_FUNCTIONS: readonly TableFunction[] = PREFIXES.flatMap((prefix) => [
+  walk(`${prefix}_each`, `${prefix}_each(json, root?): a row for each item of an array or object`, (args) =>
+    eachRows(args, prefix),
+  ),
+  walk(
+    `${prefix}_tree`,
+    `${prefix}_tree(json, root?): a row for the value and for each one inside it, at any depth`,
+    (args) => treeRows(args, prefix),
+  ),
+]);

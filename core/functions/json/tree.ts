@@ -18,6 +18,14 @@ export function checkNodeCount(count: number): void {
     throw new SheafError(`JSON holds more than ${LIMITS.jsonValues} values`, 'SQLITE_TOOBIG');
 }
 
+/** How JSONB holds a node, where its value does not say. SQLite keeps both through an edit, so Sheaf must, to give its bytes. */
+export interface BinaryForm {
+  /** For a text, whether its escapes are JSON5's, or its payload needs them and has none. */
+  readonly textType?: 'json5 text' | 'raw text';
+  /** Set if its header is longer than its payload needs. */
+  readonly headerSize?: number;
+}
+
 export class JsonScalar {
   static readonly NULL: JsonScalar = new JsonScalar('null', 'null', '');
   static readonly TRUE: JsonScalar = new JsonScalar('true', 'true', '');
@@ -33,7 +41,12 @@ export class JsonScalar {
     readonly spelling: string,
     readonly written: string = spelling,
     readonly hasEscapes: boolean = false,
+    readonly form?: BinaryForm,
   ) {}
+
+  inForm(form: BinaryForm): JsonScalar {
+    return new JsonScalar(this.type, this.spelling, this.written, this.hasEscapes, { ...this.form, ...form });
+  }
 
   /** What a string says. */
   get content(): string {
@@ -83,6 +96,7 @@ export class JsonContainer {
     readonly items: readonly JsonNode[],
     readonly labels: readonly JsonScalar[] | undefined,
     readonly minified?: string,
+    readonly form?: BinaryForm,
   ) {
     let tallest = 0;
     for (const item of items) if (item instanceof JsonContainer && item.height > tallest) tallest = item.height;
@@ -91,6 +105,10 @@ export class JsonContainer {
 
   get type(): 'array' | 'object' {
     return this.labels === undefined ? 'array' : 'object';
+  }
+
+  inForm(form: BinaryForm): JsonContainer {
+    return new JsonContainer(this.items, this.labels, this.minified, form);
   }
 
   with(index: number, item: JsonNode): JsonContainer {

@@ -118,6 +118,7 @@ function bindRoot({ name, steps }: Syntax.Target, table: Table, scope: Scope): R
     return readPathOf(root?.expr ?? NULL, isField ? [name.text] : []);
   };
   return {
+    table,
     slot,
     field: isField ? name.text : undefined,
     path: isField ? [constant(name.text)] : [],

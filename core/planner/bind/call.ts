@@ -149,6 +149,11 @@ export function callFunction(name: string, args: readonly Typed[], scope: Scope)
     return definition.name === 'min' || definition.name === 'max' ? passingOn(result, args) : result;
   }
   const json = callWith(operator, jsonExprsOf(args));
+  if (definition.name.startsWith('jsonb')) {
+    const twinArgs = args.map((arg) => arg.textTwin ?? arg);
+    const textTwin = callFunction(definition.name.replace('jsonb', 'json'), twinArgs, scope);
+    return { ...derived(json, args), textTwin, stored: asFieldValue(textTwin) };
+  }
   const jsonAt = indexedJsonPath(definition, args, scope);
   return { ...derived(call(jsonAt ? { ...UNWRAP_JSON, jsonAt } : UNWRAP_JSON, json), args), json };
 }

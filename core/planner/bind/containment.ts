@@ -1,3 +1,4 @@
+import { nameKey } from '../../catalog/names.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { BINARY } from '../../values/collation.js';
 import { containsValue } from '../../values/containment.js';
@@ -49,6 +50,16 @@ export function bindContains(syntax: Syntax.Contains, scope: Scope): Typed {
     throw new SheafError(
       `@> needs an array or a document, and ${left.name} is a column of text: if that holds JSON, write json(${left.name})`,
       'SQLITE_MISMATCH',
+    );
+  }
+  const undeclared =
+    syntax.whole.kind === 'reference' && syntax.whole.names.length === 1
+      ? scope.surroundings.statement.undeclared.get(syntax.whole)
+      : undefined;
+  if (undeclared !== undefined && scope.query.relations.some(({ key }) => key === nameKey(undeclared.field))) {
+    const { field } = undeclared;
+    throw new SheafError(
+      `${field} is a table here: write document(${field}.*) for its row, or ${field}.${field} for such a field`,
     );
   }
   const whole = asNestedValue(left);

@@ -1,16 +1,17 @@
 import { isSameName, REST_NAME } from '../../catalog/names.js';
-import type { Field } from '../../catalog/objects.js';
+import type { Field, Table } from '../../catalog/objects.js';
 import { findField } from '../../catalog/place.js';
 import { fieldNamedBy } from '../../sql/expression-forms.js';
 import type * as Syntax from '../../sql/syntax.js';
-import { childExpressions } from '../../sql/walk.js';
+import { childExpressions, walk } from '../../sql/walk.js';
 import { SheafError } from '../../values/error.js';
 import { elementsOf, stepOf } from '../../values/path.js';
 import { isArray } from '../../values/value.js';
 import type { Expr } from '../expr.js';
-import { call, callWith, constant, TRUE, variable } from '../expr.js';
+import { call, callWith, constant, joinTerms, TRUE, variable } from '../expr.js';
 import { pure, readPathOf, SUBSCRIPT } from '../operators.js';
 import { bindExpression, bindOperand } from './expression.js';
+import { quotedWordChecks } from './quoted-words.js';
 import { Scope } from './scope.js';
 
 /*
@@ -59,6 +60,7 @@ export function isPerElement({ steps }: Syntax.Target): boolean {
 
 /** Where a path has got to: the steps that lead there, and the value that is there before the update. */
 export interface Reached {
+  readonly table: Table;
   readonly path: readonly Expr[];
   readonly declared?: Field;
   old(): Expr;
@@ -68,11 +70,13 @@ export interface Reached {
 export function follow(from: Reached, step: Exclude<Syntax.PathStep, { kind: 'each' }>, scope: Scope): Reached {
   const named = fieldNamedBy(step);
   const fields = from.declared?.nested;
-  const declared = named !== undefined && fields ? findField(fields, named, from.declared.name) : undefined;
+  const declared =
+    named !== undefined && fields ? findField(fields, named, from.declared.name || 'element') : undefined;
   const written = step.kind === 'field' ? constant(step.name.text) : bindExpression(step.index, scope).expr;
   const index = declared === undefined ? written : constant(declared.name);
   const known = index.kind === 'constant' ? stepOf(index.value) : undefined;
   return {
+    table: from.table,
     path: [...from.path, index],
     declared: declared ?? (named === undefined ? from.declared?.element : undefined),
     old: () => (known === undefined ? call(SUBSCRIPT, from.old(), index) : readPathOf(from.old(), [known])),
@@ -104,8 +108,12 @@ export function bindEdits(
       variable('position'),
       variable(step.variable?.text ?? 'element'),
     ];
-    const inner = step.variable ? scope.naming(step.variable.text, { expr: element, affinity: 'blob' }) : scope;
-    const reached = { path: [...place.path, position], declared: place.declared?.element, old: () => element };
+    const field = place.declared?.element;
+    const declared = field && { table: place.table, field };
+    const inner = step.variable
+      ? scope.naming(step.variable.text, { expr: element, affinity: 'blob', declared })
+      : scope;
+    const reached = { table: place.table, path: [...place.path, position], declared: field, old: () => element };
     const edits = bindEdits(reached, { steps: steps.slice(index + 1), loop }, inner, bindValue);
     const ofElement: Expr = { kind: 'let', variable: element, args: [call(SUBSCRIPT, array, position), edits] };
     const all = call(FLATTEN, { kind: 'map', variable: position, args: [call(POSITIONS, array), TRUE, ofElement] });
@@ -115,7 +123,8 @@ export function bindEdits(
   const edits = call(EDIT, callWith(EDIT, value === undefined ? place.path : [...place.path, value]));
   if (loop?.condition === undefined) return edits;
   const chooser = new Scope({ ...scope.surroundings, choosesRows: true }, scope);
-  return { kind: 'case', args: [bindOperand(loop.condition, chooser), edits, constant([])] };
+  const conditions = [bindOperand(loop.condition, chooser), ...quotedWordChecks(loop.condition, chooser)];
+  return { kind: 'case', args: [joinTerms('and', conditions), edits, constant([])] };
 }
 
 /** `SET lines[*].n = lines[*].n + 1` would give each element the whole array of them. */
@@ -158,5 +167,21 @@ function mayMoveElements(earlier: ExpandedTarget, isRemoval: boolean, later: Exp
   return earlier.steps.every((step, index) => {
     const [a, b] = [fieldNamedBy(step), fieldNamedBy(later.steps[index])];
     return a === undefined || b === undefined || isSameName(a, b);
+  });
+}
+
+/** `SET l.n = 0 FOR l IN lines END WHERE l.sku = 'a'` would look for a field `l` in an open table's rows. */
+export function refuseElementsInWhere({ assignments, unset, where }: Syntax.Update, scope: Scope): void {
+  const levels = [...assignments.flatMap(({ targets }) => targets), ...unset].flatMap(({ loop }) => loop?.levels ?? []);
+  if (where === undefined || levels.length === 0) return;
+  walk(where, {
+    expression(part) {
+      if (part.kind !== 'reference' || !scope.surroundings.statement.undeclared.has(part)) return;
+      const [{ text }] = part.names;
+      if (levels.some(({ variable, array }) => isSameName(variable.text, text) && !isSameName(array.name.text, text)))
+        throw new SheafError(
+          `${text} names an element only up to END: to choose elements, write FOR ${text} IN … WHEN … END`,
+        );
+    },
   });
 }

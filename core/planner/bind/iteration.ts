@@ -52,8 +52,18 @@ function iterate(
     );
   }
   const element = variable(name.text);
-  const inner = scope.naming(name.text, { ...asElements(array), expr: element, parameterShape: undefined });
+  const inner = scope.naming(name.text, {
+    ...asElements(array),
+    expr: element,
+    parameterShape: undefined,
+    declared: declaredElement(array),
+  });
   return { elements: asNestedValue(array), element, inner };
+}
+
+/** The declaration of the elements of a typed list, by which their fields are known in any case, and have types. */
+function declaredElement({ declared }: Typed): Typed['declared'] {
+  return declared?.field.element && { table: declared.table, field: declared.field.element };
 }
 
 /** A subquery in an expression gives its first row alone, which nobody means where its rows are single values. */

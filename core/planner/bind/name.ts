@@ -5,8 +5,9 @@ import { fieldNamedBy, truthOf } from '../../sql/expression-forms.js';
 import type { Bracket, Expression, Name, Path, Reference } from '../../sql/syntax.js';
 import { SheafError } from '../../values/error.js';
 import { EACH, type Step, stepOf } from '../../values/path.js';
+import { Document } from '../../values/value.js';
 import { call, constant, FALSE, TRUE } from '../expr.js';
-import { HAS_FIELD, readPathOf, SUBSCRIPT } from '../operators.js';
+import { HAS_FIELD, pure, readPathOf, SUBSCRIPT } from '../operators.js';
 import { findCommonTable } from './common-table.js';
 import { bindExpression } from './expression.js';
 import { typedAs } from './relation.js';
@@ -21,7 +22,8 @@ export function bindReference(reference: Reference, scope: Scope): Typed {
   const found = findQualified(names, reference, scope) ?? findBare(names, reference, scope);
   if (found !== undefined) {
     noteUndeclared(reference, found, scope);
-    return found;
+    const isUndeclared = scope.surroundings.statement.undeclared.has(reference);
+    return isUndeclared ? checkedField(reference, found, scope) : found;
   }
   const known = scope.chain.flatMap(({ columns, aliases }) => [...columns.map(({ name }) => name), ...aliases.keys()]);
   const isQuoted = names.length === 1 && reference.names[0].quote === '"';
@@ -51,6 +53,24 @@ function noteUndeclared(reference: Reference, { expr }: Typed, scope: Scope): vo
   const [field] = origin.path;
   if (typeof field === 'string')
     scope.surroundings.statement.undeclared.set(reference, { table: origin.source.table, field });
+}
+
+/** An undeclared field reads as NULL where it is missing, which would hide these mistakes in the forms for elements. */
+function checkedField({ names: [first] }: Reference, found: Typed, scope: Scope): Typed {
+  if (first.quote === '[' && /\sfor\s+\S+\s+in\s/i.test(first.text))
+    throw new SheafError(`no such column: [${first.text}] - write ARRAY ${first.text} END`);
+  if (found.name?.split('.')[0] !== first.text) return found;
+  const expr = scope.chain.reduce((value, { variable }) => {
+    if (variable === undefined) return value;
+    const check = pure(`as_row_field ${first.text}`, (own, element) => {
+      if (own !== null || !(element instanceof Document) || element.get(first.text) === undefined) return own;
+      throw new SheafError(
+        `the row has no field ${first.text}, and the element has: write ${variable.value.name}.${first.text}, or name the table`,
+      );
+    });
+    return call(check, value, variable.value.expr);
+  }, found.expr);
+  return { ...found, expr };
 }
 
 function ambiguous(names: readonly string[], advice = ''): SheafError {
@@ -177,6 +197,9 @@ function isMistakenForTable({ declared }: Typed, name: string, scope: Scope): bo
 
 /** In `(SELECT 1 FROM unnest(items) WHERE sku = 'x')`, an element that has the field is nearer than the row that holds it. */
 function orFieldOfElement(field: Typed, names: readonly string[], nearer: readonly Scope[]): Typed {
+  // An aggregate of the name then belongs to the query of the elements.
+  for (const each of nearer)
+    if (!each.isJoining && each.relations.some(({ element }) => element !== undefined)) each.uses++;
   const branches = nearer
     .flatMap(({ relations, isJoining }) => (isJoining ? [] : relations))
     .flatMap(({ element }) => (element === undefined ? [] : [asNestedValue(element.column.value())]))
@@ -228,9 +251,16 @@ export function bindPath({ base, steps }: Path, scope: Scope): Typed {
   if (fields.length === steps.length) return { ...field, name: root.name };
   let expr = asFieldValue(field);
   let fixed: Step[] = [];
+  let declared = field.declared?.field;
   for (const step of steps.slice(fields.length)) {
-    if (step.kind !== 'element') {
-      fixed.push(step.kind === 'each' ? EACH : step.name.text);
+    // The elements of a typed list are stored under their declared names.
+    const named = fieldNamedBy(step);
+    declared =
+      named === undefined
+        ? declared?.element
+        : declared?.nested && findField(declared.nested, named, `${field.name}[*]`);
+    if (step.kind !== 'element' || named !== undefined) {
+      fixed.push(named === undefined ? EACH : (declared?.name ?? named));
       continue;
     }
     const index = bindExpression(step.index, scope).expr;

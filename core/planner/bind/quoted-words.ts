@@ -45,7 +45,7 @@ function holdsItsOperands(value: Syntax.Expression): boolean {
   if (value.kind === 'call')
     return /^(?:json_(?:set|replace|insert|array|object)|document|array_(?:append|prepend))$/i.test(value.name.text);
   if (value.kind === 'binary') return childExpressions(value).some(holdsItsOperands);
-  return value.kind === 'array' || value.kind === 'document';
+  return value.kind === 'array' || value.kind === 'document' || value.kind === 'comprehension';
 }
 
 /** Conditions to add to the query of a REPLACE, whose rows take the place of others. */
@@ -106,6 +106,11 @@ function valueWords(value: Syntax.Expression): readonly Syntax.Expression[] {
       const { first } = value.query;
       const results = first.kind === 'select' ? resultsOf(first) : [];
       return [...found, ...results.flatMap(valueWords)];
+    }
+    case 'comprehension': {
+      const found: Syntax.Expression[] = [];
+      walk(value, { expression: (part) => void found.push(...comparands(part)) });
+      return [...found, ...valueWords(value.result)];
     }
     case 'call': {
       const name = nameKey(value.name.text);

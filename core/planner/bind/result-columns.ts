@@ -27,7 +27,7 @@ export function boundColumn(
   naming: Omit<BoundColumn, keyof Typed> & { readonly name: string },
   expr: Expr = typed.expr,
 ): BoundColumn {
-  const { affinity, isMixed, collation, isCollationExplicit, json, stored, declared, isTextInSqlite } = typed;
+  const { affinity, isMixed, collation, isCollationExplicit, json, stored, textTwin, declared, isTextInSqlite } = typed;
   const { name, storedName, innerName, aliasKey, isRest } = naming;
   return {
     expr,
@@ -37,6 +37,7 @@ export function boundColumn(
     isCollationExplicit,
     json,
     stored,
+    textTwin,
     declared,
     isTextInSqlite,
     name,

@@ -27,6 +27,8 @@ export interface Typed {
    * JSON functions take such a column as plain text.
    */
   readonly stored?: Expr;
+  /** It is JSONB, which a `jsonb_` function made. This is what that function's twin gives for the same arguments. */
+  readonly textTwin?: Typed;
   /** It is the result of `unixepoch()` or `julianday()`, so a Date that it is compared with must be given the same unit. */
   readonly timeFunction?: string;
   /**

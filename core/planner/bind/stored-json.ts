@@ -32,9 +32,12 @@ export function asNestedValue({ expr, json, stored = expr }: Typed): Expr {
  */
 export function asStoredValue(value: Typed, table: Table, field: Field | undefined, old?: () => Expr): Expr {
   if (!isFromJson(value) || field?.type.affinity === 'text') return value.expr;
-  if (field?.type.affinity === 'json') return asNestedValue(value);
+  const holds = field?.type.holds;
+  if (value.textTwin !== undefined && holds === 'blob') return value.expr;
+  if (field?.type.affinity === 'json' && (value.textTwin === undefined || holds !== undefined))
+    return asNestedValue(value);
   if (field === undefined || strictnessOf(table.definition) === 'documents') return asFieldValue(value);
-  // SQLite would store text in such a column, and programs written for it read text back.
+  // SQLite would store text or JSONB in such a column, and programs written for it read that back.
   if (old === undefined) return value.expr;
   return { kind: 'case', args: [call(IS_NESTED, old()), asNestedValue(value), value.expr] };
 }

@@ -4,6 +4,7 @@ import type { Expr } from '../expr.js';
 import { filter, ONE_ROW, type Plan, project } from '../plan.js';
 import type { DeletePlan, UpdatePlan } from '../write-plan.js';
 import { bindAssignments } from './assignment.js';
+import { refuseElementsInWhere } from './element-assignment.js';
 import { bindExpression } from './expression.js';
 import { bindFrom } from './from.js';
 import { collatedAs, limited, positionNamedBy, sorted, sortTerm } from './ordering.js';
@@ -36,6 +37,7 @@ export function bindUpdate(syntax: Syntax.Update, outer: Surroundings, parent?: 
       ? plan
       : { kind: 'join', type: 'inner', left: plan, right: bindJoined(syntax.from, scope), on: [] };
   const rows = chooseRows(joined, syntax, scope, identity);
+  refuseElementsInWhere(syntax, scope);
   const { assignments, values, prelude } = bindAssignments(syntax.assignments, syntax.unset, table, scope);
   const clauses = {
     table,
