@@ -19,8 +19,9 @@ const LOOKUP_SCORE = 1;
 const SCAN_SCORE = 24;
 const DECODING_PRICE = 256;
 
-/** This many neighbouring rows, one after another, are taken for a scan. */
+/** This many rows, each close to the one before, are taken for a scan. They need not be adjacent, since a filter drops some. */
 const SCAN_RUN = 4;
+const SCAN_GAP = 4;
 
 /** The rows of a block, for reading. */
 export class BlockRows extends CacheEntry {
@@ -78,7 +79,7 @@ export class BlockRows extends CacheEntry {
     const { image, patch } = this;
     if (column >= this.vectors.length) return null;
     if (row !== this.#lastRow) {
-      this.#run = row === this.#lastRow + 1 || row === this.#lastRow - 1 ? this.#run + 1 : 0;
+      this.#run = Math.abs(row - this.#lastRow) <= SCAN_GAP ? this.#run + 1 : 0;
       this.#lastRow = row;
     }
     this.score += this.#run < SCAN_RUN ? LOOKUP_SCORE : SCAN_SCORE;

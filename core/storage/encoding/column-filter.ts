@@ -54,12 +54,14 @@ export function filterColumn(column: EncodedColumn, test: ColumnTest, rows: Uint
   return isPacked && encoding !== test.unfit ? filterPacked(column, test, rows, count) : -1;
 }
 
-function passes(value: number, operands: readonly number[], outcomes: number): boolean {
+/** 1 if the value passes, and otherwise 0, as for NaN. It has no branch on the value, since a processor could not predict one. */
+function passes(value: number, operands: readonly number[], outcomes: number): number {
+  let found = 0;
   for (let i = 0; i < operands.length; i++) {
     const operand = operands[i];
-    if (outcomes & (value < operand ? Outcome.LESS : value > operand ? Outcome.GREATER : Outcome.EQUAL)) return true;
+    found |= +(value < operand) | (+(value === operand) << 1) | (+(value > operand) << 2);
   }
-  return false;
+  return +((found & outcomes) !== 0);
 }
 
 function filterPacked(
@@ -73,11 +75,46 @@ function filterPacked(
   // A cell is its code more than this. The least value and the width of the codes bound the cells, which may settle all of them.
   const base = bytes.readDoubleLE(start + 1) - 1;
   if (!mayPass(base + 1, base + 2 ** (8 * bytes[codes]), operands, outcomes)) return 0;
+  if (
+    bytes[codes] <= 2 &&
+    Math.abs(base) < 2 ** 31 &&
+    Number.isInteger(operands[0]) &&
+    operands.length === 1 &&
+    outcomes !== (Outcome.LESS | Outcome.GREATER)
+  )
+    return filterCodes(bytes, codes, codesPassing(operands[0] - base, outcomes), rows, count);
   let kept = 0;
   for (let i = 0; i < count; i++) {
     const row = rows[i];
     const code = packedAt(bytes, codes, row);
-    if (code !== 0 && passes(base + code, operands, outcomes)) rows[kept++] = row;
+    rows[kept] = row;
+    kept += +(code !== 0) & passes(base + code, operands, outcomes);
+  }
+  return kept;
+}
+
+/** The least and the greatest code of up to two bytes that pass, given the code that the operand would have. */
+function codesPassing(code: number, outcomes: number): readonly [number, number] {
+  const gap = outcomes & Outcome.EQUAL ? 0 : 1;
+  const least = outcomes & Outcome.LESS ? 1 : Math.max(1, code + gap);
+  const greatest = outcomes & Outcome.GREATER ? 2 ** 16 : Math.max(0, code - gap);
+  return [Math.min(least, 2 ** 16) | 0, Math.min(greatest, 2 ** 16) | 0];
+}
+
+/** The commonest test, in arithmetic on small integers alone: a code is out of range if either difference is negative. */
+function filterCodes(
+  bytes: Buffer,
+  codes: number,
+  [least, greatest]: readonly [number, number],
+  rows: Uint16Array,
+  count: number,
+): number {
+  let kept = 0;
+  for (let i = 0; i < count; i++) {
+    const row = rows[i];
+    const code = packedAt(bytes, codes, row);
+    rows[kept] = row;
+    kept += 1 + (((code - least) | (greatest - code)) >> 31);
   }
   return kept;
 }
@@ -99,7 +136,8 @@ function filterReals(
   for (let i = 0; i < count; i++) {
     const row = rows[i];
     const value = doubles.getFloat64(8 * row, true);
-    if (!Number.isNaN(value) && passes(value, operands, outcomes)) rows[kept++] = row;
+    rows[kept] = row;
+    kept += passes(value, operands, outcomes);
   }
   return kept;
 }
