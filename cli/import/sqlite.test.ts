@@ -56,7 +56,7 @@ test.each([
     ['1, NULL'],
     'AS (mine(a)) is left out, so b is NULL',
   ],
-  ["CREATE TABLE t (a, b AS (hex(jsonb(a)))); INSERT INTO t VALUES ('true')", ["'true', '01'"], 'ordinary column'],
+  ["CREATE TABLE t (a, b AS (subtype(a) + 7)); INSERT INTO t VALUES ('true')", ["'true', 7"], 'ordinary column'],
   ['CREATE TABLE t (a DEFAULT (mine())); INSERT INTO t VALUES (1)', ['1'], 'the application must define mine()'],
   ['CREATE TABLE t (a); CREATE INDEX i ON t (mine(a)); INSERT INTO t VALUES (1)', ['1'], 'It was: CREATE INDEX i'],
   [
