@@ -6,6 +6,7 @@ import { isArray, isNumeric, real } from '../values/value.js';
 import type { ScalarFunction } from './definition.js';
 import { scalar } from './definition.js';
 import { wrongArgument } from './nested-arguments.js';
+import { rememberLast } from './remember-last.js';
 import { TextBuilder } from './text-builder.js';
 
 /*
@@ -87,18 +88,12 @@ function euclideanDistance(a: DataView, b: DataView): number {
   return Math.sqrt(squares);
 }
 
-/** `floatsOf` for one argument of a call site. One of the two is mostly the same for every row, and is then read once. */
-function argumentReader(name: string): (value: Value) => DataView {
-  let last: { readonly value: Value; readonly floats: DataView } | undefined;
-  return (value) => {
-    if (last?.value !== value) last = { value, floats: floatsOf(name, value) };
-    return last.floats;
-  };
-}
-
 function distance(name: string, help: string, measure: (a: DataView, b: DataView) => number): ScalarFunction {
   const create: ScalarFunction['create'] = () => {
-    const [readLeft, readRight] = [argumentReader(name), argumentReader(name)];
+    // One of the two arguments is mostly the same for every row, and is then read once.
+    const read = (value: Value): DataView => floatsOf(name, value);
+    const readLeft = rememberLast(read);
+    const readRight = rememberLast(read);
     return (left, right) => {
       if (left === null || right === null) return null;
       const a = readLeft(left);

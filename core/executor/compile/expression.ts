@@ -108,37 +108,46 @@ function logical(routine: Routine, { kind, args }: Logical, operand: (arg: Expr)
   return `(${result} = ${!decisive}, ${terms.join(' && ')}, ${result})`;
 }
 
-function quantified(routine: Routine, expr: Quantified, array: string): string {
-  const [, predicate] = expr.args;
-  const outer = [...variablesOf([predicate])].filter((variable) => variable !== expr.variable);
-  const decisive = expr.kind === 'any';
+/**
+ * Code that calls a function which loops over an array's elements, and gives NULL for NULL. Its result starts as the code
+ * `initial`, and `step` emits what each element does to it.
+ */
+function elementLoop(
+  routine: Routine,
+  expr: Quantified | Mapping,
+  array: string,
+  initial: string,
+  step: (inner: Routine, result: string) => void,
+): string {
+  const outer = [...variablesOf(expr.args.slice(1))].filter((variable) => variable !== expr.variable);
   const name = Routine.define(routine.module, routine.isPausable, ['array', ...outer], (inner) => {
     inner.emit('if (array === null) return null;');
-    const result = inner.mutable(String(!decisive));
-    inner.block(`for (const ${inner.bind(expr.variable, 'element')} of ${inner.refer(elementsOf)}(array))`, () => {
-      if (inner.module.isMetered) inner.spend();
-      const term = expr.isTwoValued ? `!!${truth(inner, predicate)}` : value(inner, predicate);
-      inner.emit(`${result} = ${inner.refer(withTerm)}(${result}, ${term}, ${decisive});`);
-      inner.emit(`if (${result} === ${decisive}) break;`);
-    });
+    const result = inner.mutable(initial);
+    inner.block(`for (const ${inner.bind(expr.variable, 'element')} of ${inner.refer(elementsOf)}(array))`, () =>
+      step(inner, result),
+    );
     inner.emit(`return ${result};`);
   });
   return routine.call(name, [array, ...values(routine, outer)]);
 }
 
+function quantified(routine: Routine, expr: Quantified, array: string): string {
+  const [, predicate] = expr.args;
+  const decisive = expr.kind === 'any';
+  return elementLoop(routine, expr, array, String(!decisive), (inner, result) => {
+    if (inner.module.isMetered) inner.spend();
+    const term = expr.isTwoValued ? `!!${truth(inner, predicate)}` : value(inner, predicate);
+    inner.emit(`${result} = ${inner.refer(withTerm)}(${result}, ${term}, ${decisive});`);
+    inner.emit(`if (${result} === ${decisive}) break;`);
+  });
+}
+
 function mapping(routine: Routine, expr: Mapping, array: string): string {
   const [, condition, result] = expr.args;
-  const outer = [...variablesOf([condition, result])].filter((variable) => variable !== expr.variable);
-  const name = Routine.define(routine.module, routine.isPausable, ['array', ...outer], (inner) => {
-    inner.emit('if (array === null) return null;');
-    const results = inner.hold('[]', 'results');
-    inner.block(`for (const ${inner.bind(expr.variable, 'element')} of ${inner.refer(elementsOf)}(array))`, () => {
-      inner.spend();
-      inner.emit(`if (${truth(inner, condition)}) ${results}.push(${value(inner, result)});`);
-    });
-    inner.emit(`return ${results};`);
+  return elementLoop(routine, expr, array, '[]', (inner, results) => {
+    inner.spend();
+    inner.emit(`if (${truth(inner, condition)}) ${results}.push(${value(inner, result)});`);
   });
-  return routine.call(name, [array, ...values(routine, outer)]);
 }
 
 function membership(routine: Routine, { args: [subject, set], collation }: In, operand: (arg: Expr) => string): string {

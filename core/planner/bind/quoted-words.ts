@@ -90,6 +90,13 @@ function comparands(part: Syntax.Expression): readonly Syntax.Expression[] {
   return part.kind === 'in' && part.set.kind === 'list' ? part.set.items : [];
 }
 
+/** The comparands of an expression and of all that lies inside it. */
+function comparandsWithin(root: Syntax.Expression): Syntax.Expression[] {
+  const found: Syntax.Expression[] = [];
+  walk(root, { expression: (part) => void found.push(...comparands(part)) });
+  return found;
+}
+
 /** The operands that can make the value NULL by being NULL. */
 function valueWords(value: Syntax.Expression): readonly Syntax.Expression[] {
   switch (value.kind) {
@@ -101,17 +108,12 @@ function valueWords(value: Syntax.Expression): readonly Syntax.Expression[] {
       return [...tested, ...results.flatMap(valueWords)];
     }
     case 'subquery': {
-      const found: Syntax.Expression[] = [];
-      walk(value, { expression: (part) => void found.push(...comparands(part)) });
       const { first } = value.query;
       const results = first.kind === 'select' ? resultsOf(first) : [];
-      return [...found, ...results.flatMap(valueWords)];
+      return [...comparandsWithin(value), ...results.flatMap(valueWords)];
     }
-    case 'comprehension': {
-      const found: Syntax.Expression[] = [];
-      walk(value, { expression: (part) => void found.push(...comparands(part)) });
-      return [...found, ...valueWords(value.result)];
-    }
+    case 'comprehension':
+      return [...comparandsWithin(value), ...valueWords(value.result)];
     case 'call': {
       const name = nameKey(value.name.text);
       if (name === 'coalesce' || name === 'ifnull') return value.args.slice(-1).flatMap(valueWords);
