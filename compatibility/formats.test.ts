@@ -98,6 +98,12 @@ describe.each([
     expect(rowsOf('as_written')).toEqual([{ at: '2024-02-29T12:00:00.000Z', flag: 1, data: '{ "a": 1 }' }]);
   });
 
+  test.runIf(format >= 2)('has its typed list, with the rules on its elements', () => {
+    expect(rowsOf('listed')).toEqual([{ lines: [{ n: 1 }] }]);
+    expect(() => db.exec("INSERT INTO listed VALUES ([{n: 'x'}])")).toThrow('listed.lines[0].n');
+    expect(() => db.exec('INSERT INTO listed VALUES ([{n: 0}])')).toThrow('CHECK constraint failed');
+  });
+
   const idsWhere = (isWanted) => ROWS.encodings.filter(isWanted).map(({ id }) => id);
 
   test.each([

@@ -18,7 +18,7 @@ db.transaction(() => {
 })();
 db.exec(SCRIPT);
 
-// What only format 2 can hold: rows that are narrower than their table, and a table with SQLite's types.
+// What only format 2 can hold: rows that are narrower than their table, a table with SQLite's types, and a typed list.
 db.exec(`
   CREATE TABLE widened (id INTEGER PRIMARY KEY, name TEXT);
   INSERT INTO widened VALUES (1, 'before both');
@@ -28,6 +28,8 @@ db.exec(`
   CREATE TABLE as_written (at DATETIME, flag BOOLEAN, data JSON);
   INSERT INTO as_written VALUES ('2024-02-29T12:00:00.000Z', 1, '{ "a": 1 }');
   PRAGMA sqlite_types = OFF;
+  CREATE TABLE listed (lines ARRAY<(n INTEGER)>, CHECK (EVERY l IN lines SATISFIES l.n > 0 END));
+  INSERT INTO listed VALUES ([{n: '1'}]);
   PRAGMA wal_checkpoint;
 `);
 
